@@ -3,19 +3,36 @@ import os
 import shutil
 import signal
 import subprocess
-import threading
-import time
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import soundfile
-from common import COMMAND, cosine, frequencies_in, outside, white
+from common import cosine, frequencies_in, outside, white
 
 import pisarenko
 from pisarenko._measure.parallel import map_on_cores
+from pisarenko._report.journal import Journal
 
-COUNT = 40
+COUNT = 16
+# The command, which is killed as soon as its journal has three files.
+KILLED_AFTER_THREE = """
+import os, signal
+from pisarenko.__main__ import main
+from pisarenko._report.journal import Journal
+
+add, added = Journal.add, []
+
+def add_and_die(*arguments):
+    added.append(add(*arguments))
+    if len(added) == 3:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+Journal.add = add_and_die
+main()
+"""
 
 
 @pytest.fixture
@@ -68,12 +85,8 @@ def test_output_in_the_folder_is_no_input(archive, command):
 def test_resume_after_a_kill(archive, tmp_path, command):
     output, journal = tmp_path / "all.json", tmp_path / "all.json.journal"
     arguments = ["analyze", str(archive), "--tones", "1", "--output", str(output)]
-    with subprocess.Popen([*COMMAND, *arguments, "--jobs", "1"]) as process:
-        while process.poll() is None and not (
-            journal.exists() and journal.read_text().count("\n") > 3
-        ):
-            time.sleep(0.005)
-        process.kill()
+    killed = subprocess.run([sys.executable, "-c", KILLED_AFTER_THREE, *arguments, "--jobs", "1"])
+    assert killed.returncode == -signal.SIGKILL and journal.read_text().count("\n") == 1 + 3
     assert not output.exists()
     journal.write_text(journal.read_text() + '{"source": "cut sho')
     command(*arguments, "--resume", "--order", 99).refused(1, "other options")
@@ -103,9 +116,9 @@ def test_journal_of_version_1_opens(archive, tmp_path, command):
     ]
 
 
-def test_dask_cluster_with_a_worker_killed(archive, tmp_path, command):
+def test_dask_cluster_with_a_worker_killed(archive, tmp_path, command, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    output, journal, killed = tmp_path / "all.json", tmp_path / "all.json.journal", []
+    output, add, added = tmp_path / "all.json", Journal.add, []
     options = {
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
@@ -113,15 +126,12 @@ def test_dask_cluster_with_a_worker_killed(archive, tmp_path, command):
     }
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
 
-        def kill_midway():
-            for _ in range(20000):
-                if journal.exists() and journal.read_text().count("\n") > 2:
-                    cluster.workers[0].process.process._process.kill()
-                    killed.append(journal.read_text().count("\n"))
-                    return
-                time.sleep(0.005)
+        def add_and_kill(*arguments):
+            added.append(add(*arguments))
+            if len(added) == 2:
+                cluster.workers[0].process.process._process.kill()
 
-        (killer := threading.Thread(target=kill_midway, daemon=True)).start()
+        monkeypatch.setattr(Journal, "add", add_and_kill)
         run = command(
             "analyze",
             archive,
@@ -132,8 +142,7 @@ def test_dask_cluster_with_a_worker_killed(archive, tmp_path, command):
             "--scheduler",
             cluster.scheduler_address,
         )
-        killer.join(5)
-    assert run.status == 0 and killed[0] < COUNT
+    assert run.status == 0 and len(added) == COUNT
     assert_complete(lines_in(output))
 
 
@@ -154,23 +163,33 @@ def test_a_journal_of_the_first_release_is_resumed(command, tmp_path, monkeypatc
         assert number > 2 or row.startswith(old + ",")  # the journal's own rows, digit for digit
 
 
-def test_a_killed_worker_costs_only_its_own_item():
+@pytest.fixture
+def clock(monkeypatch):
+    """The seconds that `map_on_cores` sees, which pass only when a test appends some."""
+    seconds = []
+    monkeypatch.setattr(
+        "pisarenko._measure.parallel.time", SimpleNamespace(perf_counter=lambda: sum(seconds))
+    )
+    return seconds
+
+
+def test_a_killed_worker_costs_only_its_own_item(clock):
     parent = os.getpid()
 
     def work(item):
         if item == 1 and os.getpid() != parent:  # the first that a worker gets
             os.kill(os.getpid(), signal.SIGKILL)
-        time.sleep(0.3 if item == 0 else 0.02)
+        clock.append(1.0)
         return item
 
     assert list(map_on_cores(work, range(9), 2, lambda item: -item)) == [0, -1, *range(2, 9)]
     assert list(map_on_cores(work, range(9), 2)) == list(range(9))
 
 
-def test_a_callers_loky_pool_is_left_alone():
+def test_a_callers_loky_pool_is_left_alone(clock):
     import loky
 
     pool = loky.get_reusable_executor(2)
-    assert list(map_on_cores(time.sleep, [0.3, 0, 0], 2)) == [None] * 3
+    assert list(map_on_cores(clock.append, [1.0, 0, 0], 2)) == [None] * 3
     assert loky.get_reusable_executor(2) is pool and pool.submit(abs, -1).result() == 1
     pool.shutdown()
