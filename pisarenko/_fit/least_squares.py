@@ -113,11 +113,11 @@ def fit_tones(
     scales: Array,
     filters: Array,
     settings: Settings,
-) -> tuple[Array, Array, Array, float]:
+) -> tuple[Array, Array, Array]:
     """Fit the rows of `trend` and the tones of `table`, whose rates are changed in place.
 
-    Returns the coefficients (the trend's, then each tone's), the residual, each tone's covariance
-    (of the amplitude's two parts and its rates) for noise of variance 1 a part, and the work done.
+    Returns the coefficients (the trend's, then each tone's), the residual, and each tone's
+    covariance (of the amplitude's two parts and its rates) for noise of variance 1 a part.
     """
     (parts, count), tones = target.shape, len(table)
     functions = list_functions(table, len(trend), grid, count, len(filters) - 1)
@@ -136,7 +136,7 @@ def fit_tones(
     _copy(target, white)
     whiten(white[0], white[1], present * 0, scales, filters, depths)
     amplitudes, energies = np.zeros(tones, np.complex128), np.zeros(tones)
-    best, reach, damping, work, steps, slow = math.inf, LONGEST_STEP, 0.0, 0.0, 0, 0
+    best, reach, damping, steps, slow = math.inf, LONGEST_STEP, 0.0, 0, 0
     while True:
         fill_waves(table, grid, waves)
         _copy(white, left)
@@ -148,7 +148,6 @@ def fit_tones(
                 x, y = store[0, own[AT] : until], store[1, own[AT] : until]
                 fill_function(own, table, waves, trend, grid, x, y)
                 whiten(x, y, own[START], scales, filters, depths)
-                work += (8 + len(filters)) * len(x)
                 factors[2 * f], factors[2 * f + 1] = 1.0, 1j * (tone >= 0)
                 if is_level and tone >= 0:
                     ratios[f] = ratio_of(table[tone], grid)
@@ -156,9 +155,7 @@ def fit_tones(
                     free = int(table[tone, FREE]) >> 2 * (own[POWER] - 1)
                     factors[2 * f] = 2j * math.pi / own[POWER] * amplitudes[tone] * (free & 1)
                     factors[2 * f + 1] = -amplitudes[tone] * (free >> 1 & 1)
-            work += fill_rows(
-                equations, functions, store, begin, done, target.shape, ratios, margin
-            )
+            fill_rows(equations, functions, store, begin, done, target.shape, ratios, margin)
             for i in range(2 * begin, 2 * done):
                 own, tone = functions[i // 2], functions[i // 2, TONE]
                 if own[POWER]:
@@ -218,4 +215,4 @@ def fit_tones(
     covariances = np.zeros((tones, 6, 6))
     if settings.wants_errors:
         _covariances(table, functions, equations, covariances)
-    return coefficients, residual, covariances, work
+    return coefficients, residual, covariances

@@ -108,13 +108,13 @@ def fill_rows(
     shape: tuple[int, int],
     ratios: Array,
     margin: int,
-) -> float:
-    """Those of the functions from `begin` up to `done`. Returns the work that this took.
+) -> None:
+    """Those of the functions from `begin` up to `done`.
 
     A function whose ratio is not 0 is τ to its power times an exponential with that ratio from
     cell to cell, except in so many cells at each end.
     """
-    (firsts, rows, lower, factors, norms, _, _), (parts, count), work = equations, shape, 0.0
+    (firsts, rows, lower, factors, norms, _, _), (parts, count) = equations, shape
     for i in range(2 * begin, 2 * done):
         norms[i] = 0.0
         for j in range(firsts[i], i // 2 * 2 + 2):
@@ -146,7 +146,7 @@ def fill_rows(
                     minus = _from_ends(store, here + at, there + at, inner, minus, -1.0, degree) / 2
                     xu, yv = (minus + plus).real, (minus - plus).real
                     xv, yu = (plus - minus).imag, (plus + minus).imag
-                    stop, work = at, work + FEWEST_CELLS / 2
+                    stop = at
                 for _ in range(1 + is_closed):
                     x, y = (
                         store[0, here + start : here + stop],
@@ -154,7 +154,6 @@ def fill_rows(
                     )
                     sums = _products(x, y, store[0, there + start :], store[1, there + start :])
                     xu, yv, xv, yu = xu + sums[0], yv + sums[1], xv + sums[2], yu + sums[3]
-                    work += len(x) / 2 + 30
                     start, stop = stop + inner, stop + inner + margin
                 sums = xu, yv, xv, yu
                 for i in range(2 * f, 2 * f + 2):
@@ -162,7 +161,6 @@ def fill_rows(
                         norms[i] += (sums[0] + sums[1]) * abs(factors[i]) ** 2
                     for j in range(2 * g, 2 * g + 2):
                         lower[rows[i] + j] += _inner(sums, factors[i], factors[j], parts)
-    return work
 
 
 @compilable

@@ -1,14 +1,15 @@
 """Samples made ready for fitting."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, Band
 from .._lines.spectrum import Spectrum, periodogram
-from .._model.prices import Prices, prices_for
+from .._model.penalties import Penalties, penalties_for
 from .._model.tone import Model
 from .._model.trend import BLOCK, add_trend
 from .._model.waves import Grid, add_tones, joined
@@ -17,9 +18,11 @@ from .._model.waves import Grid, add_tones, joined
 COARSEST_STEP = 1 / 32
 # The amplitude, in steps, that rounding or truncating a tone can give one of its harmonics.
 SPUR = 0.3
+# In steps: a residual with less than this RMS may be rounding once the tones are fitted closely.
+NEAR_ROUNDING = 100.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Record:
     """Samples as real rows (two, if complex), with what the fit must know about them.
 
@@ -30,6 +33,8 @@ class Record:
     scale: float
     absent: Array  # the indices of the missing samples
     resolution: float  # the amplitude below which anything may be rounding
+    band: Band  # that is searched
+    spurs: float = 0.0  # the height of the peaks that rounding to levels may have made
 
     @cached_property
     def length(self) -> int:
@@ -64,8 +69,8 @@ class Record:
         return Grid(0.0, 1.0, 0.0, float(self.length))
 
     @cached_property
-    def prices(self) -> Prices:
-        return prices_for(self.length * len(self.rows) / 2, self.present, self.length)
+    def penalties(self) -> Penalties:
+        return penalties_for(self.length * len(self.rows) / 2, self.present, self.length)
 
     @property
     def capacity(self) -> int:
@@ -78,6 +83,16 @@ class Record:
         """The height in the periodogram of a tone of amplitude 1."""
         return self.present * len(self.rows) ** 2 / 4
 
+    @property
+    def to_power(self) -> float:
+        """A tone's energy, times this, is the area under its peak in the periodogram."""
+        return len(self.rows) ** 2 / 4 / self.length
+
+    @property
+    def least_level(self) -> float:
+        """Noise is taken to have this variance or more, over which no rounding pays as a tone."""
+        return self.resolution**2 * self.present / 16 + self.spurs / self.penalties.tone
+
     def spare_after(self, model: Model) -> float:
         """The degrees of freedom that a model leaves the noise, in samples."""
         parameters = len(model.trend) + sum(tone.parameters for tone in model.tones)
@@ -88,6 +103,12 @@ class Record:
 
     def periodogram(self, values: Array, floor: float = 0.0) -> Spectrum:
         return periodogram(values, self.present, floor)
+
+    @cached_property
+    def window(self) -> Array:
+        """The share of a tone's peak that shows at each distance from it, from 0 to 1."""
+        power = periodogram(self.weights, self.present).power
+        return np.r_[power, power[-2::-1]] / self.present
 
     def plain_trend(self) -> Array:
         """The trend that is just the samples' mean."""
@@ -110,12 +131,23 @@ class Record:
         add_trend(model.trend, self.grid, rows[0])
         return rows
 
-    def residual_of(self, model: Model) -> Array:
-        """The rows that the model leaves, with 0 where a sample is missing."""
-        rows = add_tones(model.tones, self.grid, self.rows / self.scale, -1.0)
-        add_trend(model.trend, self.grid, rows[0], -1.0)
-        rows[:, self.absent] = 0.0
+    def residual_of(self, model: Model, start: int = 0, stop: int | None = None) -> Array:
+        """The rows that the model leaves of these samples, with 0 where one is missing."""
+        stop = self.count if stop is None else stop
+        grid, rows = self.grid.part(start, stop), self.rows[:, start:stop] / self.scale
+        add_tones(model.tones, grid, rows, -1.0)
+        add_trend(model.trend, grid, rows[0], -1.0)
+        rows[:, self.absent[slice(*np.searchsorted(self.absent, [start, stop]))] - start] = 0.0
         return rows
+
+    def with_spurs(self, residual: Array, *, is_falling: bool) -> Self:
+        """With the spurs of its rounding, if that is its noise or may yet turn out to be."""
+        is_near = (
+            is_falling
+            and float(np.vdot(residual, residual)) < self.present * (NEAR_ROUNDING * self.step) ** 2
+        )
+        spurs = self.gain * (SPUR * self.step) ** 2 if is_near else self.spur_height(residual)
+        return replace(self, spurs=spurs)
 
     def spur_height(self, residual: Array) -> float:
         """Of the highest peak that the samples' rounding can make. Any noise spreads it out."""
@@ -151,4 +183,6 @@ def record_from(samples: Array) -> Record:
     with np.errstate(over="ignore"):
         single = np.array_equal(probe.astype(np.float32), probe, equal_nan=True)
     resolution = max(2e-15 * len(samples), 2e-8 if single else 1e-13)
-    return Record(rows, scale, absent, resolution)
+    return Record(
+        rows=rows, scale=scale, absent=absent, resolution=resolution, band=(-0.5 * is_complex, 0.5)
+    )

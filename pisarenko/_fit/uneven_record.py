@@ -14,7 +14,7 @@ import numpy as np
 from .._checks import Array, Band
 from .._kernels import fast_length
 from .._lines.spectrum import Spectrum
-from .._model.prices import Prices, prices_for
+from .._model.penalties import Penalties, penalties_for
 from .._model.waves import Grid, joined
 from .record import Record, record_from
 
@@ -22,11 +22,10 @@ from .record import Record, record_from
 PRECISION = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class UnevenRecord(Record):
     times: Array  # ascending from 0
     ticks: int  # the length
-    band: Band  # that is searched
     trust: Array  # each sample's weight, which is 1 on average
 
     @cached_property
@@ -38,8 +37,8 @@ class UnevenRecord(Record):
         return Grid(0.0, 1.0, 0.0, float(self.ticks), self.times)
 
     @cached_property
-    def prices(self) -> Prices:
-        return prices_for(
+    def penalties(self) -> Penalties:
+        return penalties_for(
             max((self.band[1] - self.band[0]) * self.ticks, 1), self.present, self.ticks
         )
 
@@ -97,6 +96,6 @@ class UnevenRecord(Record):
 
 
 def at_times(record: Record, times: Array, ticks: int, band: Band, trust: Array) -> UnevenRecord:
-    record = replace(record, resolution=max(record.resolution, 2e-15 * ticks))
+    record = replace(record, resolution=max(record.resolution, 2e-15 * ticks), band=band)
     own = {field.name: getattr(record, field.name) for field in fields(Record)}
-    return UnevenRecord(**own, times=times, ticks=ticks, band=band, trust=trust)
+    return UnevenRecord(**own, times=times, ticks=ticks, trust=trust)

@@ -12,9 +12,11 @@ from .._checks import Array
 def directions_in(values: Array, beams: int) -> tuple[Array, Array]:
     """Sliding transforms at the lowest frequencies, as orthogonal columns, and their energies."""
     width = (len(values) + 1) // 2
-    orders = np.outer(np.arange(len(values)), np.arange(-beams, beams + 1))
-    turns = np.exp(-2j * np.pi / width * np.arange(width))[orders % width]
-    sums = np.concatenate([np.zeros_like(turns[:1]), (values[:, None] * turns).cumsum(axis=0)])
+    turn = np.exp(-2j * np.pi / width * (np.arange(len(values)) % width))
+    turns = np.vander(turn, beams + 1, increasing=True)
+    turns = np.concatenate([turns[:, :0:-1].conj(), turns], axis=1)
+    sums = np.zeros((len(values) + 1, turns.shape[1]), complex)
+    np.cumsum(values[:, None] * turns, axis=0, out=sums[1:])
     sliding = (sums[width:] - sums[:-width]) * turns[: len(sums) - width].conj()
     energies, vectors = np.linalg.eigh(sliding.conj().T @ sliding)
     return sliding @ vectors[:, ::-1], energies[::-1] / (width * len(sliding))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array, Band
-from .._kernels import compilable, fast_length, transforms
+from .._kernels import fast_length, transforms
 
 # A longer transform is taken in so many interleaved pieces, to save memory.
 WHOLE_UP_TO, PIECES = 2**21, 64
@@ -26,25 +26,25 @@ class Spectrum(NamedTuple):
     def is_complex(self) -> bool:
         return len(self.power) == self.size
 
-    def at(self, indices: Array) -> Array:
-        """The power at grid points on either side of 0 and ½."""
+    def folded(self, indices: Array) -> Array:
+        """Where grid points on either side of 0 and ½ are kept."""
         indices = indices % self.size
-        return self.power[indices if self.is_complex else np.minimum(indices, self.size - indices)]
+        return indices if self.is_complex else np.minimum(indices, self.size - indices)
+
+    def at(self, indices: Array) -> Array:
+        return self.power[self.folded(indices)]
+
+    def between(self, low: float, high: float) -> Array:
+        """The power at the grid points from one frequency to another."""
+        first, last = round(low * self.size), round(high * self.size)
+        if 0 <= first <= last < len(self.power):
+            return self.power[first : last + 1]
+        return self.at(np.arange(first, last + 1))
 
     def around(self, frequencies: Array, offsets: Array) -> Array:
         """A row for each frequency: the power at so many bins from it."""
         positions = (frequencies[:, None] + offsets / self.length) * self.size
         return self.at(np.rint(positions).astype(np.intp))
-
-
-@compilable
-def power_at(spectrum: Spectrum, index: int) -> float:
-    """`Spectrum.at` for one point, in compiled code."""
-    if not 0 <= index < len(spectrum.power):
-        index %= spectrum.size
-        if index >= len(spectrum.power):
-            index = spectrum.size - index
-    return spectrum.power[index]
 
 
 def in_pieces(values: Array, size: int, *, as_power: bool = False) -> Array:

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from .._checks import MAX_ORDER, MAX_TONES, Band, positive, whole
 from .._errors import InputError, ParameterError
 from .._fit.record import Record
-from .._lines.candidates import Lines, default_order, in_band
 from .._lines.decomposition import Decomposition
+from .._lines.lines import Lines, default_order, in_band, lines_in
 from .._model.tone import Model
 from .._model.waves import joined
 from .._read.recording import Recording
 from .._results.numbers import counted
 from .._results.tones import Analysis, Found, Partial, arrays_of
-from .._search.filling import fill_up
-from .._search.search import Search
+from .._search.filling import filled_up
+from .._search.search import HIGHEST_ROOT_ORDER, Findings, search
 from .aliases import aliases_in
 from .classic import classic
 from .humps import LEAST_SHARE, has_passing_tones, humps_in
@@ -47,42 +47,47 @@ def _require_room(record: Record, tones: int | None, order: int | None) -> None:
         raise InputError(f"the order can be at most the {record.length} samples; got {order}")
 
 
-def _found(record: Record, search: Search) -> Found:
+def _found(record: Record, findings: Findings) -> Found:
     """What the search has found, and what that leaves of the samples, with any clicks."""
-    (tones, trend), residual = search.model, record.residual_of(search.model)
+    (tones, trend), residual = findings.model, record.residual_of(findings.model)
     if len(trend):  # in coloured noise the fit says little about the offset
         mean = record.mean_in(residual)
         residual -= mean
         residual[:, record.absent] = 0.0
         trend = np.r_[trend[0] + mean, trend[1:]]
-    partials, energy = listed(search), float(np.vdot(residual, residual))
-    variance = energy / record.spare_after(search.model)
+    partials, energy = listed(findings), float(np.vdot(residual, residual))
+    variance = energy / record.spare_after(findings.model)
     tonal = sum(tone.amplitude**2 for tone in partials) * len(residual) / 2
     share, humps = variance / (variance + tonal + record.resolution**2), []
     if share > LEAST_SHARE and record.length < 2 * record.count:
         humps = humps_in(record.periodogram(joined(residual)), share)
-        humps = [hump for hump in humps if in_band(hump.frequency, search.band)]
-    is_open = share > 2 * LEAST_SHARE and not (humps or search.is_cut_short or search.band)
-    is_passing = is_open and has_passing_tones(joined(residual), record.prices.tone)
-    return Found(Model(tones, trend), partials, search.band, variance, humps, is_passing)
+        humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
+    is_open = share > 2 * LEAST_SHARE and not (humps or findings.band)
+    is_passing = is_open and has_passing_tones(joined(residual), record.penalties.tone)
+    return Found(Model(tones, trend), partials, findings.band, variance, humps, is_passing)
 
 
 def found_in(record: Record, band: Band | None) -> Found:
-    search = Search(record, band, default_order(record.length))
-    search.run()
-    return _found(record, search)
+    return _found(record, search(record, band, HIGHEST_ROOT_ORDER))
 
 
-def _filled_up(search: Search, found: Found, tones: int) -> list[Partial]:
+def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings, list[Partial]]:
+    """The strongest so many, filled up with the best other candidates."""
     partials = found.partials
-    is_silent = not partials and found.variance < (1e-3 * search.record.resolution) ** 2
+    is_silent = not partials and found.variance < (1e-3 * findings.record.resolution) ** 2
     while len(partials) < tones and not is_silent:
-        count = len(search.model.tones)
-        fill_up(search, tones - len(partials))
-        if not count < len(search.model.tones) <= len(found.model.tones) + 2 * tones:
+        more = filled_up(findings, tones - len(partials))
+        if not len(findings.tones) < len(more.tones) <= len(found.model.tones) + 2 * tones:
             break
-        partials = listed(search)
-    return partials[:tones]
+        findings, partials = more, listed(more)
+    return findings, partials[:tones]
+
+
+def _lines_of(record: Record, band: Band | None, order: int) -> Lines:
+    """The decomposition of the samples, before any tone is taken out."""
+    values = joined(record.residual_of(Model((), record.plain_trend())))
+    values = values if record.is_even else values * record.weights
+    return lines_in(record.periodogram(values, record.resolution**2), band, order)
 
 
 def _in_units(lines: Lines, scale: float, rate: float) -> Lines:
@@ -94,18 +99,13 @@ def _in_units(lines: Lines, scale: float, rate: float) -> Lines:
 
 
 def _warnings(
-    record: Record, search: Search, partials: list[Partial], tones: int | None
+    record: Record, findings: Findings, partials: list[Partial], tones: int | None
 ) -> list[str]:
     warnings = []
-    if clicks := record.present - search.record.present:
+    if clicks := record.present - findings.record.present:
         warnings.append(
             f"{counted(clicks, 'sample')} far outside the noise (clicks) "
             f"{'was' if clicks == 1 else 'were'} left out of the fit, and kept in the residual"
-        )
-    if search.is_cut_short:
-        warnings.append(
-            "the recording holds more than one search can fit, so only its strongest tones are "
-            "listed; look at a part of it with --band or --start, or follow it with `track`"
         )
     if tones is not None and (real := sum(tone.significant for tone in partials)) < tones:
         filled = "; the other candidates are marked" if len(partials) > real else ""
@@ -179,16 +179,15 @@ def analyze(
         whole("tones", tones, 1, MAX_TONES)
     _require_room(record, None, None if order is None else whole("order", order, 2, MAX_ORDER))
 
-    search = Search(
-        record, cycles, (order if method == "refined" else None) or default_order(record.length)
-    )
-    search.run()
-    lines, found = search.first_lines(), _found(record, search)
-    found = found._replace(aliases=aliases_in(search) if sampling.is_uneven else ())
+    order_given = order if method == "refined" else None
+    findings = search(record, cycles, order_given or HIGHEST_ROOT_ORDER)
+    lines = _lines_of(record, cycles, order_given or default_order(record.length))
+    found = _found(record, findings)
+    found = found._replace(aliases=aliases_in(findings) if sampling.is_uneven else ())
     partials, trend, noise = found.partials, found.model.trend, found.variance
     if tones is not None:
-        partials = _filled_up(search, found, tones)
-        trend = trend if len(found.partials) >= tones else search.model.trend
+        findings, partials = _with_count(findings, found, tones)
+        trend = trend if len(found.partials) >= tones else findings.trend
     if method == "classic":
         trend, lines, partials = classic(record, found, partials, tones, order)
         noise = lines.decomposition.noise_variance
@@ -211,7 +210,7 @@ def analyze(
         missing=record.count - record.present,
         uneven=sampling.is_uneven,
         band=(float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")),
-        warnings=(*humps, *_warnings(record, search, partials, tones)),
+        warnings=(*humps, *_warnings(record, findings, partials, tones)),
         eigenpair=pair,
         lines=decomposition,
         _record=record,

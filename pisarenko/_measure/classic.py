@@ -9,8 +9,8 @@ from .._errors import InputError
 from .._fit.projection import projected
 from .._fit.record import Record
 from .._lines.autocovariance import autocovariance
-from .._lines.candidates import Lines, in_band
 from .._lines.decomposition import decompose_with_eigenpair
+from .._lines.lines import Lines, in_band
 from .._model.tone import Model, Tone, apart
 from .._model.waves import joined
 from .._results.tones import Found, Partial

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._checks import Array
-from .._lines.candidates import floor_near
 from .._lines.spectrum import Spectrum, periodogram
 from .._results.tones import Hump
+from .._survey.floor import floor_near
 
 # A hump holds at least this share of the samples' power, at this many times the level beside it.
 LEAST_SHARE, ABOVE_SIDES = 0.25, 3.5

@@ -19,9 +19,8 @@ from .._checks import (
 )
 from .._errors import InputError
 from .._fit.record import record_from
-from .._lines.candidates import default_order
 from .._results.tones import Frame, arrays_of
-from .._search.search import Search
+from .._search.search import search
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
@@ -29,11 +28,8 @@ from .partials import listed
 SHORTEST = 8  # samples in a window
 # A task is this many windows, or fewer if they are long.
 WINDOWS_PER_TASK, SAMPLES_PER_TASK = 32, 2**17
-# The least work allowed for a window, and that for each of its samples. It is far less than
-# `analyze` has, since a window needs its lines more than their finest shapes.
-LEAST_WORK, WORK_PER_SAMPLE = 1e7, 4.4e3
-# Samples. With so little work, a window up to this long gets further as one view than in bands.
-WHOLE_UP_TO = 10_000
+# Passes of the search in a window, which needs its lines more than their last digits.
+WINDOW_PASSES = 3
 
 
 class Windows(NamedTuple):
@@ -105,10 +101,7 @@ def _analyze_batch(
         record, partials = record_from(samples), []
         if record.present >= SHORTEST and samples.any():
             cycles = band_in_cycles(band, rate, record.is_complex)
-            work = max(LEAST_WORK, WORK_PER_SAMPLE * record.length)
-            search = Search(record, cycles, default_order(record.length), work, WHOLE_UP_TO)
-            search.run()
-            partials = listed(search)[:tones]
+            partials = listed(search(record, cycles, most_passes=WINDOW_PASSES))[:tones]
         tables.append(arrays_of(sorted(partials, key=lambda tone: tone.frequency), record, rate))
     return tables
 

@@ -3,14 +3,18 @@
 import numpy as np
 
 from .._fit.record import record_from
-from .._lines.candidates import floor_near
-from .._search.search import Search
+from .._search.moves.lines import strongest_line
+from .._search.region import Region
+from .._search.search import Findings
 
 
 def compile_half(*, of_least_squares: bool) -> object:
     """Least squares takes as long to compile as the lines, the waves and the noise together."""
     record = record_from(np.cos(np.arange(64.0)))
-    fit = Search(record, None, 8).whole_fit(record.rows.copy())
+    findings = Findings(record, None, 8, (Region(0.1, 0.2),), record.plain_trend())
+    whole = findings.as_whole(record.rows.copy())
     if of_least_squares:
-        return fit.trial()
-    return floor_near(fit.spectrum, fit.candidates.frequencies), fit.view.lowering(0.1), fit.noise
+        return whole.left.refitted(())
+    scope = whole.scope(0)
+    line = strongest_line(scope, whole.left)
+    return scope.is_exact(whole.left), whole.left.baseband(line.frequency), whole.noise

@@ -1,7 +1,4 @@
-"""The noise: autoregressive, and then scaled by a level that may change at edges.
-
-`noise_of` finds the order and the edges that pay, so every model is scored with its own noise.
-"""
+"""The colour of the noise: an autoregressive filter, of the order that pays."""
 
 import math
 from typing import NamedTuple
@@ -9,31 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import compilable, compiled
-from .prices import EDGE
+from .._kernels import compiled
 
-# Edges are sought among so many variances, each a third of the last: a range of 70 dB.
-RUNGS, RUNG = 16, 3.0
 # Orders in a row that may fail to pay before a higher one does. A symmetric spectrum skips one.
 PATIENCE = 3
 
 
 class Noise(NamedTuple):
-    """Scaling by `scales` and then filtering by `filters` leaves white noise of `variance`."""
+    """Filtering by `filters` leaves white noise of `variance`."""
 
-    scales: Array  # 0 where a sample is missing
     # Row k is the filter for a sample with only k before it: it restarts after a gap.
     filters: Array
     variance: float  # of one sample, real or complex
-    cost: float  # its negative log-likelihood, plus the price of its order and edges
-    edges: int
+    cost: float  # its negative log-likelihood, plus the penalty of its order
 
     @property
     def is_white(self) -> bool:
-        return len(self.filters) == 1 and not self.edges
+        return len(self.filters) == 1
 
     def colour(self, cycles: Array) -> Array:
-        """The spectrum over `variance`, at frequencies in cycles a cell."""
+        """The spectrum over `variance`, at frequencies in cycles a sample."""
         turns = np.exp(-2j * np.pi * np.multiply.outer(cycles, np.arange(len(self.filters))))
         return 1 / (np.abs(turns @ self.filters[-1]) ** 2 + 1e-300)
 
@@ -41,48 +33,12 @@ class Noise(NamedTuple):
 NO_FILTER = np.ones((1, 1), complex)
 
 
-@compilable
-def _levels(power: Array, roots: Array, floor: float, switch: float, out: Array) -> int:
-    """Put into `out` the variance of each stretch between edges, and return how many edges.
-
-    The edges are those of the cheapest path through the rungs, by Viterbi's algorithm.
-    """
-    count, top = len(power), floor
-    for i in range(count):
-        top = max(top, power[i])
-    inverses, logs, costs = np.empty(RUNGS), np.empty(RUNGS), np.zeros(RUNGS)
-    for rung in range(RUNGS):
-        inverses[rung], logs[rung] = RUNG**rung / top, -rung * math.log(RUNG)
-    began = np.zeros(RUNGS)
-    starts, lowest = np.empty(count, np.int64), 0.0
-    for i in range(count):
-        value, share = (power[i] + floor, 1.0) if roots[i] else (0.0, 0.0)
-        for rung in range(RUNGS):
-            switches = costs[rung] > lowest + switch
-            began[rung] = i if switches else began[rung]
-            before = lowest + switch if switches else costs[rung]
-            costs[rung] = before + value * inverses[rung] + share * logs[rung]
-        best = 0
-        for rung in range(RUNGS):
-            best = rung if costs[rung] < costs[best] else best
-        lowest, starts[i] = costs[best], int(began[best])
-    edges, stop = -1, count
-    while stop:
-        start, total, present = starts[stop - 1], 0.0, 1e-9
-        for i in range(start, stop):
-            total, present = total + power[i], present + (roots[i] > 0)
-        for i in range(start, stop):
-            out[i] = max(total / present + floor, top / RUNG**RUNGS)
-        edges, stop = edges + 1, start
-    return edges
-
-
-@compilable
+@compiled
 def _burg(
     values: Array, scales: Array, limits: tuple[float, float, float], filters: Array
 ) -> tuple[int, float, float]:
     """The order that pays best, its cost per real part of a sample, and its variance."""
-    floor, sharpest, price = limits
+    floor, sharpest, penalty = limits
     parts, count = values.shape
     # The errors of prediction forwards (x + iy) and backwards (u + iv). The backward ones are seen
     # one place later at each order, so that no loop depends on its last turn and all use SIMD.
@@ -124,7 +80,7 @@ def _burg(
             mirrored = filters[order - 1, order - k].conjugate()
             filters[order, k] = filters[order - 1, k] + reflection * mirrored
         cost = present * math.log(energy / present + floor) + early_logs - early * math.log(left)
-        cost = cost / 2 + order * price
+        cost = cost / 2 + order * penalty
         if cost < lowest:
             best, lowest, variance = order, cost, energy / present
         elif order >= best + PATIENCE:
@@ -137,38 +93,6 @@ def _burg(
     return best, lowest, variance
 
 
-@compiled
-def _best_noise(
-    residual: Array, roots: Array, most: int, limits: tuple[float, float, float]
-) -> tuple[Array, Array, int, float, float, int]:
-    (floor, _, price), (parts, count) = limits, residual.shape
-    power, levels = np.zeros(count), np.empty(count)
-    for part in range(parts):
-        for i in range(count):
-            power[i] += (residual[part, i] * roots[i]) ** 2
-    filters = np.zeros((most + 1, most + 1), np.complex128)
-    order, cost, variance = _burg(residual, roots, limits, filters)
-    edges = _levels(power, roots, floor, (EDGE + price) * 2 / parts, levels)
-    if edges:
-        logs, present, least = 0.0, 0, math.inf
-        for i in range(count):
-            if roots[i]:
-                logs, present, least = (
-                    logs + math.log(levels[i]),
-                    present + 1,
-                    min(least, levels[i]),
-                )
-        mean, scales = math.exp(logs / present), np.empty(count)
-        for i in range(count):  # about their geometric mean, the levels' logarithms sum to 0
-            scales[i] = roots[i] * math.sqrt(mean / levels[i])
-        others = np.zeros((most + 1, most + 1), np.complex128)
-        found = _burg(residual, scales, (floor * mean / least, limits[1], price), others)
-        levelled = parts * found[1] + edges * (EDGE + price)
-        if levelled < parts * cost:
-            return scales, others, found[0], found[2], levelled, edges
-    return roots, filters, order, variance, parts * cost, 0
-
-
 def noise_of(residual: Array, roots: Array, most: int, limits: tuple[float, float, float]) -> Noise:
     """The noise that explains a residual most cheaply.
 
@@ -177,8 +101,9 @@ def noise_of(residual: Array, roots: Array, most: int, limits: tuple[float, floa
         roots: The square root of each sample's weight.
         most: The highest order to try.
         limits: The variance under which all is rounding, the largest reflection coefficient,
-            and the price of a coefficient.
+            and the penalty of a coefficient.
     """
-    scales, filters, order, variance, cost, edges = _best_noise(residual, roots, most, limits)
+    filters = np.zeros((most + 1, most + 1), complex)
+    order, cost, variance = _burg(residual, roots, limits, filters)
     filters = filters[: order + 1, : order + 1].copy() if order else NO_FILTER
-    return Noise(scales, filters, variance, cost, edges)
+    return Noise(filters, variance, cost * len(residual))

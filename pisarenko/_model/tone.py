@@ -7,38 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from .baseband import Baseband
 
 # The numbers in a tone's exponent, any of which an envelope may leave free for the fit.
 RATES = ("frequency", "decay", "drift", "bell")
 UNFITTED = np.zeros(1, complex)
-# Cells at each end of a view in which no edge is sought: leakage and clicks gather there.
-MARGIN = 2
-
-
-class Baseband(NamedTuple):
-    """A tone plus the residual, with the tone's frequency shifted to 0."""
-
-    times: Array  # evenly spaced, over the whole record
-    step: float
-    values: Array  # zero where samples are missing
-    weights: Array
-    length: int  # of the record
-    is_real: bool  # whether the record is
-    level: float  # of the noise in the values' periodogram
-    paying: float  # the height there at which a bin pays for a spline's coefficient
-
-    def sounding(self) -> tuple[int, int]:
-        """From when it first reaches a quarter of its greatest height to when it last does."""
-        sizes = np.abs(self.values)
-        cells = np.flatnonzero(sizes >= sizes.max() / 4)
-        return round(cells[0] * self.step), min(round((cells[-1] + 1) * self.step), self.length)
-
-    def inside(self, tone: "Tone") -> "Baseband":
-        """The part in the tone's gate."""
-        low, high = np.searchsorted(self.times, [tone.onset - 0.5, tone.end - 0.5])
-        cells = slice(min(low, len(self.times) - 1), max(high, low + 1))
-        times, values, weights = self.times[cells], self.values[cells], self.weights[cells]
-        return self._replace(times=times, values=values, weights=weights)
 
 
 class Envelope(NamedTuple):
@@ -49,8 +22,6 @@ class Envelope(NamedTuple):
     features: int  # how many departures from a steady tone it pays for
     # Versions of a tone from which a fit of this kind can start.
     starts: Callable[["Tone", Baseband], Iterable["Tone"]]
-    # Whether it can imitate the other kinds, which are then tried before it.
-    is_flexible: bool = False
 
 
 class Tone(NamedTuple):
@@ -74,8 +45,7 @@ class Tone(NamedTuple):
     covariance: Array = UNFITTED
     level: float = 0.0
     significant: bool = True
-    is_hushed: bool = False  # whether it shows only where the noise is low, and is fitted there
-    is_rough: bool = False  # whether it leaves far more than noise beside itself
+    is_term: bool = False  # of a sum that is listed as one tone, such as its bursts
 
     @property
     def span(self) -> int:
@@ -89,7 +59,7 @@ class Tone(NamedTuple):
         return span * math.tanh(half) / half if half > 1e-6 else span
 
     @property
-    def reach(self) -> float:
+    def half_bandwidth(self) -> float:
         """How far its spectrum extends on each side, in cycles a sample."""
         duration, knots = self.duration, len(self.coefficients) / (self.end - self.onset)
         return (knots + abs(self.drift) * duration + 1 / duration) / 2
@@ -102,11 +72,30 @@ class Tone(NamedTuple):
         """Those of its onset and end that lie inside a record of this length."""
         return [edge for edge in (self.onset, self.end) if 0 < edge < length]
 
+    def gated(self, onset: int, end: int) -> "Tone":
+        return self._replace(onset=onset, end=end)
+
+    def as_fitted(self, rates: list[float], coefficients: Array, covariance: Array) -> "Tone":
+        """With the values of RATES and the amplitudes that a fit has found."""
+        frequency, decay, drift, bell = rates
+        return self._replace(
+            frequency=frequency,
+            decay=decay,
+            drift=drift,
+            bell=bell,
+            coefficients=coefficients,
+            covariance=covariance,
+        )
+
     def as_kind(self, envelope: Envelope, **rates: float) -> "Tone":
         """An unfitted tone of another kind, in the same gate and by default at this frequency."""
         rates = {"frequency": self.frequency} | rates
         frequency, decay, drift, bell = (rates.get(name, 0.0) for name in RATES)
         return Tone(envelope, self.onset, self.end, frequency, decay, drift, bell, self.origin)
+
+    @property
+    def is_spline(self) -> bool:
+        return len(self.coefficients) > 1
 
     @property
     def is_plain(self) -> bool:

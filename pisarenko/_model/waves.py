@@ -10,6 +10,7 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import compilable, compiled
+from .baseband import Baseband
 from .tone import RATES, Tone
 
 # Of a spline. At degree 3 a crowd of steady tones fits a smooth wander better than it does.
@@ -18,6 +19,8 @@ DEGREE = 7
 MANY = 48
 # From so many on a non-uniform FFT is quicker still, if its memory is no matter.
 VERY_MANY, LONGEST_TRANSFORM = 1000, 2**23
+# Points at which an envelope is seen: for each of its turns, and at least.
+POINTS_PER_TURN, FEWEST_POINTS = 4, 256
 # The columns of a table of tones, which is how compiled code sees them.
 FREQUENCY, DECAY, DRIFT, BELL, ORIGIN, ONSET, END, COUNT, FREE = range(9)
 
@@ -271,6 +274,19 @@ def each_wave(tones: Sequence[Tone], grid: Grid, shape: tuple[int, ...]) -> Arra
 def wave_of(tones: Sequence[Tone], grid: Grid, count: int, *, is_gated: bool = True) -> Array:
     """The sum of the tones in so many cells, as complex numbers."""
     return joined(add_tones(tones, grid, np.zeros((2, count)), is_gated=is_gated))
+
+
+def envelope_of(tones: Sequence[Tone]) -> Baseband:
+    """The sum of close tones while any of them sounds, with the frequency of the first at 0."""
+    carrier, onset, end = tones[0].frequency, min(t.onset for t in tones), max(t.end for t in tones)
+    near = [t._replace(frequency=t.frequency - round(t.frequency - carrier)) for t in tones]
+    half = max(abs(tone.frequency - carrier) + tone.half_bandwidth for tone in near)
+    count = max(math.ceil(2 * POINTS_PER_TURN * half * (end - onset)), FEWEST_POINTS)
+    count = min(count, max(math.ceil(end - onset), POINTS_PER_TURN))
+    step = (end - onset) / count
+    grid = Grid(onset + (step - 1) / 2, step, carrier, math.inf)
+    values = wave_of(near, grid, count)
+    return Baseband(grid.centres(count), step, values, np.ones(count), end, is_real=False)
 
 
 def joined(rows: Array) -> Array:

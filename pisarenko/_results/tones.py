@@ -36,6 +36,8 @@ class Partial(NamedTuple):
     onset: int
     end: int
     onset_amplitude: float
+    width: float
+    peak: float  # of its own periodogram
     level: float  # of the noise near it
     shape: str
     significant: bool
@@ -127,6 +129,8 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
             "onsets": column["onset"] / rate,
             "ends": column["end"] / rate,
             "onset_amplitudes": column["onset_amplitude"] * scale,
+            "widths": column["width"] * rate,
+            "prominences_db": 10 * np.log10((column["peak"] + 1e-300) / (column["level"] + 1e-300)),
         }
 
 
@@ -174,6 +178,8 @@ class Tones:
     onsets: Array
     ends: Array
     onset_amplitudes: Array
+    widths: Array
+    prominences_db: Array
 
     def __len__(self) -> int:
         return len(self.frequencies)

@@ -1,66 +1,87 @@
 """More tones than the search has found, for a caller who asks for a number of them."""
 
-import math
+from dataclasses import replace
 from functools import partial
 
-from .._checks import Band
-from .._fit.bands import Bands, tile_at
-from .._fit.errors import with_errors
-from .._fit.fit import Fit
-from .._fit.sweep import Sweep
-from .._fit.view import Budget
-from .._lines.candidates import candidates_from, floor_near, in_band, lines_in
-from .._model.envelopes.steady import steady_tone
-from .moves.split import split
-from .search import Search
+import numpy as np
 
-# Candidates, and tones to split, that compete for one place.
+from .._checks import Band
+from .._fit.fit import Fit
+from .._fit.transform import Transform
+from .._lines.lines import in_band
+from .._lines.spectrum import Spectrum
+from .._model.waves import joined
+from .._survey.floor import floor_near
+from .colour import in_its_noise, likeliest_roots, splits
+from .description import Description
+from .moves.lines import line_at, strongest_line
+from .region import CLOSE, Region, regions_for
+from .search import Findings, described
+from .verdict import confirmed
+
+# Roots that compete for one place, by each measure.
 RIVALS = 3
 
 
-def _marked(fit: Fit, among: int) -> Fit:
-    """The weakest of its first tones is the one that the search did not find."""
-    tones, weakest = list(fit.tones), int(fit.energies[:among].argmin())
+def _marked(fit: Fit) -> Fit:
+    """Its weakest tone is the one that the search did not find."""
+    tones, weakest = list(fit.tones), int(fit.energies.argmin())
     tones[weakest] = tones[weakest]._replace(significant=False)
-    return Fit(fit.view, tones, fit.trend, fit.residual)
+    return replace(fit, tones=tuple(tones))
 
 
-def _with_one_more(fit: Fit, band: Band | None) -> Fit:
-    view, found = fit.view, fit.candidates
-    found = found.where(in_band(found.frequencies, view.band))
-    merits = found.heights / floor_near(fit.spectrum, found.frequencies)
-    tones = [
-        steady_tone(view.frequency(f), view.record.length)
-        for f in found.frequencies[(-merits).argsort()]
-    ]
-    tones = [tone for tone in tones if in_band(tone.frequency, band) and view.admits(tone)]
-    offers = [(fit.trial(new=[tone]), 1) for tone in tones[:RIVALS]]
-    for index in (-fit.energies).argsort()[:RIVALS]:
-        group = fit.close_to(index)
-        if in_band(fit.frequencies[index], band) and all(
-            fit.tones[each].significant for each in group
-        ):
-            offers += [(offer, len(group) + 1) for offer in split(fit, index, is_forced=True)]
-    marked = [_marked(offer, among) for offer, among in offers if offer]
-    return with_errors(min(marked, key=lambda offer: offer.score)) if marked else fit
+def _with_one_more(description: Description, band: Band) -> Description:
+    subband, offers = description.subband, []
+    for root, _ in likeliest_roots(description, band, RIVALS):
+        line = line_at(subband, root)._replace(significant=False)
+        regions = (*description.regions, *regions_for([line], chosen_at=0.0))
+        offer = replace(description, regions=regions).jointly()
+        if offer.tones[-1].coefficients.any() and in_band(offer.tones[-1].frequency, band):
+            offers.append(offer)
+    for index, fit in splits(description):
+        region = description.regions[index]
+        if in_band(region.middle, band) and all(tone.significant for tone in region.tones):
+            offers.append(description.with_region(index, region, _marked(fit)))
+    offers = [in_its_noise(offer) for offer in offers]
+    return confirmed(min(offers, key=lambda offer: offer.score)) if offers else description
 
 
-def fill_up(search: Search, wanted: int) -> None:
-    """Add up to `wanted` of the tones that come nearest to paying, marked as not significant."""
-    record, change = search.record, partial(_with_one_more, band=search.band)
-    residual = record.residual_of(search.model)
-    search.budget.left = math.inf
-    if search.is_one_view:
-        search.change_whole(residual, change)
-        return
-    bands = Bands(record, residual)
-    spectrum = bands.spectrum()
-    found = candidates_from(lines_in(spectrum, search.band, search.order).decomposition, spectrum)
-    found = found.where(in_band(found.frequencies, search.band))
-    merits = found.heights / floor_near(spectrum, found.frequencies)
-    tiles = {
-        tile_at(record, place, 0.0) for place in found.frequencies[(-merits).argsort()[:wanted]]
-    }
-    sweep = Sweep(bands, search.model, Budget(1e30), {})
-    sweep.run(sorted(tiles), change)
-    search.model = sweep.model
+def _with_lines(description: Description) -> Description:
+    """A steady tone in each region that is new."""
+    for index, region in enumerate(description.regions):
+        scope = description.scope(index)
+        if region.is_open:
+            line = strongest_line(scope, scope.current)._replace(significant=False)
+            fit = scope.trial([line]) or scope.trial([line], steps=0) or scope.current
+            description = description.with_region(index, replace(region, chosen_at=0.0), fit)
+    return confirmed(description)
+
+
+def filled_up(findings: Findings, wanted: int) -> Findings:
+    """With up to `wanted` of the tones that come nearest to paying, marked as not significant."""
+    record, band = findings.record, findings.band or findings.record.band
+    residual = record.residual_of(findings.model)
+    if findings.is_one_subband:
+        return described(findings, residual, None, None, partial(_with_one_more, band=band))
+    spectrum = record.periodogram(joined(residual), record.least_level)
+    half, new = CLOSE / record.length, []
+    for place in _highest_peaks(spectrum, band):
+        if not any(each.tones and each.low < place < each.high for each in findings.regions):
+            if all(abs(place - each.middle) > 2 * half for each in new):
+                new.append(Region(place - half, place + half))
+        if len(new) == wanted:
+            break
+    regions = tuple(sorted([*findings.regions, *new], key=lambda region: region.middle))
+    findings = replace(findings, regions=regions)
+    return described(findings, residual, Transform(record, joined(residual)), None, _with_lines)
+
+
+def _highest_peaks(spectrum: Spectrum, band: Band) -> list[float]:
+    """The highest point of each few bins of the band, by how far it stands out of its floor."""
+    power = spectrum.between(*band)
+    block = min(max(len(power) // 2**16, 16), len(power))
+    blocks = power[: len(power) // block * block].reshape(-1, block)
+    places = (
+        round(band[0] * spectrum.size) + blocks.argmax(axis=1) + block * np.arange(len(blocks))
+    ) / spectrum.size
+    return places[(-blocks.max(axis=1) / floor_near(spectrum, places)).argsort()].tolist()

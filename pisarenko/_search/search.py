@@ -1,138 +1,225 @@
-"""The search of a record: run the loop on it, or on its bands, until nothing changes."""
+"""The search of a record: map the noise, survey, describe, subtract, and look again."""
 
-import dataclasses
+import logging
+import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .._checks import Array, Band
-from .._fit.bands import PADDED_UP_TO, Bands, home_of, size_for
-from .._fit.fit import Fit
 from .._fit.record import Record
-from .._fit.sweep import Rested, Sweep, tiles_for
-from .._fit.uneven_view import UnevenView
-from .._fit.view import WORK_PER_CELL, Budget, View
-from .._lines.candidates import Lines, lines_in
-from .._lines.seeds import Seed, quiet_seeds, seeds_in
-from .._model.tone import Model
+from .._fit.transform import Transform
+from .._fit.uneven_subband import whole_of
+from .._lines.spectrum import Spectrum
+from .._model.baseband import modulation_of
+from .._model.tone import Model, Tone
 from .._model.waves import joined
-from .loop import Tried, improve
-from .moves.click import clicks_in
-from .moves.edge import sharpened
-from .verdict import confirmed
+from .._survey.floor import filling_for
+from .._survey.noise_map import NoiseMap, map_noise
+from .._survey.onsets import strikes_in
+from .._survey.peaks import Peak
+from .._survey.survey import survey, without_leakage
+from .describe import describe
+from .description import Description
+from .moves.click import without_clicks
+from .region import Region, sure_edges, with_peaks
+from .sharpening import sharpened
+from .subbands import WIDEST_REGION, describe_in_subbands, filled, new_peaks, weighted
 
-# Samples. A record up to this long is one view.
-WHOLE_UP_TO = 5000
-# The work allowed for a record by default: a core does about 10⁹ a second. It grows quickly with
-# the first samples, up to a base that every long record gets, and then slowly.
-LEAST_WORK, WORK_PER_FIRST_SAMPLE, BASE_WORK, WORK_PER_SAMPLE = 2e8, 1e6, 1.6e9, 2e3
-# Uneven samples cannot be cut into bands, so they get this many times as much.
-UNEVEN_WORK = 8.0
-# The search stops when this share of the work is left, which is too little for any band.
-SPENT = 0.03
-# The share of the work left that one sweep may use, so that strong bands get their next visit
-# before the faintest get their first.
-PER_SWEEP = 0.5
-# Each gains 20 dB or more, so these are enough for all the digits that a sample has.
-MOST_SWEEPS = 12
+log = logging.getLogger("pisarenko")
+
+# Samples. A record up to this long is one subband.
+LONGEST_WHOLE = 2048
+# Each pass gains 20 dB or more, so these are enough for all the digits that a sample has.
+MOST_PASSES = 12
+# Another pass follows any that leaves less than this share of the energy, since more may show then.
+CLEARER_PASS = 0.5
+# In cycles a sample. A wider peak is no one tone.
+WIDEST_TONE = 0.1
+# While a pass leaves less than this share, what it leaves may be mostly its truncation error.
+FALLING = 1e-3
+# A peak outside the band is described too if it leaks this share of the band's level into it.
+LEAKING = 0.03
+# The order of a region's autocovariance is that of its bins, but by default no more than this.
+HIGHEST_ROOT_ORDER = 1024
+# The floor is taken to be at least this share of the residual's mean level. What lies deeper, as in
+# the band that a codec has emptied, is made by the rest of the sound.
+DEEPEST = 1e-4
+# The frequencies at which the survey is told how much of the record holds the noise.
+DUTY_POINTS = 256
 
 
-def work_for(record: Record) -> float:
-    length = max(record.length, record.count)
-    work = min(LEAST_WORK + WORK_PER_FIRST_SAMPLE * length, BASE_WORK) + WORK_PER_SAMPLE * length
-    return work if record.is_even else UNEVEN_WORK * work
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What the search has so far."""
+
+    record: Record  # without its clicks
+    band: Band | None  # in which tones are sought
+    most_order: int  # of an autocovariance
+    regions: tuple[Region, ...]
+    trend: Array
+    strikes: frozenset[int] = frozenset()
+    is_settled: bool = False  # whether the last pass has left nothing for another
+
+    @property
+    def tones(self) -> tuple[Tone, ...]:
+        return tuple(tone for region in self.regions for tone in region.tones)
+
+    @property
+    def model(self) -> Model:
+        return Model(self.tones, self.trend)
+
+    @property
+    def is_one_subband(self) -> bool:
+        return self.record.length <= LONGEST_WHOLE or not self.record.is_even
+
+    def as_whole(self, residual: Array) -> Description:
+        length = self.record.length
+        edges = self.strikes.union(() if self.is_one_subband else sure_edges(self.regions, length))
+        subband = whole_of(self.record)
+        return Description(subband, self.regions, self.trend, residual, edges, self.most_order)
 
 
-class Search:
-    """The state of one search. `model` is the best so far, and `record` lacks the clicks."""
+def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
+    if transform is None or peak.width > WIDEST_TONE:
+        return False
+    modulation = modulation_of(transform.envelope(peak.low, peak.high))
+    return modulation.is_vibrato or modulation.is_fade
 
-    def __init__(
-        self,
-        record: Record,
-        band: Band | None,
-        order: int,
-        work: float | None = None,
-        whole_up_to: int = WHOLE_UP_TO,
-    ) -> None:
-        self.record, self.band, self.order = record, band, order
-        self.is_one_view = record.length <= whole_up_to or not record.is_even
-        self.model = Model((), record.plain_trend())
-        self.budget = Budget(work or work_for(record))
-        self.is_cut_short, self._least = False, SPENT * self.budget.left
-        self._first_lines: Lines | None = None
-        self._tried: Tried = {}
-        self._rested: Rested = {}
 
-    def first_lines(self) -> Lines:
-        """The decomposition of the samples, before any tone is taken out."""
-        if self._first_lines:
-            return self._first_lines
-        record = self.record
-        values = joined(record.residual_of(Model((), record.plain_trend()))) * record.weights
-        return lines_in(record.periodogram(values, record.resolution**2), self.band, self.order)
+def _that_matter(peaks: list[Peak], spectrum: Spectrum, band: Band) -> list[Peak]:
+    """Those in the band, and those that leak into it."""
+    level = float(np.median(spectrum.around(np.linspace(*band, 257), np.zeros(1))))
 
-    def run(self) -> None:
-        is_at_rest = False
-        for sweep in range(MOST_SWEEPS):
-            residual = self.record.residual_of(self.model)
-            # In between, what a tone has still to take up may look like a click.
-            if not ((is_at_rest or not sweep) and self._masks_clicks(residual)) and is_at_rest:
-                break
-            if self.is_one_view:
-                is_at_rest = self.change_whole(residual, self._improved)
-            else:
-                seeds, bands = self._prepared(residual), Bands(self.record, residual)
-                del residual  # a long record has memory for only one of the two
-                is_at_rest = self._sweep(bands, seeds)
-                del bands
-            if self.budget.left <= self._least:
-                self.is_cut_short = True
-                break
+    def matters(peak: Peak) -> bool:
+        distance = max(band[0] - peak.high, peak.low - band[1], 0) * spectrum.length
+        return peak.power * spectrum.length > LEAKING * level * (np.pi * distance) ** 2
 
-    def _masks_clicks(self, residual: Array) -> bool:
-        if len(clicks := clicks_in(self.record, residual)):
-            absent = np.union1d(self.record.absent, clicks)
-            self.record, residual[:, clicks] = dataclasses.replace(self.record, absent=absent), 0.0
-        return bool(len(clicks))
+    return list(filter(matters, peaks))
 
-    def _improved(self, fit: Fit) -> Fit:
-        return confirmed(improve(fit, self._tried))
 
-    def _prepared(self, residual: Array) -> list[Seed]:
-        """What needs the full rate: sharp edges, and the seeds of the residual's quiet parts."""
-        record, (tones, trend) = self.record, self.model
-        widths = [home_of(record, tone).width for tone in tones]
-        steps = [size_for(record.length) / width for width in widths]
-        self.model = Model(tuple(sharpened(record, list(tones), steps, residual)), trend)
-        self.budget.left -= WORK_PER_CELL * record.length
-        if record.length > 2 * PADDED_UP_TO:
-            return []
-        floor = record.resolution**2 * record.length
-        return quiet_seeds(joined(residual), floor, self.band, self.order, record.prices.tone)
-
-    def _sweep(self, bands: Bands, seeds: list[Seed]) -> bool:
-        """Returns whether the model is at rest."""
-        lines = lines_in(spectrum := bands.spectrum(), self.band, self.order)
-        self._first_lines = self._first_lines or lines
-        seeds += seeds_in(lines, spectrum, self.band, self.record.prices.tone)
-        seeds += [Seed(0.0, 0.0)] * (not self.record.is_complex)  # for the trend
-        sweep = Sweep(
-            bands,
-            self.model,
-            self.budget,
-            self._rested,
-            max(self._least, self.budget.left * (1 - PER_SWEEP)),
+def _surveyed(
+    findings: Findings,
+    residual: Array,
+    transform: Transform | None,
+    noise: NoiseMap,
+    is_first: bool,
+) -> Findings:
+    """With a region for each peak of the residual. At first the map has the tones in it too."""
+    record, values = findings.record, joined(residual)
+    duty = np.ones(DUTY_POINTS)
+    if is_first or noise.is_even:
+        if not findings.is_one_subband:
+            duty = noise.duty(np.arange(DUTY_POINTS) / DUTY_POINTS)
+        spectrum = (
+            transform.periodogram() if transform else record.periodogram(values * record.weights)
         )
-        is_at_rest = sweep.run(tiles_for(self.record, self.model.tones, seeds), self._improved)
-        self.model = sweep.model
-        return is_at_rest
+    else:
+        values = noise.whitened(values)
+        transform = transform and Transform(record, values)
+        spectrum = (
+            transform.periodogram() if transform else record.periodogram(values * record.weights)
+        )
+    spectrum.power[:] += record.least_level + DEEPEST * spectrum.power.mean()
+    holes = [hole for region in findings.regions for hole in region.holes]
+    holes += [(0.0, len(findings.trend) / 2 / record.length)] * (len(findings.trend) > 2)
+    if holes:
+        spectrum.power[:] += filling_for(spectrum, holes)
+    limits = None if record.is_even else whole_of(record).limits
+    peaks = survey(spectrum, duty, record.penalties.tone, partial(_is_one_tone, transform), limits)
+    if len(record.absent) or not record.is_even:
+        peaks = without_leakage(peaks, spectrum, record.window)
+    if is_first and not (noise.is_even or findings.is_one_subband):
+        peaks = [peak for peak in peaks if peak.is_sure or peak.ratio > record.penalties.tone]
+    peaks = [peak for peak in peaks if peak.width * record.length <= WIDEST_REGION]
+    if not record.is_even:
+        peaks = [peak for peak in peaks if record.band[0] <= peak.frequency <= record.band[1]]
+    if findings.band and not findings.is_one_subband:
+        peaks = _that_matter(peaks, spectrum, findings.band)
+    return replace(findings, regions=with_peaks(findings.regions, peaks, record.to_power))
 
-    def whole_fit(self, residual: Array) -> Fit:
-        record, kind = self.record, View if self.record.is_even else UnevenView
-        view = kind(record, record.grid, len(residual), record.weights, self.budget, self.order)
-        return Fit(view, *self.model, residual)
 
-    def change_whole(self, residual: Array, change: Callable[[Fit], Fit]) -> bool:
-        fit = change(self.whole_fit(residual))
-        self.model = Model(fit.tones, fit.trend)
-        return True
+def described(
+    findings: Findings,
+    residual: Array,
+    transform: Transform | None,
+    noise: NoiseMap | None,
+    change: Callable[[Description], Description],
+    *,
+    is_second: bool = False,
+    is_clearer: bool = False,
+) -> Findings:
+    """After that change to the description of each subband."""
+    whole = findings.as_whole(residual)
+    if findings.is_one_subband or transform is None:
+        holes = [hole for region in findings.regions for hole in region.holes]
+        subband = filled(
+            weighted(whole.subband, residual, noise), residual, holes, new_peaks(whole.regions)
+        )
+        done = change(replace(whole, subband=subband))
+        is_calm = not any(region.is_open for region in whole.regions)
+        is_settled = is_calm and _outline(done) == _outline(whole)
+        return replace(findings, regions=done.regions, trend=done.trend, is_settled=is_settled)
+    regions, trend, steps, has_moved = describe_in_subbands(
+        whole, transform, noise, change, is_second=is_second, is_clearer=is_clearer
+    )
+    model = replace(findings, regions=tuple(regions), trend=trend).model
+    sharp = sharpened(findings.record, model, regions, steps)
+    is_settled = not has_moved and sharp == regions
+    return replace(findings, regions=tuple(sharp), trend=trend, is_settled=is_settled)
+
+
+def _outline(description: Description) -> list[object]:
+    tones = [(t.envelope, t.onset, t.end, len(t.coefficients)) for t in description.tones]
+    return [len(description.trend), *tones]
+
+
+def search(
+    record: Record,
+    band: Band | None,
+    most_order: int = HIGHEST_ROOT_ORDER,
+    most_passes: int = MOST_PASSES,
+) -> Findings:
+    """All the tones that stand out of the noise, and the trend."""
+    findings = Findings(record, band, most_order, (), record.plain_trend())
+    energy = math.inf
+    for number in range(most_passes):
+        residual = record.residual_of(findings.model)
+        before, energy = energy, float(np.vdot(residual, residual))
+        is_clearer = energy < CLEARER_PASS * before
+        # While the residual falls, what a tone has still to take up may look like a click.
+        seen = findings.record if is_clearer and number else without_clicks(record, residual)
+        residual[:, seen.absent] = 0.0
+        seen = seen.with_spurs(residual, is_falling=energy < FALLING * before)
+        is_same = (seen.present, seen.spurs) == (findings.record.present, findings.record.spurs)
+        is_rough = not all(region.is_exact for region in findings.regions)
+        if findings.is_settled and not is_clearer and (is_same or is_rough):
+            break
+        findings = _after_pass(replace(findings, record=seen), residual, number, is_clearer)
+        log.info("pass %d: %d tones", number + 1, len(findings.tones))
+    return findings
+
+
+def _after_pass(findings: Findings, residual: Array, number: int, is_clearer: bool) -> Findings:
+    record = findings.record
+    noise = map_noise(joined(residual), record.absent, record.least_level)
+    if not number and record.is_even:
+        findings = replace(findings, strikes=frozenset(strikes_in(joined(residual), noise)))
+    transform = Transform(record, joined(residual)) if record.is_even else None
+    findings = _surveyed(findings, residual, transform, noise, not number)
+    findings = described(
+        findings,
+        residual,
+        transform,
+        noise if number else None,
+        describe,
+        is_second=number == 1,
+        is_clearer=is_clearer,
+    )
+    return (
+        findings
+        if number or (noise.is_even and not findings.tones)
+        else replace(findings, is_settled=False)
+    )

@@ -1,80 +1,195 @@
-"""A tone must also pay against the noise right beside it. Whitening alone invents tones."""
+"""Every tone must stand out of the noise right beside it, which also gives it its errors."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from .._checks import Array
-from .._fit.errors import judged_here, with_errors
-from .._fit.fit import Fit
-from .._kernels import fast_length
+from .._fit.fit import Fit, fit_of
+from .._lines.spectrum import Spectrum
+from .._model.envelopes import STEADY
+from .._model.penalties import FEATURE, SHARED_EDGE
 from .._model.tone import Tone
-from .._model.waves import joined, wave_of
+from .._model.waves import energy_of, joined, wave_of
+from .._survey.floor import DISAGREEMENT, ROUGHNESS, Floor, evidence, floor_beside
+from .._survey.peaks import SURE
+from .description import Description
+from .region import SKIRT_SHARE
+from .scope import FEWEST_BESIDE
 
-# So many bins beside a tone stand for its noise, or up to so many more if their level is within
-# so many standard deviations of those.
-NEAREST, FURTHEST, AGREEMENT = 32, 128, 2.0
 # In bins. This near to 0 the noise may rise unseen, so it is taken to be pink, or else brown.
-NEAR_ZERO = 8.0
-# In nats: what each further coefficient of a spline takes from any noise, with a margin.
-BY_CHANCE = 2.0
+SLOW_BINS = 8.0
+# In bins: the mean distance from a tone of the bins that give its floor.
+FLOOR_DISTANCE = 14.0
+# The share of a tone's height over the noise, and of the independent bins, that that taper leaves.
+TAPER_LOSS = 2 / 3
 
 
-Spectra = dict[tuple[int, int], tuple[Array, float]]  # of the steady tones in each gate
+def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
+    subband = left.subband
+    half = tone.half_bandwidth + 1.5 / tone.duration
+    interval = subband.interval(tone.frequency - half, tone.frequency + half)
+    return floor_beside(spectrum, *interval, subband.limits)
 
 
-def _matched_spectrum(fit: Fit, tone: Tone) -> tuple[Array, float]:
-    """The residual's power as seen through a tone, which moves it to 0, and the tone's height."""
-    view, weights = fit.view, fit.noise.scales**2
-    wave = wave_of([tone], view.grid, view.count)
-    matched = view.gathered(joined(fit.residual) * weights * wave.conj())
-    points = np.fft.fft(matched, 2 * fast_length(view.bins))
-    return points.real**2 + points.imag**2, float(np.abs(wave) ** 2 @ weights * view.parts / 2) ** 2
+def _floor_while_sounding(left: Fit, tone: Tone) -> Floor:
+    """The floor beside a tone, or that at the times when it sounds if that is higher."""
+    subband, floor = left.subband, _floor_at(left, left.filled, tone)
+    if floor.bins < FEWEST_BESIDE:
+        floor = Floor(left.energy / subband.present + subband.least_level, subband.reals / 2)
+    if tone.duration == subband.record.length and not tone.is_spline:
+        return floor
+    power = np.abs(wave_of([tone], subband.grid, subband.count)) ** 2 * subband.weights + 1e-300
+    power *= subband.present / power.sum()
+    spectrum = subband.spectrum_of(joined(left.whitened * np.sqrt(power)))
+    bins = max(round(spectrum.length * subband.present / float(power @ power)), 1)
+    during = _floor_at(left, spectrum._replace(length=bins), tone)
+    ratio = during.level / floor.level
+    is_louder = ratio > 1 and evidence(ratio, during.bins, floor.bins) > DISAGREEMENT
+    return during if during.bins >= 1 and is_louder else floor
 
 
-def _spectrum_at(fit: Fit, tone: Tone, shared: Spectra) -> tuple[Array, float, float]:
-    """That spectrum, the tone's own height in it, and its place in cycles a cell."""
-    view = fit.view
-    if not (tone.is_plain and view.record.is_even):
-        return *_matched_spectrum(fit, tone), 0.0
-    if (gate := (tone.onset, tone.end)) not in shared:
-        unit = tone._replace(frequency=view.grid.carrier, coefficients=np.ones(1, complex))
-        shared[gate] = _matched_spectrum(fit, unit)
-    power, height = shared[gate]
-    return power, height * abs(tone.coefficients[0]) ** 2, view.cycles(tone.frequency)
+def _floor_without_leakage(left: Fit, tone: Tone) -> Floor:
+    """That of a periodogram under Hann's taper, to which steep noise far away adds nothing."""
+    taper = np.sin(np.pi * (np.arange(left.subband.count) + 0.5) / left.subband.count) ** 2
+    spectrum = left.subband.spectrum_of(joined(left.whitened * taper / np.sqrt(np.mean(taper**2))))
+    floor = _floor_at(left, spectrum, tone)
+    return Floor(floor.level, max(floor.bins * TAPER_LOSS, 1.0))
 
 
-def _pays_nearby(fit: Fit, index: int, shared: Spectra) -> bool:
-    view, tone = fit.view, fit.tones[index]
-    count, centre, price = (
-        len(tone.coefficients),
-        tone.frequency * tone.duration,
-        view.record.prices.tone,
+def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
+    """The evidence for a tone of that height in the periodogram, less what its shape costs."""
+    if not tone.is_spline:
+        features = max(tone.envelope.features, 0) * FEATURE + len(tone.edges(length)) * SHARED_EDGE
+        return floor.bins * math.log1p(height / floor.level / floor.bins) - features
+    ratio = height / floor.level / len(tone.coefficients)
+    return evidence(ratio, len(tone.coefficients), floor.bins) - FEATURE if ratio > ROUGHNESS else 0
+
+
+def _rise_towards_zero(description: Description, tone: Tone) -> float:
+    """How many times the floor above it the noise may be at a slow tone."""
+    cycles = tone.frequency * tone.duration
+    if description.subband.record.is_complex or cycles > SLOW_BINS:
+        return 1.0
+    return (1 + FLOOR_DISTANCE / cycles) ** (1 if description.noise.is_white else 2)
+
+
+def _heights(description: Description) -> Array:
+    """Of each tone in the periodogram of the weighted samples, if it were a line."""
+    return description.as_fit.weighted_energies * description.subband.parts / 2
+
+
+def evidences(description: Description) -> list[float]:
+    """For each tone, in nats, against the floor beside it."""
+    found = []
+    for tone, height in zip(description.tones, _heights(description), strict=True):
+        floor = _floor_while_sounding(description.left, tone)
+        found.append(
+            _nats(
+                tone,
+                height / _rise_towards_zero(description, tone),
+                floor,
+                description.subband.record.length,
+            )
+        )
+    return found
+
+
+def _whitened(description: Description) -> Fit:
+    """What is left, through the filter that whitens it."""
+    left, filters = description.left, description.noise.filters
+    if len(filters) == 1:
+        return left
+    values = np.convolve(joined(left.whitened), filters[-1])[: left.subband.count]
+    roots = left.subband.roots
+    # The filter has nothing to go by right after a gap.
+    is_whole = np.convolve(roots == 0, np.ones(len(filters)))[: len(roots)] == 0
+    is_whole[: len(filters) - 1] = False
+    values *= (
+        is_whole
+        / np.maximum(roots, 1e-300)
+        * math.sqrt(left.subband.present / max(is_whole.sum(), 1))
     )
-    is_slow = not view.record.is_complex and centre < NEAR_ZERO
-    towers = fit.energies[index] * view.parts / 2 > 4 * price * fit.highest
-    if towers and tone.is_plain and not is_slow and view.bins > 2 * NEAREST:
-        return True
-    power, own, middle = _spectrum_at(fit, tone, shared)
-    spare = max(min(tone.duration / view.grid.step, view.present) * view.parts / 2 - count, 2)
-    offsets = np.arange(int(min(max(FURTHEST, 2 * count), spare)))
-    offsets = (offsets // 2 + (count + 1) // 2) * (-1) ** offsets
-    places = (middle + offsets * view.grid.step / tone.duration) * len(power)
-    beside = power[np.rint(places).astype(int) % len(power)] + 1e-300
-    nearest = beside[: max(NEAREST, 2 * count)]
-    if is_slow:
-        ratios = np.maximum(np.abs(centre + offsets[: len(nearest)]) / centre, 1)
-        nearest *= ratios if len(fit.noise.filters) == 1 else ratios**2 * (1 + (2 / centre) ** 2)
-    elif abs(math.log(nearest.mean() / beside.mean())) * math.sqrt(len(nearest)) < AGREEMENT:
-        nearest = beside
-    return (len(nearest) - 1) * math.log1p(own / nearest.sum()) > price + BY_CHANCE * (count - 1)
+    rows = np.array([values.real, values.imag][: left.subband.parts])
+    return replace(left, residual=rows)
 
 
-def confirmed(fit: Fit) -> Fit:
-    """Without the tones that do not pay, and with the errors of the others."""
-    shared: Spectra = {}
-    if not fit.is_blurred and (
-        failing := [i for i in judged_here(fit) if not _pays_nearby(fit, i, shared)]
+def _with_covariances(description: Description) -> Description:
+    """For unit noise in each part."""
+    filters = description.noise.filters
+    for tones in description.batches():
+        start = fit_of(description.subband, tones, description.trend, description.residual)
+        fit = start.refitted(tones, filters=filters, steps=0, with_errors=True)
+        pairs = zip(tones, fit.tones, strict=True)
+        kept = tuple(old._replace(covariance=new.covariance) for old, new in pairs)
+        fit = replace(start, tones=kept)
+        description = description.with_tones(tones, fit)
+    return description
+
+
+def _plain_to_see(description: Description) -> set[int]:
+    """The ids of the tones that stand for a sure peak, and still hold much of it."""
+    record = description.subband.record
+    return {
+        id(tone)
+        for region in description.regions
+        if region.is_sure and (len(region.tones) == 1 or not region.is_exact)
+        for tone in region.tones
+        if energy_of(tone) * record.to_power > SKIRT_SHARE * region.power / len(region.tones)
+    }
+
+
+def _is_undetermined(tone: Tone) -> bool:
+    """Whether its fit cannot tell its frequency even to within its own bandwidth."""
+    if "frequency" not in tone.envelope.free or not tone.significant:
+        return False
+    return not 1e-250 < tone.covariance[2, 2] < (2 * tone.half_bandwidth) ** 2
+
+
+def confirmed(description: Description) -> Description:
+    """Without the tones that do not pay, and with the errors and the noise level of the others."""
+    if not description.tones:
+        return description
+    subband, noise, white = description.subband, description.noise, _whitened(description)
+    is_coloured = not noise.is_white and subband.record.is_even
+    rigid = sum(tone.parameters for tone in description.tones if not tone.is_spline)
+    unbiased = subband.reals / max(subband.reals - rigid - len(description.trend), 0.5)
+    length = subband.record.length
+    measured = _with_covariances(description)
+    splines = (r.tones[-1] for r in measured.regions if r.ratio > SURE and not r.is_rigid)
+    beyond_doubt = _plain_to_see(measured).intersection(map(id, splines))
+    tones, failing, plain_to_see = [], [], _plain_to_see(measured)
+    for tone, height, energy in zip(
+        measured.tones, _heights(measured), measured.as_fit.energies, strict=True
     ):
-        fit = fit.trial(failing, noise=fit.noise) or fit.solved(failing, (), len(fit.trend), None)
-    return with_errors(fit)
+        plain = _floor_while_sounding(description.left, tone)
+        floor = plain if noise.is_white else _floor_while_sounding(white, tone)
+        colour = float(noise.colour(np.array(subband.cycles(tone.frequency))))
+        coloured = Floor(floor.level * colour, floor.bins) if is_coloured else plain
+        rise = _rise_towards_zero(description, tone)
+        nats = _nats(tone, height / rise, plain, length)
+        if is_coloured and rise == 1 and not nats > subband.record.penalties.tone:
+            tapered = _floor_without_leakage(description.left, tone)
+            nats = _nats(tone, height * TAPER_LOSS, tapered, length)
+            # Whitening alone invents tones, so it only confirms one that shows without.
+            nats = max(nats, min(2.5 * nats, _nats(tone, height, coloured, length)))
+        if id(tone) in plain_to_see:  # its floor is beyond doubt, and so is that it has some shape
+            bare = tone if tone.is_spline else tone._replace(envelope=STEADY, onset=0, end=length)
+            nats = max(nats, _nats(bare, height / rise, plain._replace(bins=1e9), length))
+        is_kept = (
+            id(tone) in beyond_doubt or nats > subband.record.penalties.tone or not tone.significant
+        )
+        variance = max(floor.level - subband.least_level, 0) * unbiased + 1e-6 * subband.rounding
+        # The level of noise that is the same at all times and would leave the tone as sure.
+        weight = height / (energy * subband.parts / 2 + 1e-300) + 1e-300
+        level = variance * coloured.level / floor.level * subband.to_level / weight
+        tones.append(
+            tone._replace(covariance=tone.covariance * variance / subband.parts, level=level)
+        )
+        failing += [tones[-1]] * (not is_kept)
+    # Tones that only imitate one another go one at a time, since the last may be real.
+    failing = failing or [tone for tone in tones if _is_undetermined(tone)][:1]
+    fit = Fit(subband, measured.residual, tuple(tones), measured.trend, measured.residual)
+    described = measured.with_tones(measured.tones, fit)
+    return confirmed(described.without(failing).jointly(noise.filters)) if failing else described

@@ -9,12 +9,16 @@ from ..._fit.record import Record
 from ..._model.tone import Tone, apart
 from ..._model.waves import Grid, wave_of
 from ..._results.tones import Partial
-from ..grouping import DEEP, PLAIN, THUMP
 from ..partials import partial_of
 
 # Wow that repeats exactly is a row of steady tones. Their gaps, which are its rate, are under this
 # share of their frequency. Mains ripple on a test tone is faster than that, or not so deep.
 SLOW = 0.01
+# Such a row is one tone if its sidebands have this share of the power, and its magnitude varies by
+# less than this share of what they would give.
+DEEP, PLAIN = 0.01, 0.02
+# A term of a tone that is this many times shorter than the longest is a sound of its own.
+THUMP = 10.0
 # Rows of more tones than this are a crowd, and more points than this are not taken of an envelope.
 LONGEST_ROW, MOST_POINTS = 200, 2**15
 # A jump in a tone counts as noise beyond this share of its frequency, as it does outside the
@@ -46,7 +50,9 @@ def with_wow(tones: list[Partial], top: Partial, record: Record) -> list[Partial
     share = 1 - row[0].amplitude ** 2 / sum(tone.amplitude**2 for tone in row)
     if share < DEEP:
         return tones
-    width = max(apart(tone.frequency, top.frequency) + tone.members[0].reach for tone in row)
+    width = max(
+        apart(tone.frequency, top.frequency) + tone.members[0].half_bandwidth for tone in row
+    )
     count = min(math.ceil(8 * width * record.length), MOST_POINTS)
     waves = np.array([envelope_of(t.members, top.frequency, record.length, count) for t in row])
     total = waves.sum(axis=0)

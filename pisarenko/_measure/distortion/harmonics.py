@@ -8,7 +8,7 @@ import numpy as np
 from ..._checks import Array, magnitude_of, positive
 from ..._errors import InputError
 from ..._fit.record import Record
-from ..._lines.candidates import in_band, wrapped
+from ..._lines.lines import in_band, wrapped
 from ..._model.waves import joined
 from ..._results.harmonics import Harmonics
 from ..._results.tones import Analysis, Found, Partial
@@ -70,7 +70,7 @@ class Meter:
         top = int(inside.argmax())
         peak = Level(float(frequencies[top]), math.sqrt(inside[top] / record.gain), 0.0, False)
         # The noise of uneven samples spreads over all frequencies, not just those searched.
-        whole = power if record.is_even else power[in_band(frequencies, record.band)]  # type: ignore[attr-defined]
+        whole = power if record.is_even else power[in_band(frequencies, record.band)]
         shares = inside * self._gains(frequencies) / whole.sum()
         total = float(np.vdot(parts.residual, parts.residual)) / parts.spare
         # A bin's power is as uncertain as it is large, and has half the mean square of its value.

@@ -8,10 +8,11 @@ import numpy as np
 from ..._checks import Array
 from ..._fit.projection import take_out
 from ..._fit.record import Record
-from ..._lines.candidates import floor_near, in_band
+from ..._lines.lines import in_band
 from ..._model.tone import apart
 from ..._model.waves import Grid, add_tones, joined, wave_of
 from ..._results.tones import Found, Partial
+from ..._survey.floor import floor_near
 from .series import Series, folded
 
 # Harmonics up to this one are measured even where they are lost in the noise.
@@ -85,7 +86,7 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
         if (own and own.amplitude >= amplitude) or amplitude**2 < EXPLAINED * power:
             continue
         noise = pieces[0].level if pieces else float(floor_near(spectrum, np.array([place]))[0])
-        is_clear = amplitude**2 * record.gain > noise * record.prices.tone + record.spur_height(
+        is_clear = amplitude**2 * record.gain > noise * record.penalties.tone + record.spur_height(
             left
         )
         levels[number] = Level(

@@ -27,7 +27,9 @@ def sidebands_in(tone: Partial, record: Record) -> list[Level]:
     """They are sharp lines in the spectrum of its phase and its log amplitude. Wander is not."""
     if tone.shape != "wandering":
         return []
-    reach = max(apart(each.frequency, tone.frequency) + each.reach for each in tone.members)
+    reach = max(
+        apart(each.frequency, tone.frequency) + each.half_bandwidth for each in tone.members
+    )
     count = min(math.ceil(6 * reach * record.length) + 8 * (LOBE + BESIDE), MOST_POINTS)
     envelope = envelope_of(tone.members, tone.frequency, record.length, count)
     if np.abs(envelope).min() < FADED * np.abs(envelope).mean():

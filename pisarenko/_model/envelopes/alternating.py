@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from ..tone import Baseband, Envelope, Tone
+from ..baseband import Baseband
+from ..tone import Envelope, Tone
 
 
 def _starts(tone: Tone, around: Baseband) -> Iterator[Tone]:
     if (
         around.is_real
         and tone.envelope is not ALTERNATING
-        and 0.5 - tone.frequency < 2 * tone.reach
+        and 0.5 - tone.frequency < 2 * tone.half_bandwidth
     ):
         yield tone.as_kind(ALTERNATING, frequency=0.5)
 

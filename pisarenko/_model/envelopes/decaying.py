@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._checks import Array
 from ..._kernels import compiled
-from ..tone import MARGIN, Baseband, Envelope, Tone
+from ..baseband import Baseband
+from ..tone import Envelope, Tone
 
 # Trial decays are this factor apart. The fit finds its way from within half a rung.
 RUNG = 2.5
@@ -44,15 +45,18 @@ def _best_decays(values: Array, weights: Array) -> list[list[float]]:
 
 
 def _starts(tone: Tone, around: Baseband) -> Iterator[Tone]:
-    gated = around.inside(tone)
+    gated = around.between(tone.onset, tone.end)
     (falling, decay, _), _ = _best_decays(gated.values, gated.weights)
     (rising, growth, _), _ = _best_decays(gated.values[::-1], gated.weights[::-1])
     if tone.envelope is not DECAYING:
         rate = tone.decay or (decay if falling >= rising else -growth) / around.step
-        yield tone.as_kind(DECAYING, decay=rate)
+        start = tone.as_kind(DECAYING, decay=rate)
+        # A steady tone in a short gate is the likeliest imitation of one that dies away.
+        has_died = rate * tone.span > 1 and tone.is_plain
+        yield start._replace(end=around.length) if has_died else start
     struck, decay, cell = _best_decays(around.values, around.weights)[1]
     if struck > CLEARLY_MORE * max(falling, rising):
-        onset, rate = round(cell * around.step) * (cell > MARGIN), decay / around.step
+        onset, rate = round(cell * around.step) * (cell > 1), decay / around.step
         yield tone.as_kind(DECAYING, decay=rate)._replace(onset=onset, end=around.length)
 
 

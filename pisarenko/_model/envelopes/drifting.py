@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._checks import Array
 from ..._kernels import fast_length
-from ..tone import Baseband, Envelope, Tone
+from ..baseband import Baseband
+from ..tone import Envelope, Tone
 
 # Points of a spectrum to a bin, so that its peak lies well within the reach of the fit.
 OVERSAMPLING = 4
@@ -20,7 +21,7 @@ def _peak(values: Array) -> tuple[float, float]:
 
 def _rates(tone: Tone, around: Baseband) -> dict[str, float]:
     """A sweep times itself a little later is a steady tone (Peleg and Porat 1991)."""
-    gated = around.inside(tone)
+    gated = around.between(tone.onset, tone.end)
     values, lag = gated.values * gated.weights, len(gated.values) // 3
     if tone.drift or not lag:
         return {"drift": tone.drift}
@@ -38,9 +39,7 @@ def _starts(tone: Tone, around: Baseband) -> Iterator[Tone]:
 
 
 def _decaying_starts(tone: Tone, around: Baseband) -> Iterator[Tone]:
-    if tone.envelope is not DRIFTING_AND_DECAYING and not (
-        tone.is_plain and tone.coefficients.any()
-    ):
+    if tone.envelope is not DRIFTING_AND_DECAYING and not tone.is_plain:
         yield tone.as_kind(DRIFTING_AND_DECAYING, decay=tone.decay, **_rates(tone, around))
 
 

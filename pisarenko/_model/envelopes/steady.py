@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..tone import Baseband, Envelope, Tone
+from ..baseband import Baseband
+from ..tone import Envelope, Tone
 
 
 def steady_tone(frequency: float, length: int) -> Tone:
@@ -12,7 +13,9 @@ def steady_tone(frequency: float, length: int) -> Tone:
 
 def _starts(tone: Tone, _: Baseband) -> Iterator[Tone]:
     if tone.envelope is not STEADY:
-        yield tone.as_kind(STEADY, frequency=tone.frequency - (tone.frequency == 0.5) * tone.reach)
+        yield tone.as_kind(
+            STEADY, frequency=tone.frequency - (tone.frequency == 0.5) * tone.half_bandwidth
+        )
 
 
 STEADY = Envelope("steady", ("frequency",), 0, _starts)

@@ -1,4 +1,4 @@
-"""Each move yields fits that differ from a given one. The loop keeps one if the score falls."""
+"""Each move offers other descriptions of a region. An offer is None if its fit has failed."""
 
 from collections.abc import Iterator
 

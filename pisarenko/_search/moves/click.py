@@ -1,5 +1,7 @@
 """Leave out single samples that lie far outside the noise around them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._checks import Array
@@ -13,11 +15,11 @@ LONGEST = 3
 RAREST = 0.01
 
 
-def clicks_in(record: Record, residual: Array) -> Array:
+def _clicks_in(record: Record, residual: Array) -> Array:
     """The indices of those that pay their price, against the record's noise and against theirs."""
     parts, length = residual.shape
     residual = residual if record.is_even else residual * np.sqrt(record.weights)
-    ratio = 2 * record.prices.tone / parts
+    ratio = 2 * record.penalties.tone / parts
     variance = float(np.vdot(residual, residual)) / record.present + record.resolution**2 * length
     limit = (ratio * variance / parts) ** 0.5
     found = np.flatnonzero(((residual > limit) | (residual < -limit)).any(axis=0))
@@ -32,3 +34,10 @@ def clicks_in(record: Record, residual: Array) -> Array:
         is_click
         | ((residual[:, found] ** 2).sum(axis=0) > 2 * ratio * power[:, :-LONGEST].mean(axis=1))
     ]
+
+
+def without_clicks(record: Record, residual: Array) -> Record:
+    """With its clicks as missing samples."""
+    clicks = _clicks_in(record, residual)
+    absent = np.union1d(record.absent, clicks) if len(clicks) else record.absent
+    return replace(record, absent=absent)

@@ -1,120 +1,105 @@
-"""Set, move or take away a tone's onset or end."""
+"""Set, move or take away onsets and ends."""
+
+import math
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from ..._checks import Array
 from ..._fit.fit import Fit
-from ..._fit.record import Record
-from ..._fit.view import WORK_PER_CELL, WORK_PER_STEP
-from ..._model.prices import EDGE, SHARED_EDGE
-from ..._model.tone import MARGIN, Tone
-from ..._model.waves import add_tones, energy_of
+from ..._model.penalties import EDGE, SHARED_EDGE
+from ..._model.tone import Tone
+from ..._model.waves import add_tones
+from ..scope import Scope
 from . import Offers
 
 # An edge is worth a fit if it comes within so many nats of paying before the rates are refitted.
 SLACK = 4.0
-# Only a tone with this share of the energy can show an edge a few samples from the record's end.
-STRONG = 0.03
+# Samples at each end of a subband in which no edge is sought: leakage and clicks gather there.
+END_SAMPLES = 2
+# Of so many tones or fewer, each is also tried with edges of its own.
+MOST_ALONE = 3
 
 
-def _moved(tone: Tone, side: str, edge: int) -> Tone:
-    return tone._replace(onset=edge) if side == "onset" else tone._replace(end=edge)
+def _places(scope: Scope, known: Collection[int]) -> tuple[Array, Array]:
+    """The edge before each sample of the subband and after its last, and the penalty of each."""
+    subband = scope.subband
+    edges, penalties = subband.bounds.copy(), np.full(subband.count + 1, EDGE)
+    penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
+    for edge in known:
+        index = subband.index_of(edge)
+        edges[index], penalties[index] = edge, SHARED_EDGE
+    edges[[0, -1]], penalties[[0, -1]] = (0, subband.record.length), 0.0
+    return edges, penalties
 
 
-def _best_edge(fit: Fit, group: list[int], side: str) -> int | None:
-    """The cut at which the group's waveform, at any height, matches the samples best."""
-    view, tones = fit.view, [fit.tones[index] for index in group]
-    view.budget.left -= WORK_PER_STEP / 2 + 2 * WORK_PER_CELL * view.count
-    length, step, now = view.record.length, view.grid.step, getattr(tones[0], side)
-    samples = add_tones(tones, view.grid, fit.residual.copy())
-    wave = add_tones(tones, view.grid, np.zeros(samples.shape), is_gated=False)
-    is_inside = view.times < tones[0].end if side == "onset" else view.times >= tones[0].onset
-    terms = np.zeros((2, view.count + 1))
-    terms[:, 1:] = np.einsum("ij,ij->j", samples, wave), np.einsum("ij,ij->j", wave, wave)
-    terms[:, 1:] *= view.weights * is_inside
-    if side == "onset":
-        terms = np.roll(terms, -1, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
-    else:
-        terms = terms.cumsum(axis=1)
+def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, slack: float) -> int:
+    """The place at which a wave, at any height, matches best. `sums` are its running products."""
     with np.errstate(over="ignore", invalid="ignore"):
-        gains = np.nan_to_num((terms[0] / np.sqrt(terms[1] + 1e-300)) ** 2, posinf=0.0)
-    gains = gains * (view.parts / 2 / fit.quiet) - EDGE
-    edges = view.bounds.copy()
-    others = (tone for index, tone in enumerate(fit.tones) if index not in group)
-    for known in {*view.paid, *(edge for tone in others for edge in tone.edges(length))}:
-        if edges[cell := view.cell_at(known)] == view.bounds[cell]:
-            edges[cell], gains[cell] = known, gains[cell] + EDGE - SHARED_EDGE
-    edges[[0, -1]], gains[0 if side == "onset" else -1] = (
-        (0, length),
-        gains[0 if side == "onset" else -1] + EDGE,
+        matches = np.maximum(sums[0], 0) / np.sqrt(sums[1] + 1e-300)
+        gains = np.nan_to_num(matches**2, posinf=0.0) * to_nats - penalties
+    gains[now] = max(gains[now], matches[now] ** 2 * to_nats - EDGE) - slack
+    return int(gains.argmax())
+
+
+def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
+    """For tones that share a gate, with their rates as they are."""
+    subband, onset, end = scope.subband, group[0].onset, group[0].end
+    samples = add_tones(group, subband.grid, fit.residual.copy())
+    wave = add_tones(group, subband.grid, np.zeros(samples.shape), is_gated=False)
+    with np.errstate(over="ignore", invalid="ignore"):
+        terms = np.array([(samples * wave).sum(axis=0), (wave * wave).sum(axis=0)])
+        terms *= subband.weights
+    others = (tone for tone in fit.tones if not any(tone is each for each in group))
+    length = subband.record.length
+    edges, penalties = _places(scope, {*scope.edges, *(e for t in others for e in t.edges(length))})
+    # An edge is as broad as the subband, so all that is left in it counts as its noise.
+    to_nats = subband.parts / 2 / max(scope.floor(fit).level, fit.energy / subband.present)
+    first, last = subband.index_of(onset), subband.index_of(end)
+
+    sums = np.zeros((2, last + 1))
+    sums[:, :-1] = terms[:, :last][:, ::-1].cumsum(axis=1)[:, ::-1]
+    start = _best_cut(sums, penalties[: last + 1], first, to_nats, SLACK * (onset == 0))
+    sums = np.zeros((2, subband.count - start + 1))
+    sums[:, 1:] = terms[:, start:].cumsum(axis=1)
+    stop = start + _best_cut(
+        sums, penalties[start:], last - start, to_nats, SLACK * (end == length)
     )
-    cell = view.cell_at(now)
-    if 0 < now < length and not view.margin < cell < view.count - view.margin:
-        return None
-    needed = gains[cell] - SLACK * (now in (0, length) or step == 1)
-    gains[cell] = gains[np.abs(edges - now) < step * view.record.is_even] = -np.inf
-    gains[1 : 1 + view.margin] = gains[-1 - view.margin : -1] = -np.inf
-    return edges[gains.argmax()].item() if gains.max() > needed else None
+    return (
+        onset
+        if start == first and onset in scope.edges
+        else _kept(onset, edges[start], start == first, penalties[start]),
+        end
+        if stop == last and end in scope.edges
+        else _kept(end, edges[stop], stop == last, penalties[stop]),
+    )
 
 
-def move_edge(fit: Fit, index: int) -> Offers:
-    """For the tone alone, and together with the close tones or all the tones that share it."""
-    tone, length = fit.tones[index], fit.view.record.length
-    for side in ("onset", "end"):
-        now = getattr(tone, side)
-        others = fit.close_to(index) if now in (0, length) else range(len(fit.tones))
-        sharing = [
-            each for each in others if each != index and getattr(fit.tones[each], side) == now
-        ]
-        for group in [[index]] + [[index, *sharing]] * bool(sharing):
-            edge = _best_edge(fit, group, side)
-            if edge is not None:
-                yield fit.trial(group, [_moved(fit.tones[each], side, edge) for each in group])
+def _kept(now: int, found: int, is_same_sample: bool, penalty: float) -> int:
+    """An edge that has been placed within a sample of the subband stays, unless one is known."""
+    return now if is_same_sample and (penalty >= EDGE or not penalty) else np.asarray(found).item()
 
 
-def sharpened(record: Record, tones: list[Tone], steps: list[float], residual: Array) -> list[Tone]:
-    """Move each edge that was found in a band, to within a cell, to its very sample.
+def move_edges(scope: Scope, fit: Fit) -> Offers:
+    """Those of all tones together, and then those of each alone."""
+    sharing: dict[tuple[int, int], list[Tone]] = {}
+    for tone in fit.tones:
+        sharing.setdefault((tone.onset, tone.end), []).append(tone)
+    gates = {gate: best_gate(scope, fit, group) for gate, group in sharing.items()}
+    if any(new != old for old, new in gates.items()):
+        yield scope.trial([tone.gated(*gates[tone.onset, tone.end]) for tone in fit.tones])
+    for tone in fit.tones if len(sharing) < len(fit.tones) <= MOST_ALONE else ():
+        gate = best_gate(scope, fit, [tone])
+        if gate not in ((tone.onset, tone.end), gates[tone.onset, tone.end]):
+            yield scope.trial([each.gated(*gate) if each is tone else each for each in fit.tones])
 
-    `steps` are the lengths of each tone's cells. The residual is kept up to date.
-    """
-    tones = list(tones)
-    sharing: dict[tuple[str, int, int], list[int]] = {}
-    energies = np.array([energy_of(tone) for tone in tones])
-    strongest = set(np.flatnonzero(energies > STRONG * energies.sum()).tolist())
-    for index, tone in enumerate(tones):
-        for side in ("onset", "end"):
-            now = getattr(tone, side)
-            # An edge may also lie within the record's first or last cell, where no band sees it.
-            if len(tone.coefficients) == 1 and (0 < now < record.length or index in strongest):
-                sharing.setdefault(
-                    (side, now, -1 if 0 < now < record.length else index), []
-                ).append(index)
-    for (side, now, _), group in sharing.items():
-        reach = min(
-            (MARGIN + 0.5) * max(steps[index] for index in group),
-            min(tones[i].span for i in group) / 3,
-        )
-        low, high = max(now - int(reach), 0), min(now + int(reach), record.length)
-        wave = np.zeros((len(residual), high - low))
-        add_tones(
-            [tones[i] for i in group], record.grid._replace(first=float(low)), wave, is_gated=False
-        )
-        wave[:, record.absent[slice(*np.searchsorted(record.absent, [low, high]))] - low] = 0
-        wave *= 1 if side == "onset" else -1
-        # Moving the edge past a sample puts the wave there back into the residual.
-        left = residual[:, low:high]
-        left[:, : now - low] -= wave[:, : now - low]
-        costs = np.r_[0, ((left + wave) ** 2 - left**2).sum(axis=0).cumsum()]
-        edge = int(costs.argmin())
-        price = SLACK if 0 < now < record.length else 2 * EDGE
-        after = left.copy()
-        after[:, :edge] += wave[:, :edge]
-        if (
-            costs[now - low] - costs[edge]
-            <= 2 * price * np.sum(after**2) / max(left.size, 1) + record.resolution**2
-        ):
-            edge = now - low
-        left[:, :edge] += wave[:, :edge]
-        for index in group:
-            tones[index] = _moved(tones[index], side, low + edge)
-    return tones
+
+def with_edges(scope: Scope, tones: Sequence[Tone]) -> Fit | None:
+    """The fit of tones that start in a rough gate, which is put right before their rates are."""
+    if tones and tones[0].span < scope.subband.record.length:
+        rough = scope.current.refitted(tones, steps=0)
+        if not math.isfinite(rough.energy):
+            return None
+        gate = best_gate(scope, rough, rough.tones)
+        tones = [tone.gated(*gate) for tone in tones]
+    return scope.trial(tones)

@@ -1,0 +1,183 @@
+"""What a fit sees of a record: all of it, or one part of its spectrum at a lower rate."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import MAX_TONES, Array, Band
+from .._lines.spectrum import Spectrum, periodogram
+from .._model.baseband import Baseband
+from .._model.envelopes.steady import steady_tone
+from .._model.tone import Tone
+from .._model.trend import trend_rows
+from .._model.waves import Grid, wave_of
+from .record import Record
+
+# In cycles: a real tone that holds fewer is trend, and one in a gate is a step.
+FEWEST_CYCLES, FEWEST_GATED_CYCLES = 0.3, 1.0
+# In bins: nearer than this to half the rate, a free frequency leaves the amplitude undefined.
+BELOW_NYQUIST = 0.05
+# In cycles a sample of a subband: how far from its middle it is a true copy of the record.
+FLAT = 0.35
+# Samples. A shorter burst is a click.
+SHORTEST_BURST = 5.0
+# In nepers, about 100 dB. A sum of tones that grow faster can imitate any click.
+STEEPEST_GROWTH = 12.5
+
+
+@dataclass(frozen=True, eq=False)
+class Subband:
+    """Its own samples are `grid.step` of the record's apart, and its spectrum counts in those."""
+
+    record: Record
+    grid: Grid
+    parts: int  # 1 for real values, 2 for complex ones
+    weights: Array  # of each sample in a fit: 0 where it is missing, and less where noise is loud
+    is_steady: bool = True  # whether the level of its noise is known not to change
+    is_weighted: bool = False  # whether it is known to change, and the weights follow it
+    filling: Array | None = None  # for the holes that splines have left in its noise
+
+    @property
+    def count(self) -> int:
+        return len(self.weights)
+
+    @property
+    def bins(self) -> int:
+        """In a whole cycle of its spectrum."""
+        return self.count
+
+    @property
+    def is_whole(self) -> bool:
+        return self.grid.step == 1
+
+    @property
+    def has_trend(self) -> bool:
+        return self.parts == 1 and not self.grid.carrier
+
+    @property
+    def most_at_once(self) -> int:
+        """The most tones that one fit has memory for."""
+        return MAX_TONES
+
+    @cached_property
+    def roots(self) -> Array:
+        return np.sqrt(self.weights)
+
+    @cached_property
+    def present(self) -> int:
+        return int(np.count_nonzero(self.weights))
+
+    @property
+    def reals(self) -> int:
+        """How many real numbers it holds."""
+        return self.parts * self.present
+
+    @cached_property
+    def to_level(self) -> float:
+        """A variance here, times this, is that of white noise at the same level in the record."""
+        return self.grid.step / (self.parts / len(self.record.rows)) ** 2
+
+    @cached_property
+    def rounding(self) -> float:
+        """The variance of the record's rounding."""
+        return self.record.resolution**2 / self.to_level
+
+    @cached_property
+    def least_level(self) -> float:
+        return self.record.least_level / self.to_level
+
+    @cached_property
+    def times(self) -> Array:
+        return self.grid.centres(self.count)
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The edge before each of its samples, and that after the last."""
+        inner = np.rint(np.arange(self.count) * self.grid.step).astype(int)
+        return np.r_[inner, self.record.length]
+
+    @cached_property
+    def trend(self) -> Array:
+        if not self.has_trend:
+            return np.empty((0, self.count))
+        return trend_rows(self.times, self.record.length)
+
+    @property
+    def limits(self) -> Band | None:
+        """The part of its spectrum that can be trusted, unless all can."""
+        return None if self.is_whole else (-FLAT * (self.parts - 1), FLAT)
+
+    def index_of(self, edge: float) -> int:
+        """The inverse of `bounds`."""
+        if edge >= self.record.length:
+            return self.count
+        return min(round(edge / self.grid.step), self.count)
+
+    def gathered(self, values: Array) -> Array:
+        """Values that change slowly, summed into even steps."""
+        return values
+
+    def baseband(self, values: Array, frequency: float) -> Baseband:
+        """Complex values, with that frequency shifted to 0."""
+        record = self.record
+        unit = steady_tone(self.grid.carrier - frequency, record.length)
+        unit = unit._replace(origin=0, coefficients=np.ones(1, complex))
+        shift = wave_of([unit], self.grid._replace(carrier=0.0), self.count)
+        lowered = values * shift * (self.weights > 0)
+        step, is_real = self.grid.step, not record.is_complex
+        return Baseband(self.times, step, lowered, self.weights, record.length, is_real)
+
+    def spectrum_of(self, whitened: Array) -> Spectrum:
+        """The periodogram of values that have been multiplied by `roots`."""
+        return periodogram(whitened, self.present, self.least_level)
+
+    def cycles(self, frequency: float) -> float:
+        """A frequency of the record in its own spectrum. That at half the rate is mirrored."""
+        if self.is_whole:
+            return frequency
+        if self.parts == 1 and self.grid.carrier:
+            return (self.grid.carrier - frequency) * self.grid.step
+        return math.remainder(frequency - self.grid.carrier, 1) * self.grid.step
+
+    def frequency(self, cycles: float) -> float:
+        """The inverse of `cycles`."""
+        is_mirrored = self.parts == 1 and self.grid.carrier
+        return self.grid.carrier + (-cycles if is_mirrored else cycles) / self.grid.step
+
+    def interval(self, low: float, high: float) -> Band:
+        """An interval of the record's frequencies in its own spectrum."""
+        middle, half = self.cycles((low + high) / 2), (high - low) / 2 * self.grid.step
+        if self.parts == 1:
+            return max(middle - half, 0.0), min(middle + half, 0.5)
+        return middle - half, middle + half
+
+    def aliases_of(self, frequency: float) -> list[float]:
+        """The frequencies that its times can hardly tell from that one."""
+        return []
+
+    def admits(self, tone: Tone) -> bool:
+        """Whether the tone is one, and this subband can hold it."""
+        if tone.span < 1 or not math.isfinite(tone.frequency + tone.half_bandwidth):
+            return False
+        step, duration = self.grid.step, tone.duration
+        is_click = duration < min(SHORTEST_BURST * step, self.record.length / 2)
+        extent = abs(self.cycles(tone.frequency)) + tone.half_bandwidth * step
+        if is_click or -tone.decay * tone.span > STEEPEST_GROWTH:
+            return False
+        if extent > FLAT and not self.is_whole:
+            return False
+        return self.record.is_complex or _oscillates(tone, self.record.length)
+
+
+def _oscillates(tone: Tone, length: int) -> bool:
+    """Whether a real tone stays clear of 0 and of half the rate."""
+    frequency, duration = tone.frequency, tone.duration
+    is_cut = duration < length / 2 or tone.span < length
+    sweep = abs(tone.drift) * duration / 2
+    return (
+        frequency * duration >= (FEWEST_GATED_CYCLES if is_cut else FEWEST_CYCLES)
+        and ((0.5 - frequency) * duration >= BELOW_NYQUIST or not tone.envelope.free)
+        and sweep < min(frequency, 0.5 - frequency + tone.half_bandwidth)
+    )

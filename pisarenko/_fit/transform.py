@@ -1,0 +1,131 @@
+"""Cut subbands out of the residual's transform, and put back what a fit has changed.
+
+A fit sees the exact residual in a subband, plus the ideal waves of its own tones. The cut makes a
+small truncation error in whatever the residual still holds, so each pass leaves far less than the
+last.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from .._checks import Array
+from .._kernels import fast_length, transforms
+from .._lines.spectrum import PIECES, Spectrum, in_pieces
+from .._model.waves import Grid, joined
+from .record import Record
+from .subband import FLAT, Subband
+
+# Longer records are transformed without padding and in single precision, to save memory.
+PADDED_UP_TO = 2**20
+# A sample of a subband counts as missing if less than this share of the record's is present in it.
+LEAST_PRESENT = 0.2
+
+
+@lru_cache(maxsize=16)
+def _offsets_and_taper(width: int, is_real: bool) -> tuple[Array, Array]:
+    """The taper keeps what is loud at one time from ringing on at others."""
+    if is_real:  # its noise gets a model of its colour, which a taper would spoil
+        return np.arange(width // 2 + 1), np.ones(width // 2 + 1)
+    offsets = np.r_[: width // 2, -width // 2 : 0]
+    beyond = np.maximum(np.abs(offsets) / width - FLAT, 0) / (0.5 - FLAT)
+    return offsets, np.cos(np.pi / 2 * beyond) ** 2
+
+
+@lru_cache(maxsize=16)
+def _delays(width: int, is_real: bool, share: float) -> Array:
+    """What moves the first sample to that share of the transform's length."""
+    return np.exp(2j * np.pi * share * _offsets_and_taper(width, is_real)[0])
+
+
+class Transform:
+    """It owns its points, and changes them in `put_back`."""
+
+    def __init__(self, record: Record, values: Array) -> None:
+        self._record = record
+        self.least_level = record.least_level
+        if record.length <= PADDED_UP_TO:
+            self.size = 2 * fast_length(max(record.length, 32))
+            self._points = transforms(values)[0](values, self.size)
+        else:
+            self.size = PIECES * fast_length(record.length // PIECES + 1)
+            self._points = in_pieces(values, self.size)
+
+    def periodogram(self) -> Spectrum:
+        points, record = self._points, self._record
+        if self.size >= 2 * record.length:
+            power = (points.real**2 + points.imag**2) / record.present
+            return Spectrum(power, self.size, record.length)
+        # The difference of two neighbours stands in for the point between them.
+        power = np.empty(2 * len(points), np.float32)
+        np.abs(points, out=power[::2])
+        np.abs(np.diff(points), out=power[1:-1:2])
+        power[-1] = abs(points[-1] - points[0])
+        power *= power
+        power[1::2] *= 0.5
+        power *= 1 / record.present
+        return Spectrum(power if record.is_complex else power[:-1], 2 * self.size, record.length)
+
+    def _at(self, indices: Array) -> Array:
+        indices = indices % self.size
+        if self._record.is_complex or indices.max() < len(self._points):
+            return self._points[indices]
+        is_mirrored = indices >= len(self._points)
+        points = self._points[np.where(is_mirrored, self.size - indices, indices)]
+        return np.where(is_mirrored, points.conj(), points)
+
+    def between(self, low: float, high: float) -> Array:
+        """The points in an interval, scaled so that their squares sum to its periodogram's bins."""
+        points = self._at(np.arange(math.floor(low * self.size), math.ceil(high * self.size) + 1))
+        return points * math.sqrt(self._record.length / self.size / self._record.present)
+
+    def envelope(self, low: float, high: float) -> Array:
+        """What lies in an interval, as complex samples over the record, in no particular unit."""
+        points = self.between(low, high)
+        count = fast_length(2 * len(points))
+        return np.fft.ifft(points, count)[: math.ceil(count * self._record.length / self.size)]
+
+    def subband(self, frequency: float, bins: float, *, is_real: bool) -> Subband:
+        """One with so many bins around that frequency. A real one lies at 0 or at half the rate."""
+        record = self._record
+        width = 2 * fast_length(math.ceil(bins * self.size / record.length / 2))
+        step = self.size / min(width, self.size // 4 * 2)
+        carrier = round(frequency * self.size) / self.size
+        bounds = np.minimum(np.arange(math.ceil(record.length / step) + 1) * step, record.length)
+        whole = bounds.astype(int)
+        absent = np.searchsorted(record.absent, whole)
+        absent = absent + (bounds - whole) * (np.searchsorted(record.absent, whole + 1) - absent)
+        shares = np.diff(bounds - absent) / step
+        grid = Grid((step - 1) / 2, step, carrier, float(record.length))
+        return Subband(record, grid, 2 - is_real, shares * (shares > LEAST_PRESENT * shares.max()))
+
+    def _layout(self, subband: Subband) -> tuple[Array, Array, Array]:
+        """The indices of its points, the factors that make them its own, and its taper."""
+        width = round(self.size / subband.grid.step)
+        offsets, taper = _offsets_and_taper(width, subband.parts == 1)
+        gain = subband.parts / len(self._record.rows) / subband.grid.step
+        factors = gain * _delays(width, subband.parts == 1, subband.grid.first / self.size)
+        return round(subband.grid.carrier * self.size) + offsets, factors, taper
+
+    def cut(self, subband: Subband) -> Array:
+        """The residual's rows in a subband that `subband` has made."""
+        indices, factors, taper = self._layout(subband)
+        points = self._at(indices) * factors * taper
+        if subband.parts == 1:
+            rows = np.fft.irfft(points)[None, : subband.count]
+        else:
+            values = np.fft.ifft(points)[: subband.count]
+            rows = np.stack([values.real, values.imag])
+        shares = subband.weights
+        return rows * ((shares > 0) / np.maximum(shares, 1e-9))
+
+    def put_back(self, subband: Subband, change: Array) -> None:
+        """Add a change of the residual in a subband, so that those which overlap it see it."""
+        indices, factors, taper = self._layout(subband)
+        width, values = round(self.size / subband.grid.step), joined(change * subband.weights)
+        points = transforms(values)[0](values, width) * taper / factors
+        indices = indices % self.size
+        is_kept = indices < len(self._points)
+        self._points[indices[is_kept]] += points[is_kept]
+        self._points[self.size - indices[~is_kept]] += points[~is_kept].conj()

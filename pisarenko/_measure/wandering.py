@@ -1,0 +1,143 @@
+"""The figures of a tone that has no one frequency: a spline, or a sum of several terms."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._fit.record import Record
+from .._kernels import fast_length
+from .._model.envelopes import WANDERING
+from .._model.tone import Tone
+from .._model.waves import energy_of, envelope_of
+from .._results.tones import Partial
+
+# The error of the frequency is its spread over so many parts of equal energy.
+PARTS = 8
+# The standard deviation of a normal distribution, over its median absolute deviation.
+MEDIAN_TO_SPREAD = 1.4826
+# The phase counts while the tone has this many times the power of the noise in its band, and this
+# share of its mean power. After a silence it may start afresh.
+CLEAR_OF_NOISE, SILENT = 3.0, 1e-3
+# A sum starts and stops with those of its terms that have this share of the strongest one's power.
+LOUD_TERM = 0.1
+# A tone has no end if it has faded to this share of its greatest amplitude by then.
+FADED_OUT = 0.1
+
+
+class Course(NamedTuple):
+    """The unwrapped phase, in cycles, at the times when the tone sounds."""
+
+    times: Array
+    cycles: Array
+    powers: Array
+    stretches: Array  # the number of the stretch between silences that each time lies in
+
+    def slopes(self, parts: Array) -> tuple[Array, Array]:
+        """The frequency in each part, by least squares weighted by power, and the weight of each."""
+        pieces = np.unique(parts * (self.stretches[-1] + 1) + self.stretches, return_inverse=True)[
+            1
+        ]
+        totals = np.bincount(pieces, self.powers)
+        since = self.times - (np.bincount(pieces, self.powers * self.times) / totals)[pieces]
+        weights = np.bincount(parts, self.powers * since**2) + 1e-300
+        return np.bincount(parts, self.powers * since * self.cycles) / weights, weights
+
+
+def _course(times: Array, wave: Array, noise: float) -> Course:
+    powers = np.abs(wave) ** 2 + 1e-300
+    usual = float(powers @ powers / powers.sum())
+    is_sounding = powers > min(max(CLEAR_OF_NOISE * noise, SILENT * usual), usual / 4)
+    turns = wave[1:] * wave[:-1].conj()
+    mean = cmath.phase(turns.sum())
+    cycles = np.r_[0, (mean + np.angle(turns * cmath.exp(-1j * mean))).cumsum()] / (2 * np.pi)
+    stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
+    return Course(*(each[is_sounding] for each in (times, cycles, powers, stretches)))
+
+
+def _exponential(shares: Array, sizes: Array, pieces: float) -> tuple[float, float, float]:
+    """The height at 0, the nepers and their error, of the exponential that fits the sizes best."""
+    ladder = np.sinh(np.linspace(-4, 6, 21))
+    for _ in range(6):
+        curves = np.exp(-np.outer(ladder, shares))
+        best = int((curves @ sizes / np.linalg.norm(curves, axis=1)).argmax())
+        nepers, curve = float(ladder[best]), curves[best]
+        ladder = np.linspace(ladder[max(best - 1, 0)], ladder[min(best + 1, len(ladder) - 1)], 9)
+    height = float(curve @ sizes / (curve @ curve))
+    slope = height * curve * (shares - shares @ curve**2 / (curve @ curve))
+    misfit = np.linalg.norm(sizes - height * curve) / (np.linalg.norm(slope) + 1e-300)
+    return height, nepers, float(misfit) / math.sqrt(pieces)
+
+
+def _width_and_peak(wave: Array, step: float) -> tuple[float, float]:
+    """The full width at half power of its spectrum, and the peak of its squared transform.
+
+    The width is that of the resonance whose autocovariance falls to 1/e at the same lag.
+    """
+    power = np.abs(np.fft.fft(wave, 2 * fast_length(len(wave)))) ** 2
+    shares = np.abs(np.fft.ifft(power)[: len(wave) + 1]) / (power.mean() + 1e-300)
+    after = max(int((shares < 1 / math.e).argmax()), 1)
+    lag = np.interp(1 / math.e, shares[[after, after - 1]], [after, after - 1])
+    return 1 / (math.pi * float(lag) * step), float(power.max()) * step**2
+
+
+def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
+    """Its figures are means, weighted by power, and its errors say how far they vary."""
+    tones = sorted(tones, key=energy_of, reverse=True)
+    head, (times, step, wave, *_) = tones[0], envelope_of(tones)
+    powers = [energy_of(tone) / tone.duration for tone in tones]
+    loud = [
+        tone for tone, power in zip(tones, powers, strict=True) if power >= LOUD_TERM * powers[0]
+    ]
+    onset, end, sizes = min(t.onset for t in loud), max(t.end for t in loud), np.abs(wave)
+    to_baseband = 4 / len(record.rows) ** 2 * record.length / record.present
+
+    course = _course(times, wave, head.level * to_baseband * 2 * head.half_bandwidth)
+    (offset,), (weight,) = course.slopes(np.zeros(len(course.times), np.intp))
+    energy = course.powers.cumsum()
+    parts = np.minimum(PARTS * (energy - course.powers / 2) / energy[-1], PARTS - 1).astype(np.intp)
+    slopes, weights = course.slopes(parts)
+    is_seen = weights > 1e-200
+    middles = (np.bincount(parts, course.times) / np.maximum(np.bincount(parts), 1))[is_seen]
+    slopes = slopes[is_seen] if is_seen.any() else np.zeros(1)
+    # The blow that starts a tone may rule a part or two, so a median has a say.
+    scatter = min(slopes.std(), MEDIAN_TO_SPREAD * np.median(np.abs(slopes - np.median(slopes))))
+    of_noise = math.sqrt(head.level * to_baseband / (2 * weight * step)) / (2 * math.pi)
+    spread = min(math.hypot(scatter, of_noise), head.half_bandwidth + abs(offset) + 1 / head.span)
+    since = middles - middles.mean() if is_seen.any() else np.zeros(1)
+    drift = float(since @ slopes / (since @ since + 1e-300))
+    of_drift = float(np.std(slopes - drift * since)) / math.sqrt(since @ since + step**2)
+
+    width, peak = _width_and_peak(wave, step)
+    span, power = len(wave) * step, float(sizes @ sizes) * step / record.length
+    is_after = times >= min(onset, times[-2])
+    height, nepers, of_nepers = _exponential(
+        (times[is_after] - onset) / span, sizes[is_after], max(width * span, PARTS)
+    )
+    # The phase is that of a steady tone that matches it where it first reaches half its height.
+    first = int((sizes >= sizes.max() / 2).argmax())
+    is_faded = nepers > 0 and sizes[-len(sizes) // PARTS :].max() < FADED_OUT * sizes.max()
+    return Partial(
+        frequency=head.frequency + offset,
+        frequency_error=spread,
+        amplitude=math.sqrt(power),
+        amplitude_error=math.sqrt(max(power - (sizes.mean() * span / record.length) ** 2, 0)),
+        phase=cmath.phase(wave[first] * cmath.exp(-2j * math.pi * offset * times[first])),
+        phase_error=min(math.pi * spread * record.length, math.pi),
+        shape=WANDERING.name,
+        decay=nepers / span,
+        decay_error=of_nepers / span,
+        drift=drift,
+        drift_error=of_drift,
+        onset=onset,
+        end=record.length if is_faded else end,
+        onset_amplitude=height,
+        width=width,
+        peak=peak / record.length / to_baseband,
+        level=head.level,
+        significant=head.significant,
+        members=tuple(tones),
+    )

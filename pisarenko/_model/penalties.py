@@ -1,0 +1,53 @@
+"""What each part of a model adds to the score, in nats. A part stays only if it explains more."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from .tone import Tone
+
+# The share of records of pure noise in which a tone, or a click, is to be found.
+FALSE_ALARM = 0.002
+# A decay, a drift or wandering. Noise gives one more free number this much once in 2,000 fits.
+FEATURE = 6.0
+# An onset, an end or a change in the noise's level. It costs more, as it may lie at any sample.
+EDGE = 10.0
+# An edge that is known already. Noise gives a fixed edge this much once in 140 fits.
+SHARED_EDGE = 3.0
+
+
+class Penalties(NamedTuple):
+    """The penalties that depend on the record."""
+
+    tone: float  # also that of a click
+    coefficient: float  # a real one, of a spline, the trend or the noise
+    length: int  # of the record, at whose ends a gate is free
+
+    def of_tone(self, tone: Tone) -> float:
+        """Without its edges, which it may share."""
+        knots = 2 * (len(tone.coefficients) - 1) * self.coefficient
+        return self.tone + tone.envelope.features * FEATURE + knots
+
+    def of_model(
+        self, tones: Sequence[Tone], trend_terms: int, known_edges: Collection[int], reals: float
+    ) -> float:
+        """That of the tones and the trend, when they are fitted to so many real numbers.
+
+        Each number fitted leaves fewer with which to tell signal from noise, so the next explains
+        more by chance. The penalties rise to match, and forbid a number for every sample.
+        """
+        used = (sum(tone.parameters for tone in tones) + trend_terms) / reals
+        if used >= 1:
+            return math.inf
+        edges = [edge for tone in tones for edge in tone.edges(self.length)]
+        fresh = sum(edge not in known_edges for edge in set(edges))
+        total = sum(map(self.of_tone, tones)) + trend_terms * self.coefficient
+        total += fresh * EDGE + (len(edges) - fresh) * SHARED_EDGE
+        return total * (-math.log1p(-used) / used if used else 1.0)
+
+
+def penalties_for(independent_frequencies: float, samples: int, length: int) -> Penalties:
+    """The count of frequencies is bandwidth · span. A peak may also lie between two of them,
+    which gives noise about four times as many chances. A coefficient has Schwarz's penalty."""
+    tone = math.log(4 * independent_frequencies / FALSE_ALARM)
+    return Penalties(tone, math.log(samples) / 2, length)

@@ -1,0 +1,133 @@
+"""The regions of one subband with their tones, and what they leave of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import Array, Band
+from .._fit.fit import Fit, fit_of
+from .._fit.subband import Subband
+from .._model.noise import NO_FILTER, Noise, noise_of
+from .._model.tone import Tone
+from .region import Region, sure_edges
+from .scope import Scope
+
+# Gauss–Newton steps for all the tones together, each of which has already had its own.
+JOINT_STEPS = 12
+# A fit for coloured noise that leaves this many times the energy has taken a tone for noise.
+WORSE = 2.0
+# The noise's highest order, and the samples that it needs for each coefficient.
+HIGHEST_ORDER, SAMPLES_PER_ORDER = 16, 8
+# At uneven times it is predicted from at most so many samples, however long ago they were taken.
+UNEVEN_ORDER = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    subband: Subband
+    regions: tuple[Region, ...]
+    trend: Array
+    residual: Array
+    edges: frozenset[int]  # the onsets and ends that are known from outside it
+    most_order: int  # of an autocovariance
+
+    @cached_property
+    def tones(self) -> list[Tone]:
+        return [tone for region in self.regions for tone in region.tones]
+
+    @cached_property
+    def as_fit(self) -> Fit:
+        """That of all its tones."""
+        return fit_of(self.subband, self.tones, self.trend, self.residual)
+
+    @property
+    def has_colour(self) -> bool:
+        """Whether its noise may be far from white, as it may in a whole record and next to 0."""
+        return self.subband.is_whole or self.subband.has_trend
+
+    @cached_property
+    def left(self) -> Fit:
+        """The fit of no further tone."""
+        return fit_of(self.subband, (), self.trend, self.residual)
+
+    @cached_property
+    def noise(self) -> Noise:
+        subband, record = self.subband, self.subband.record
+        # A fit leaves holes in the spectrum. Noise that could follow them would reward any fit.
+        fitted = sum(tone.parameters for tone in self.tones) / subband.reals
+        most = min(
+            (HIGHEST_ORDER if record.is_even else UNEVEN_ORDER) * self.has_colour,
+            subband.present // SAMPLES_PER_ORDER,
+            int(0.5 / (fitted + 1e-9)),
+        )
+        limits = subband.least_level, 1 - 1e-9, record.penalties.coefficient
+        return noise_of(self.residual, subband.roots, most, limits)
+
+    @cached_property
+    def score(self) -> float:
+        """The negative log-likelihood of the residual in its own noise, plus the penalties."""
+        penalties, reals = self.subband.record.penalties, self.subband.reals
+        return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
+
+    def scope(self, index: int) -> Scope:
+        region, length = self.regions[index], self.subband.record.length
+        edges = self.edges | sure_edges([r for r in self.regions if r is not region], length)
+        current = fit_of(self.subband, region.tones, self.trend, self.residual)
+        return Scope(current, region.low, region.high, region.room, edges, self.most_order)
+
+    def with_region(self, index: int, region: Region, fit: Fit) -> "Description":
+        """With that region in the place of one, described by the tones of that fit."""
+        regions = list(self.regions)
+        regions[index] = replace(region, tones=fit.tones)
+        return replace(self, regions=tuple(regions), trend=fit.trend, residual=fit.residual)
+
+    def with_tones(self, old: Sequence[Tone], fit: Fit) -> "Description":
+        """With the fit's tones in the place of those, one for one."""
+        new = dict(zip(map(id, old), fit.tones, strict=True))
+        regions = tuple(
+            replace(region, tones=tuple(new.get(id(tone), tone) for tone in region.tones))
+            for region in self.regions
+        )
+        return replace(self, regions=regions, trend=fit.trend, residual=fit.residual)
+
+    def without(self, dropped: Sequence[Tone]) -> "Description":
+        gone = set(map(id, dropped))
+        regions = tuple(
+            replace(region, tones=tuple(tone for tone in region.tones if id(tone) not in gone))
+            for region in self.regions
+        )
+        residual = fit_of(self.subband, dropped, self.trend[:0], self.residual).target
+        return replace(self, regions=regions, residual=residual)
+
+    def batches(self) -> list[list[Tone]]:
+        """The tones that have no spline, in as few fits as there is memory for."""
+        tones, most = [t for t in self.tones if not t.is_spline], self.subband.most_at_once
+        return [tones[at : at + most] for at in range(0, max(len(tones), 1), most)]
+
+    def jointly(self, filters: Array = NO_FILTER, terms: int | None = None) -> "Description":
+        """With the trend and those tones fitted together. Any that would stray is held still."""
+        homes = {id(t): (each.low, each.high) for each in self.regions for t in each.tones}
+        described = self
+        for tones in self.batches():
+            for _ in range(2):
+                start = fit_of(self.subband, tones, described.trend, described.residual)
+                fit = start.refitted(tones, terms=terms, filters=filters, steps=JOINT_STEPS)
+                pairs = zip(tones, fit.tones, strict=True)
+                staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
+                if len(filters) > 1 and not fit.energy < WORSE * start.energy:
+                    break
+                if len(staying) == len(tones) and math.isfinite(fit.energy):
+                    described = described.with_tones(tones, fit)
+                    break
+                tones = staying
+        return described
+
+    def _stays(self, old: Tone, new: Tone, home: Band) -> bool:
+        """Whether a tone is still in its region, and has not grown by cancelling another."""
+        margin = (home[1] - home[0]) / 2
+        is_home = home[0] - margin <= new.frequency <= home[1] + margin
+        size = np.abs(old.coefficients[0])
+        return is_home and self.subband.admits(new) and not 0 < 4 * size < abs(new.coefficients[0])

@@ -1,0 +1,30 @@
+"""Cut a tone that goes on and off into its bursts."""
+
+import numpy as np
+
+from ..._fit.fit import Fit
+from ..._model.envelopes.steady import steady_tone
+from ..scope import Scope
+from . import Offers
+
+# A keyed tone is seen through this many times its region's width, so that its edges are steep.
+WIDER = 4.0
+# For all but this share of the time it lies within this share of its loud level, or of 0.
+RAGGED = 0.2
+MOST_BURSTS = 64
+
+
+def bursts(scope: Scope, fit: Fit, frequency: float) -> Offers:
+    half = min(WIDER * (scope.high - scope.low), scope.room[1] - scope.room[0]) / 2
+    around, length = fit.baseband(frequency).narrowed(half), scope.subband.record.length
+    sizes = np.abs(around.values)
+    loud = float(sizes**2 @ sizes / (sizes @ sizes + 1e-300))
+    is_on = sizes > loud / 2
+    samples = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2)
+    if not 1 < len(samples) <= MOST_BURSTS:
+        return
+    is_off_clean = np.quantile(sizes[~is_on], 1 - RAGGED) < RAGGED * loud
+    if is_off_clean and np.quantile(sizes[is_on], RAGGED) > (1 - RAGGED) * loud:
+        gates = np.minimum(np.rint(samples * around.step), length).astype(int).tolist()
+        tones = [steady_tone(frequency, length).gated(*gate) for gate in gates]
+        yield scope.trial(list(filter(scope.subband.admits, tones)))

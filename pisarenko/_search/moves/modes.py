@@ -1,0 +1,110 @@
+"""Start several decaying tones at once, where a small matrix pencil finds them.
+
+Roots lie on the unit circle, so they cannot part modes whose spectra overlap.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import Array
+from ..._fit.fit import Fit
+from ..._lines.pencil import directions_in, exponents_of
+from ..._model.envelopes import DECAYING, STEADY
+from ..._model.envelopes.steady import steady_tone
+from ..._model.tone import Tone
+from ..scope import Scope
+from . import Offers
+from .edge import with_edges
+
+# Beams on each side: so many beyond the region, and at most so many in all.
+SPARE_BEAMS, MOST_BEAMS = 3, 24
+# Its samples are the means of blocks, at this many times the rate that the region needs.
+OVERSAMPLING = 5
+# A direction of the beams' space holds a mode if its energy is this many times that of noise.
+ABOVE_NOISE = 8.0
+# The lower quartile of the energies that white noise gives is about this share of its level.
+QUARTILE = 0.3
+# Energies under this share of the largest are the rounding of their own computation.
+ROUNDING = 1e-14
+# Up to so many modes are always tried. More are only if the energies then drop by this factor.
+FEW, DROP = 3, 3.0
+# Noise that changes in time hides a misfit, so there the energies must drop by this factor.
+CLIFF = 30.0
+# In nepers: what noise can make a steady tone seem to grow or decay.
+CHANCE_NEPERS = 1.5
+
+
+class Pencil(NamedTuple):
+    """The directions that the samples of a region take, the strongest first."""
+
+    directions: Array
+    energies: Array
+    noise: float  # the energy that noise gives a direction
+    step: float  # between its samples
+    gate: tuple[int, int]
+
+    @property
+    def count(self) -> int:
+        """Of the directions that are over the noise."""
+        return int(np.count_nonzero(self.energies > ABOVE_NOISE * self.noise))
+
+    def count_of_modes(self, *, is_steady: bool) -> int:
+        """That count, or 0 if the energies fade away as those of a wandering tone do."""
+        count = self.count
+        if not 0 < count < len(self.energies):
+            return 0
+        drop = self.energies[count - 1] / max(self.energies[count], self.noise)
+        if not is_steady:
+            return count if drop > CLIFF else 0
+        before = self.energies[max(count - 2, 0)] / self.energies[count - 1]
+        return count if count <= FEW or max(drop, before) > DROP else 0
+
+    def count_for(self, share: float) -> int:
+        """The number of modes that leave this share of the energy."""
+        excess = np.maximum(self.energies - self.noise, 0)
+        return 1 + int(np.count_nonzero(excess.cumsum() < (1 - share) * excess.sum()))
+
+
+def pencil_of(
+    scope: Scope, fit: Fit, gate: tuple[int, int], most_beams: int = MOST_BEAMS
+) -> Pencil | None:
+    """Of as much of the gate as the beams allow. None if the gate is too short."""
+    around = fit.baseband(scope.middle).between(*gate)
+    if scope.subband.is_weighted:  # it cannot weigh its samples, so it leaves out the loud start
+        clear = np.abs(around.values) ** 2 * around.weights
+        around = around.between(around.times[(clear >= clear.max() / 4).argmax()], gate[1])
+    width = scope.high - scope.low + 4 * SPARE_BEAMS / (gate[1] - gate[0])
+    around = around.in_blocks(max(int(1 / (OVERSAMPLING * width * around.step)), 1))
+    half = min((scope.high - scope.low) / 2 * around.step, 0.5)
+    values = around.values[: math.ceil(2 * (most_beams - SPARE_BEAMS) / half)]
+    beams = min(math.ceil(half * len(values) / 2) + SPARE_BEAMS, (len(values) - 2) // 4)
+    if beams < 1:
+        return None
+    directions, energies = directions_in(values, beams)
+    noise = min(scope.variance_in(around, fit), energies[len(energies) * 3 // 4] / QUARTILE)
+    return Pencil(directions, energies, max(noise, ROUNDING * energies[0]), around.step, gate)
+
+
+def starts_of(scope: Scope, pencil: Pencil, count: int) -> list[Tone]:
+    """The modes that span so many of its directions."""
+    line = steady_tone(scope.middle, scope.subband.record.length).gated(*pencil.gate)
+    starts = []
+    for exponent in (exponents_of(pencil.directions[:, :count]) / pencil.step).tolist():
+        frequency = line.frequency + exponent.imag / (2 * math.pi)
+        starts.append(line.as_kind(DECAYING, frequency=frequency, decay=-exponent.real))
+    # Modes decay. Tones that grow together are an imitation of one that wanders.
+    starts = [t for t in starts if scope.holds(t) and t.decay * t.span > -CHANCE_NEPERS]
+    if starts and np.median([tone.decay * tone.span for tone in starts]) > CHANCE_NEPERS:
+        return [tone._replace(end=scope.subband.record.length) for tone in starts]
+    return starts
+
+
+def modes(scope: Scope, pencil: Pencil, count: int) -> Offers:
+    """So many that decay, and so many steady tones if none seems to."""
+    if not (starts := starts_of(scope, pencil, count)):
+        return
+    if np.median([abs(tone.decay) * tone.span for tone in starts]) < CHANCE_NEPERS:
+        yield with_edges(scope, [tone.as_kind(STEADY) for tone in starts])
+    yield with_edges(scope, starts)

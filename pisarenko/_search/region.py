@@ -1,0 +1,170 @@
+"""A region is an interval of frequencies that stands out, with the tones that describe it."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from .._checks import Array, Band
+from .._model.tone import Tone
+from .._model.waves import energy_of
+from .._survey.peaks import Peak
+
+# A peak this many times as wide as a region, or as narrow, is on another scale.
+OTHER_SCALE = 4.0
+# A broad peak around a tone is that tone's own skirt if it has under this share of its power.
+SKIRT_SHARE = 0.25
+# A spline is widened for a skirt that is this many times its floor.
+SKIRT_RATIO = 10.0
+# A peak in which nothing was found is tried again once it stands out this many times as far.
+RISEN = 2.0
+# Tones are close within this many times the sum of their half-bandwidths.
+CLOSE = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    low: float
+    high: float
+    power: float = 0.0  # of the peak that the survey found
+    ratio: float = 0.0  # of that peak to its floor
+    is_sure: bool = False  # as that peak is
+    room: Band = (-math.inf, math.inf)  # into which it may spread
+    tones: tuple[Tone, ...] = ()
+    rigid: tuple[Tone, ...] = ()  # the best description without a spline, if theirs has one
+    is_exact: bool = True  # whether they leave only noise
+    is_proven: bool = False  # whether that noise is steady, so that it hides no misfit
+    is_promising: bool = False  # whether a few modes come near to explaining it
+    # The noise floor when they were chosen. It is infinite while they have yet to be.
+    chosen_at: float = math.inf
+    unexplained: float = 0.0  # the ratio of the last peak that reopened it
+    may_hide_lines: bool = False  # whether it is wide, and has yet to be seen with weights
+    is_cramped: bool = False  # whether its spline needs a wider subband than it has had
+    left: Array | None = None  # the residual's transform in it, after its last fit
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
+    @property
+    def is_open(self) -> bool:
+        return self.chosen_at == math.inf
+
+    @property
+    def may_gain(self) -> bool:
+        """Whether a look at it with a map of the noise may change what it is."""
+        return bool(self.tones) and (self.is_promising or self.is_rigid or self.may_hide_lines)
+
+    @property
+    def is_rigid(self) -> bool:
+        return not any(tone.is_spline for tone in self.tones)
+
+    @property
+    def holes(self) -> list[Band]:
+        """Where its splines have taken out the noise too."""
+        splines = (tone for tone in self.tones if tone.is_spline)
+        return [(t.frequency - t.half_bandwidth, t.frequency + t.half_bandwidth) for t in splines]
+
+    def widened(self, peak: Peak) -> "Region":
+        """Grown to hold the skirts that its spline has left."""
+        low, high = max(peak.low, self.room[0]), min(peak.high, self.room[1])
+        if not self.is_rigid:  # by steps, since its skirts may hide other tones
+            low, high = max(low, self.low - self.width / 2), min(high, self.high + self.width / 2)
+        return replace(self, low=min(self.low, low), high=max(self.high, high), is_cramped=True)
+
+    def reopened(self, peak: Peak) -> "Region":
+        """Grown to hold a peak of its residual, and with its tones to be chosen anew."""
+        grown = self.widened(peak)
+        return replace(grown, chosen_at=math.inf, unexplained=max(peak.ratio, self.unexplained))
+
+
+def regions_for(tones: Sequence[Tone], chosen_at: float) -> tuple[Region, ...]:
+    """For tones that no survey has found. Close ones share a region."""
+    regions: list[Region] = []
+    for tone in sorted(tones, key=lambda tone: tone.frequency):
+        half = CLOSE * tone.half_bandwidth
+        region = Region(
+            tone.frequency - half, tone.frequency + half, tones=(tone,), chosen_at=chosen_at
+        )
+        if regions and region.low < regions[-1].high:
+            last = regions.pop()
+            low, high = min(last.low, region.low), max(last.high, region.high)
+            region = replace(region, low=low, high=high, tones=(*last.tones, tone))
+        regions.append(region)
+    return tuple(regions)
+
+
+def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
+    """The onsets and ends that other tones may share: those of tones that are beyond doubt."""
+    tones = (tone for each in regions if each.is_proven and each.is_sure for tone in each.tones)
+    return frozenset(edge for tone in tones for edge in tone.edges(length))
+
+
+def _owner(peak: Peak, touched: Sequence[Region], to_power: float) -> Region | None:
+    """The region whose tones have left that peak behind, unless it is a thing of its own."""
+    for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
+        if peak.width < OTHER_SCALE * region.width:
+            return region
+        power = sum(map(energy_of, region.tones)) * to_power
+        is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
+        if is_central and peak.power < SKIRT_SHARE * power:
+            return region
+    return None
+
+
+def _was_tried(peak: Peak, empty: Sequence[Region]) -> bool:
+    return any(
+        region.low <= peak.frequency <= region.high and peak.ratio < RISEN * region.ratio
+        for region in empty
+        if peak.width < OTHER_SCALE * region.width < OTHER_SCALE**2 * peak.width
+    )
+
+
+def with_peaks(
+    regions: Sequence[Region], peaks: Sequence[Peak], to_power: float
+) -> tuple[Region, ...]:
+    """The regions, in ascending order, after a survey of their residual has found those peaks.
+
+    A peak gets a region of its own, or reopens the exact one that it touches. What an inexact
+    description leaves is only its misfit. `to_power` turns a tone's energy into a peak's power.
+    """
+    regions = sorted(regions, key=lambda region: region.low)
+    lows, widest = [each.low for each in regions], max((r.width for r in regions), default=0.0)
+    changed: dict[Region, Region] = {}
+    new = []
+    for peak in peaks:
+        near = regions[bisect.bisect(lows, peak.low - widest) : bisect.bisect(lows, peak.high)]
+        touched = [region for region in near if region.high > peak.low]
+        if _was_tried(peak, [region for region in touched if not region.tones]):
+            continue
+        owner = _owner(peak, [region for region in touched if region.tones], to_power)
+        if owner is None:
+            new.append(Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure))
+        elif (
+            owner.is_rigid
+            and (owner.is_exact or peak.is_sure)
+            and peak.ratio > RISEN * owner.unexplained
+        ):
+            changed[owner] = changed.get(owner, owner).reopened(peak)
+        elif not owner.is_rigid and peak.width > owner.width and peak.ratio > SKIRT_RATIO:
+            changed[owner] = changed.get(owner, owner).widened(peak)
+    regions = [changed.get(region, region) for region in regions] + new
+    return _with_rooms(sorted(regions, key=lambda region: region.middle))
+
+
+def _with_rooms(regions: Sequence[Region]) -> tuple[Region, ...]:
+    """Each may spread halfway to the nearest others that hold a tone, or may yet."""
+    held = [region for region in regions if region.tones or region.is_open]
+    lows, highs = sorted(each.low for each in held), sorted(each.high for each in held)
+    rooms = []
+    for region in regions:
+        below = bisect.bisect(highs, region.middle)
+        above = bisect.bisect(lows, region.middle)
+        low = (highs[below - 1] + region.low) / 2 if below else -math.inf
+        high = (lows[above] + region.high) / 2 if above < len(lows) else math.inf
+        rooms.append(replace(region, room=(min(low, region.low), max(high, region.high))))
+    return tuple(rooms)

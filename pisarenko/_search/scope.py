@@ -1,0 +1,170 @@
+"""The measures by which the descriptions of one region are compared."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import Band
+from .._fit.fit import STEPS, Fit
+from .._fit.subband import Subband
+from .._model.baseband import Baseband
+from .._model.tone import Tone
+from .._survey.floor import Floor, floor_beside, greatest_excess
+
+# With fewer bins beside a region than this, its floor is the variance of the whole residual.
+FEWEST_BESIDE = 8
+# The most energy that steady tones may have, over that of their sum: a pair 1/20 of a bin apart.
+# Tones that decay or drift can imitate anything by cancelling one another, so they get far less.
+CANCELLING, CANCELLING_MODES = 300.0, 8.0
+# A quarter of the time, narrow noise has less than this share of the variance of its samples.
+QUIET_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """One region in a subband. Every measure is local, so other regions need not be done."""
+
+    current: Fit  # its tones so far
+    low: float
+    high: float
+    room: Band  # into which it may spread
+    edges: frozenset[int]  # the onsets and ends that are known from elsewhere
+    most_order: int  # of an autocovariance
+    _floors: dict[Fit, Floor] = field(default_factory=dict, init=False)
+
+    @property
+    def subband(self) -> Subband:
+        return self.current.subband
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def tone_penalty(self) -> float:
+        return self.subband.record.penalties.tone
+
+    @cached_property
+    def blank(self) -> Fit:
+        """With no tones."""
+        if not self.current.tones:
+            return self.current
+        if not len(self.current.trend):
+            return replace(self.current, tones=(), residual=self.current.target)
+        return self.current.refitted((), steps=0)
+
+    @cached_property
+    def _energy_without_tones(self) -> float:
+        return float(np.vdot(self.blank.residual, self.blank.residual))
+
+    @cached_property
+    def is_hemmed_in(self) -> bool:
+        """Whether it leaves too few bins beside it to show a floor."""
+        floor = floor_beside(self.current.filled, *self.interval(self.current), self.subband.limits)
+        return floor.bins < 2 * FEWEST_BESIDE
+
+    @cached_property
+    def sound(self) -> Baseband:
+        """What sounds in the region, around its middle."""
+        return self.envelope(self.current, self.middle)
+
+    def interval(self, fit: Fit) -> Band:
+        """Its part of the subband's spectrum, with its skirts and all that the fit's tones cover."""
+        skirt = (self.high - self.low) / 2
+        low, high = max(self.low - skirt, self.room[0]), min(self.high + skirt, self.room[1])
+        for tone in fit.tones:
+            low = min(low, tone.frequency - tone.half_bandwidth)
+            high = max(high, tone.frequency + tone.half_bandwidth)
+        return self.subband.interval(low, high)
+
+    def floor(self, fit: Fit) -> Floor:
+        """Of what the fit leaves beside the region."""
+        if fit not in self._floors:
+            self._floors[fit] = self._floor_of(fit)
+        return self._floors[fit]
+
+    def _floor_of(self, fit: Fit) -> Floor:
+        subband = self.subband
+        floor = floor_beside(fit.filled, *self.interval(fit), subband.limits)
+        if floor.bins >= FEWEST_BESIDE:
+            return floor
+        spare = max(subband.reals - fit.parameters, 1)
+        return Floor(fit.energy * subband.parts / spare + subband.least_level, spare / 2)
+
+    def is_exact(self, fit: Fit) -> bool:
+        """Whether the fit leaves nothing in the region that would stand out as a tone."""
+        spectrum = fit.spectrum
+        power, density = spectrum.between(*self.interval(fit)), spectrum.length / spectrum.size
+        return greatest_excess(power, density, self.floor(fit)) < self.tone_penalty
+
+    def left_by(self, fit: Fit) -> float:
+        """The share of what stood over the floor in the region that the fit has not explained."""
+        interval, level = self.subband.interval(self.low, self.high), self.floor(fit).level
+        left, whole = (each.spectrum.between(*interval).mean() for each in (fit, self.blank))
+        return float(max(left - level, 0) / max(whole - level, level))
+
+    def envelope(self, fit: Fit, frequency: float) -> Baseband:
+        """What sounds in the region, around that frequency."""
+        half = max(self.high - frequency, frequency - self.low)
+        return fit.baseband(frequency).narrowed(half)
+
+    def variance_in(self, baseband: Baseband, fit: Fit) -> float:
+        """That of the noise in a baseband's samples."""
+        record = self.subband.record
+        level = self.floor(fit).level * (2 / self.subband.parts) ** 2 * self.subband.grid.step
+        return level / baseband.step * record.length / record.count
+
+    def sounding(self, fit: Fit) -> tuple[int, int, float]:
+        """The first and the last sample at which the region sounds, and how far they are blurred."""
+        around = self.sound
+        # Beside a strong tone its own misfit raises the floor, but its silences show the noise.
+        quiet = np.sort((np.abs(around.values) ** 2 * around.weights)[around.weights > 0])
+        variance = min(self.variance_in(around, fit), quiet[len(quiet) // 4] / QUIET_SHARE + 1e-300)
+        return *around.sounding(variance), 3 * around.step
+
+    def holds(self, tone: Tone) -> bool:
+        margin = (self.high - self.low) / 2
+        low, high = max(self.low - margin, self.room[0]), min(self.high + margin, self.room[1])
+        return self.subband.admits(tone) and low <= tone.frequency <= high
+
+    def trial(self, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:
+        """Those tones fitted in the place of the present ones, if they stay tones of this region."""
+        if not all(tone.span >= 1 for tone in tones):
+            return None
+        fit = self.current.refitted(tones, steps=steps)
+        if not (math.isfinite(fit.energy) and all(map(self.holds, fit.tones))):
+            return None
+        most = CANCELLING if all(tone.is_plain for tone in tones) else CANCELLING_MODES
+        if fit.energies.sum() > most * self._energy_without_tones:
+            return None
+        if (
+            len(tones) > 1
+            and fit.energies.sum()
+            > most * np.vdot(fit.wave, fit.wave).real * self.subband.parts / 2
+        ):
+            return None
+        return fit
+
+    def best(self, offers: Iterable[Fit | None]) -> Fit | None:
+        """The one with the lowest score, at the floor that the closest leaves. A tie goes first.
+
+        The score is the negative log-likelihood in nats, for a floor that is only known from so
+        many bins, plus the penalties.
+        """
+        fits = [fit for fit in offers if fit]
+        if len(fits) < 2:
+            return fits[0] if fits else None
+        subband, closest = self.subband, min(fits, key=lambda fit: fit.energy)
+        level, bins = self.floor(closest)
+
+        def score(fit: Fit) -> float:
+            nats = (fit.energy - closest.energy) * subband.parts / 2 / level
+            penalty = subband.record.penalties.of_model(
+                fit.tones, len(fit.trend), self.edges, subband.reals
+            )
+            return bins * math.log1p(nats / bins) + penalty
+
+        return min(fits, key=score)

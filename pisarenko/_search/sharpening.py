@@ -1,0 +1,67 @@
+"""Move each edge that was found in a subband to its very sample, or its skirt comes back as tones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._fit.record import Record
+from .._model.penalties import EDGE
+from .._model.tone import Model, Tone
+from .._model.waves import add_tones, energy_of
+from .moves.edge import END_SAMPLES, SLACK
+from .region import Region
+
+# Only a tone with this share of the energy can show an edge a few samples from the record's end.
+STRONG = 0.03
+
+
+def _best_sample(
+    record: Record, model: Model, starting: list[Tone], now: int, reach: int, sign: int
+) -> int:
+    """For the onset of those tones, or with a sign of −1 for their end."""
+    low, high = max(now - reach, 0), min(now + reach, record.length)
+    wave = np.zeros((len(record.rows), high - low))
+    add_tones(starting, record.grid._replace(first=float(low)), wave, sign, is_gated=False)
+    wave[:, record.absent[slice(*np.searchsorted(record.absent, [low, high]))] - low] = 0
+    # With the edge at `low`. Moving it past a sample puts the wave there back into the residual.
+    left = record.residual_of(model, low, high)
+    left[:, : now - low] -= wave[:, : now - low]
+    costs = np.sum(left**2) + np.r_[0, ((left + wave) ** 2 - left**2).sum(axis=0).cumsum()]
+    best = int(costs.argmin())
+    variance = max(costs[best], 0) / max(left.size, 1) + record.resolution**2
+    needed = SLACK if 0 < now < record.length else 2 * EDGE
+    return low + best if costs[now - low] - costs[best] > 2 * needed * variance else now
+
+
+def sharpened(
+    record: Record, model: Model, regions: Sequence[Region], steps: Sequence[float]
+) -> list[Region]:
+    """`steps` are the distances between the samples of each region's subband.
+
+    An edge that a spline shares stays where it is, since a spline cannot be carried past it.
+    """
+    tones = [(tone, step) for each, step in zip(regions, steps, strict=True) for tone in each.tones]
+    least = STRONG * sum(energy_of(tone) for tone, _ in tones)
+    sharing: dict[tuple[str, int, int], list[tuple[Tone, float]]] = {}
+    for tone, step in tones:
+        for side in ("onset", "end"):
+            if 0 < (now := getattr(tone, side)) < record.length:
+                sharing.setdefault((side, now, 0), []).append((tone, step))
+            elif energy_of(tone) > least:
+                sharing[side, now, id(tone)] = [(tone, step)]
+    moves: dict[int, dict[str, int]] = {}
+    for (side, now, _), members in sharing.items():
+        group, longest = [tone for tone, _ in members], max(step for _, step in members)
+        if any(tone.is_spline for tone in group):
+            continue
+        reach = int(min((END_SAMPLES + 1) * longest, min(tone.duration for tone in group) / 2))
+        edge = _best_sample(record, model, group, now, reach, 1 if side == "onset" else -1)
+        for tone in group if edge != now else ():
+            moves.setdefault(id(tone), {})[side] = edge
+    return [
+        replace(region, tones=tuple(t._replace(**moves.get(id(t), {})) for t in region.tones))
+        if any(id(tone) in moves for tone in region.tones)
+        else region
+        for region in regions
+    ]

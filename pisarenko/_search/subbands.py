@@ -1,0 +1,201 @@
+"""Give the regions of a long record their subbands, and describe them one after the other.
+
+Tones far apart hardly interact, and in a narrow subband the record is short and its noise white.
+"""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array, Band
+from .._fit.record import Record
+from .._fit.subband import Subband
+from .._fit.transform import Transform
+from .._lines.lines import wrapped
+from .._model.waves import joined
+from .._survey.floor import filling_for
+from .._survey.noise_map import NoiseMap
+from .description import Description
+from .region import Region, sure_edges
+
+log = logging.getLogger("pisarenko")
+
+# Bins in the narrowest subband. It then has a sample for each frame of the noise map, and two more.
+NARROWEST_SUBBAND = 512
+# A subband is this many times as wide as its widest region, and as all its regions together.
+ROOM, SHARED_ROOM = 6.5, 3.0
+# Bins in the widest region, which bounds the time and the memory of one fit.
+WIDEST_REGION = 2**15
+# In bins: a real tone nearer than this to 0 or to half the rate feels its mirror image.
+MIRRORED_BINS = 32
+# A region is at rest if its residual has changed by less than so many nats since its last fit, or,
+# where that is more than noise, by less than this share of it.
+AT_REST, ROUGH_REST = 0.02, 0.2
+# An inexact one is also at rest while less than this share of the whole residual is at stake.
+NOTICEABLE = 0.01
+# In nats. A tone that a pass has moved by less has a truncation error well under its own error.
+SETTLED = 2000.0
+
+
+class Group(NamedTuple):
+    """Regions that are fitted in one subband."""
+
+    regions: list[Region]
+    frequency: float
+    bins: float
+    is_real: bool = False
+
+
+def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
+    """Narrow regions in runs that fit one narrowest subband, which are parted at the widest gaps."""
+    if (
+        len(regions) < 2
+        or (regions[-1].high - regions[0].low) * length * SHARED_ROOM <= NARROWEST_SUBBAND
+    ):
+        yield regions
+        return
+    gaps = np.diff([region.middle for region in regions])
+    inner = len(gaps) // 4
+    cut = 1 + inner + int(gaps[inner : len(gaps) - inner].argmax())
+    yield from _packed(regions[:cut], length)
+    yield from _packed(regions[cut:], length)
+
+
+def _is_at_end(region: Region, end: float, length: int) -> bool:
+    """Whether it is for the real subband at 0 or at half the rate."""
+    middle, half = abs(region.middle - end) * length, region.width * length / 2
+    return middle - half < MIRRORED_BINS and middle + half < NARROWEST_SUBBAND / 4
+
+
+def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
+    """Real samples always have one at 0, for their trend."""
+    length, groups, rest = record.length, [], list(regions)
+    for end in () if record.is_complex else (0.0, 0.5):
+        near = [each for each in rest if _is_at_end(each, end, length)]
+        rest = [each for each in rest if each not in near]
+        if near or not end:
+            groups.append(Group(near, end, NARROWEST_SUBBAND, True))
+    narrow = [each for each in rest if ROOM * each.width * length <= NARROWEST_SUBBAND]
+    for run in _packed(narrow, length) if narrow else ():
+        groups.append(Group(run, (run[0].low + run[-1].high) / 2, NARROWEST_SUBBAND))
+    for each in rest:
+        if ROOM * each.width * length > NARROWEST_SUBBAND:
+            groups.append(Group([each], each.middle, ROOM * each.width * length))
+    return groups
+
+
+def weighted(subband: Subband, residual: Array, noise: NoiseMap | None) -> Subband:
+    """With the weights of the noise map, if they make the residual likelier by enough to pay."""
+    places = subband.times if subband.record.is_even else np.arange(subband.count)
+    weights = noise and noise.weights(None if subband.is_whole else subband.grid.carrier, places)
+    if weights is None:
+        return replace(subband, is_steady=noise is not None or subband.is_whole)
+    power = (residual**2).sum(axis=0) * subband.weights + subband.least_level
+    is_present = subband.weights > 0
+    ratio = power[is_present].mean() / (power * weights)[is_present].mean()
+    nats = (
+        subband.parts / 2 * (subband.present * math.log(ratio) + np.log(weights[is_present]).sum())
+    )
+    if nats < subband.record.penalties.tone:
+        return subband
+    return replace(subband, weights=subband.weights * weights, is_steady=False, is_weighted=True)
+
+
+def _inside(subband: Subband, intervals: Array) -> list[Band]:
+    distances = np.abs(wrapped(intervals.mean(axis=1) - subband.grid.carrier)) * subband.grid.step
+    return [subband.interval(*each) for each in intervals[distances <= 0.5].tolist()]
+
+
+def filled(subband: Subband, residual: Array, holes: Sequence[Band], peaks: Array) -> Subband:
+    """With the filling for those holes, and the mask for those peaks, that lie in it."""
+    holes, masked = _inside(subband, np.reshape(holes, (-1, 2))), _inside(subband, peaks)
+    if not holes and len(masked) < 2:
+        return subband
+    spectrum = subband.spectrum_of(joined(residual * subband.roots))
+    return replace(subband, filling=filling_for(spectrum, holes, masked))
+
+
+def new_peaks(regions: Sequence[Region]) -> Array:
+    """The intervals of the regions that are sure to get tones, and have none yet."""
+    new = [each for each in regions if each.is_open and each.is_sure and not each.tones]
+    return np.reshape([(each.low, each.high) for each in new], (-1, 2))
+
+
+def _is_at_rest(region: Region, transform: Transform, total: float) -> bool:
+    """`total` is the sum over all the bins of the residual's periodogram."""
+    if not region.tones:
+        return not region.is_open
+    now = transform.between(region.low, region.high)
+    if region.is_open or region.left is None:
+        return False
+    left = float(np.sum(np.abs(now) ** 2))
+    if region.is_cramped or len(now) != len(region.left):
+        return not region.is_exact and left < NOTICEABLE * total
+    change = float(np.sum(np.abs(now - region.left) ** 2))
+    allowed = AT_REST * max(region.tones[0].level, transform.least_level)
+    if not region.is_proven and region.is_sure:
+        allowed = max(allowed, ROUGH_REST * left, NOTICEABLE * total * (not region.is_exact))
+    return change < allowed
+
+
+def _has_moved(before: Description, after: Description) -> bool:
+    """Whether its exact tones have moved so far that the truncation error may still be in them."""
+    if not (after.tones and all(region.is_exact for region in after.regions)):
+        return False
+    change = (after.residual - before.residual) * after.subband.roots
+    return float(np.vdot(change, change)) > SETTLED * after.left.energy / after.subband.present
+
+
+class Pass(NamedTuple):
+    """What one pass over the subbands has made of the regions and the trend."""
+
+    regions: list[Region]
+    trend: Array
+    steps: list[float]  # between the samples of each region's subband
+    has_moved: bool
+
+
+def describe_in_subbands(
+    start: Description,
+    transform: Transform,
+    noise: NoiseMap | None,
+    describe: Callable[[Description], Description],
+    *,
+    is_second: bool,
+    is_clearer: bool,
+) -> Pass:
+    """`start` describes the whole record. Regions that are at rest stay as they are."""
+    record, trend, edges = start.subband.record, start.trend, start.edges
+    holes = {region: region.holes for region in start.regions if not region.is_rigid}
+    peaks = new_peaks(start.regions)
+    groups = groups_of(record, start.regions)
+    groups.sort(key=lambda group: -max((region.power for region in group.regions), default=0.0))
+    regions, steps, has_moved = [], [], False
+    total = float(np.vdot(start.residual, start.residual)) * len(record.rows) / 2
+    for number, group in enumerate(groups, 1):
+        has_trend, own = group.is_real and not group.frequency, group.regions
+        is_due = (has_trend and is_clearer) or (is_second and any(each.may_gain for each in own))
+        if is_due or not all(_is_at_rest(each, transform, total) for each in own):
+            log.info("subband %d of %d", number, len(groups))
+            subband = transform.subband(group.frequency, group.bins, is_real=group.is_real)
+            residual = transform.cut(subband)
+            seen = weighted(subband, residual, noise)
+            seen = filled(seen, residual, [hole for each in holes.values() for hole in each], peaks)
+            own_trend = trend if has_trend else trend[:0]
+            before = Description(seen, tuple(own), own_trend, residual, edges, start.most_order)
+            after = describe(before)
+            transform.put_back(subband, after.residual - residual)
+            has_moved = has_moved or _has_moved(before, after)
+            trend = after.trend if has_trend else trend
+            edges = edges | sure_edges(after.regions, record.length)
+            for each in own:
+                holes.pop(each, None)
+            own = [replace(r, left=transform.between(r.low, r.high)) for r in after.regions]
+            holes.update({each: each.holes for each in own if not each.is_rigid})
+        regions += own
+        steps += [record.length / group.bins] * len(own)
+    return Pass(regions, trend, steps, has_moved)

@@ -1,0 +1,181 @@
+"""The noise floor beside a part of a spectrum, and the evidence that the part stands out of it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array, Band
+from .._kernels import compilable, compiled
+from .._lines.spectrum import Spectrum
+
+# Bins on each side that give the floor: the nearest, and those that join them if they agree.
+NEAR_BINS, FAR_BINS = 24, 96
+# Two stretches agree unless they differ by so many nats, as noise does once in seventy times.
+DISAGREEMENT = 3.0
+# Points over this many times the mean are lines, not noise. Noise without them has the mean below.
+CLIP, CLIPPED_MEAN = 4.0, 0.97
+# A longer stretch is sampled at so many pairs of points, which fix its level to 6 %.
+MOST_POINTS = 256
+# Real noise is never smooth, so a level under this many times the floor is no excess.
+ROUGHNESS = 2.0
+
+
+class Floor(NamedTuple):
+    """The level of the noise, and the number of bins that it was measured on."""
+
+    level: float
+    bins: float
+
+
+@compilable
+def evidence(ratio: float, bins: float, reference_bins: float) -> float:
+    """The log-likelihood ratio that two stretches of a periodogram differ in level, in nats.
+
+    The mean of `bins` bins is `ratio` times the mean of `reference_bins` others. Each bin of
+    Gaussian noise is exponential, so noise gives more than x nats about once in eˣ times.
+    """
+    total = bins + reference_bins
+    pooled = (bins * ratio + reference_bins) / total
+    return total * np.log(pooled) - bins * np.log(ratio + 1e-300)
+
+
+@compilable
+def _gather(spectrum: Spectrum, first: int, count: int, out: Array) -> tuple[Array, float]:
+    """So many points from the first on, or some of them. A negative count runs downwards.
+
+    They are taken as the means of pairs, since a tone's leakage has a null in every bin. Negative
+    points are masked. Also returns how many points the others stand for.
+    """
+    power, size, _ = spectrum
+    pairs = min((abs(count) + 1) // 2, len(out))
+    stride, start, side = count / max(pairs, 1), first % size, 1 if count > 0 else -1
+    kept = 0
+    for i in range(pairs):
+        out[kept] = 0.0
+        for half in range(2):
+            index = start + int(i * stride) + half * side
+            index += size * ((index < 0) - (index >= size))
+            out[kept] += power[index if index < len(power) else size - index] / 2
+        kept += out[kept] >= 0
+    return out[:kept], abs(count) * kept / max(pairs, 1)
+
+
+@compilable
+def _clipped_mean(values: Array) -> float:
+    """The mean of the noise in those points of a periodogram, without their lines."""
+    mean, kept_before = math.inf, -1.0
+    while True:
+        total = kept = 0.0
+        for i in range(len(values)):
+            is_noise = 1.0 * (values[i] <= CLIP * mean)
+            total += is_noise * values[i]
+            kept += is_noise
+        lower = total / max(kept, 1.0) / CLIPPED_MEAN
+        if kept == kept_before or not lower < mean:
+            return lower + 1e-300
+        mean, kept_before = lower, kept
+
+
+@compilable
+def _both_sides(
+    left: float, right: float, left_bins: float, right_bins: float
+) -> tuple[float, float]:
+    """The level and the bins of both sides if they agree, and else those of the higher.
+
+    So a slope, or the edge of a filter's band, is not taken for a peak.
+    """
+    if left_bins * right_bins and evidence(left / right, left_bins, right_bins) < DISAGREEMENT:
+        bins = left_bins + right_bins
+        return (left * left_bins + right * right_bins) / bins, bins
+    return (left, left_bins) if left > right else (right, right_bins)
+
+
+@compiled
+def _fill_floors(spectrum: Spectrum, lows: Array, highs: Array, limits: Band, out: Array) -> None:
+    size = spectrum.size
+    density, buffer = spectrum.length / size, np.empty(MOST_POINTS)
+    for i in range(len(lows)):
+        below, above = int(np.floor(lows[i] * size)), int(np.ceil(highs[i] * size))
+        half_turn = (size - above + below) // 2
+        room_below = max(min(below - int(limits[0] * size), half_turn), 0)
+        room_above = max(min(int(limits[1] * size) - above, half_turn), 0)
+        level = bins = 0.0
+        for reach in (NEAR_BINS, FAR_BINS):
+            count = max(int(reach / density), (above - below) // 2)
+            left, left_count = _gather(spectrum, below, -min(count, room_below), buffer)
+            left_level = _clipped_mean(left)
+            right, right_count = _gather(spectrum, above, min(count, room_above), buffer)
+            wider, more = _both_sides(
+                left_level, _clipped_mean(right), left_count * density, right_count * density
+            )
+            if bins < NEAR_BINS / 3 or (
+                more > bins and evidence(level / wider, bins, more) < DISAGREEMENT / 2
+            ):
+                level, bins = wider, more
+        out[0, i], out[1, i] = level, min(bins, 1.5 * MOST_POINTS)
+
+
+def floors_beside(
+    spectrum: Spectrum, lows: Array, highs: Array, limits: Band | None = None
+) -> Array:
+    """Two rows: the level beside each interval, and its bins. Nothing past `limits` counts."""
+    whole = (-2.0, 2.0) if spectrum.is_complex else (0.0, 0.5)
+    out = np.empty((2, len(lows)))
+    _fill_floors(spectrum, lows, highs, limits or whole, out)
+    return out
+
+
+def floor_beside(spectrum: Spectrum, low: float, high: float, limits: Band | None = None) -> Floor:
+    """`floors_beside` for one interval."""
+    return Floor(*floors_beside(spectrum, np.array([low]), np.array([high]), limits)[:, 0].tolist())
+
+
+def floor_near(spectrum: Spectrum, frequencies: Array, limits: Band | None = None) -> Array:
+    """The level beside lines at those frequencies, each of which takes two bins on either side."""
+    lobe = 2 / spectrum.length
+    return floors_beside(spectrum, frequencies - lobe, frequencies + lobe, limits)[0]
+
+
+def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band] = ()) -> Array:
+    """What to add to a residual's spectrum where splines have taken the noise out with the tones.
+
+    Each hole is filled to the level of its higher rim. Else what lies between two is a peak.
+    The `peaks` that have yet to be taken out are masked.
+    """
+    joined: list[list[int]] = []
+    for low, high in sorted(holes):
+        first, last = math.floor(low * spectrum.size), math.ceil(high * spectrum.size)
+        if joined and first - NEAR_BINS <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], last)
+        else:
+            joined.append([first, last])
+    filling = np.zeros_like(spectrum.power)
+    for first, last in joined:
+        rim = np.arange(max((last - first) // 8, NEAR_BINS))
+        level = max(spectrum.at(first - rim).mean(), spectrum.at(last + rim).mean())
+        filling[spectrum.folded(np.arange(first, last))] = level
+    for low, high in peaks:
+        points = np.arange(round(low * spectrum.size), round(high * spectrum.size))
+        filling[spectrum.folded(points)] = -1e200
+    return filling
+
+
+@compiled
+def greatest_excess(power: Array, density: float, floor: Floor) -> float:
+    """The most `evidence` that any stretch of these points lies over the floor, at any width.
+
+    `density` is the share of a bin that one point stands for.
+    """
+    greatest, width = 0.0, 1
+    while width <= len(power):
+        for start in range(0, len(power) - width + 1, max(width // 4, 1)):
+            total = 0.0
+            for i in range(start, start + width):
+                total += power[i]
+            ratio = total / width / floor.level
+            if ratio > ROUGHNESS:
+                greatest = max(greatest, evidence(ratio, max(width * density, 1.0), floor.bins))
+        width *= 2
+    return greatest

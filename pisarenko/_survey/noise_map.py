@@ -1,0 +1,124 @@
+"""The level of the noise over time and frequency, relative to its usual level at each frequency.
+
+It is read off a spectrogram. A median across many bins is blind to tones and sees what is broad:
+a hammer's blow, the attack of a note, a voice over a hum.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._checks import Array
+from .._kernels import fast_length, transforms
+
+# A frame is this share of the record, which is short enough to see the pauses of a voice.
+FRAME_SHARE = 1 / 128
+# The bins across which one median is taken. A frame has at least so many samples.
+BAND_BINS = 32
+# The usual level is this quantile over time, so the noise may be loud for most of the record.
+USUAL = 0.25
+# A frame is loud from this many times the usual level, which steady noise hardly ever reaches.
+LOUD = 5.0
+# Frames are transformed so many samples at a time, so that a long record needs no more memory.
+CHUNK = 2**19
+
+
+def _window(size: int) -> Array:
+    """Its squares sum to 1 at half overlap, so frames that are changed can be added up again."""
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+
+
+def _frame_count(length: int, hop: int) -> int:
+    return -(-length // hop) + 1
+
+
+def _frames(values: Array, hop: int) -> Iterator[tuple[int, Array]]:
+    """Tapered frames, of which the k-th is centred on sample k·hop, with the number of the first."""
+    count, step = _frame_count(len(values), hop), max(CHUNK // hop, 1)
+    kind = np.complex64 if values.dtype.kind == "c" else np.float32
+    for first in range(0, count, step):
+        start, stop = (first - 1) * hop, min(first + step, count) * hop
+        piece = np.zeros(stop - start, kind)
+        inside = values[max(start, 0) : stop]
+        piece[max(-start, 0) :][: len(inside)] = inside
+        yield first, sliding_window_view(piece, 2 * hop)[::hop] * _window(2 * hop)
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseMap:
+    hop: int  # between frames, which overlap by half
+    loudness: Array  # by frame and band: the level over the usual one, and 1 unless it is loud
+    duties: Array  # by band: the share of the record that holds the power of the noise
+    is_complex: bool
+
+    @cached_property
+    def is_even(self) -> bool:
+        return bool(self.loudness.max() == 1)
+
+    def _bands_at(self, frequencies: Array) -> Array:
+        shares = frequencies % 1 if self.is_complex else 2 * np.abs(frequencies)
+        bands = self.loudness.shape[1]
+        return np.minimum((shares * bands).astype(np.intp), bands - 1)
+
+    def weights(self, frequency: float | None, places: Array) -> Array | None:
+        """Of samples at those places, at one frequency or at all. None if they are all 1."""
+        if frequency is None:
+            loudness = self.loudness.mean(axis=1)
+        else:
+            loudness = self.loudness[:, self._bands_at(np.array(frequency))]
+        if loudness.max() == 1:
+            return None
+        return 1 / np.interp(places / self.hop, np.arange(len(loudness)), loudness)
+
+    def duty(self, frequencies: Array) -> Array:
+        """The share of the record that counts in a plain spectrum, since it holds the power."""
+        return self.duties[self._bands_at(frequencies)]
+
+    def whitened(self, values: Array) -> Array:
+        """The values with all their loud parts brought down to the usual level."""
+        hop, (forward, inverse) = self.hop, transforms(values)
+        frequencies = (np.fft.fftfreq if self.is_complex else np.fft.rfftfreq)(2 * hop)
+        gains, bands = (self.loudness**-0.5).astype(np.float32), self._bands_at(frequencies)
+        out = np.zeros((len(gains) + 1, hop), np.complex64 if self.is_complex else np.float32)
+        for first, frames in _frames(values, hop):
+            last = first + len(frames)
+            frames = inverse(forward(frames) * gains[first:last, bands]) * _window(2 * hop)
+            out[first:last] += frames[:, :hop]
+            out[first + 1 : last + 1] += frames[:, hop:]
+        return out.ravel()[hop : hop + len(values)]
+
+
+def _presence(length: int, absent: Array, hop: int) -> Array:
+    """The share of each frame's samples that are there."""
+    bounds = np.clip(np.arange(-1, _frame_count(length, hop) + 1) * hop, 0, length)
+    present = bounds - np.searchsorted(absent, bounds)
+    return (present[2:] - present[:-2]) / (2 * hop)
+
+
+def map_noise(values: Array, absent: Array, least: float) -> NoiseMap:
+    """Of a residual with zeros at the `absent` samples. Levels under `least` count as that."""
+    hop = fast_length(max(round(len(values) * FRAME_SHARE), BAND_BINS) // 2)
+    is_complex, presence = values.dtype.kind == "c", _presence(len(values), absent, hop)
+    bins = 2 * hop if is_complex else hop
+    bands, is_seen = max(bins // BAND_BINS, 1), presence >= 0.5
+    if np.count_nonzero(is_seen) * USUAL < 2:
+        return NoiseMap(hop, np.ones((len(presence), 1)), np.ones(1), is_complex)
+    starts = np.arange(bands) * bins // bands
+    members = starts[:, None] + np.arange(bins // bands)
+    medians, means = levels = np.empty((2, len(presence), bands))
+    for first, frames in _frames(values, hop):
+        power = np.abs(transforms(values)[0](frames))[:, members] ** 2
+        power.sort(axis=2)
+        medians[first : first + len(frames)] = power[:, :, power.shape[2] // 2]
+        means[first : first + len(frames)] = power.mean(axis=2)
+    levels /= hop * np.maximum(presence, 0.5)[:, None]
+    levels += least
+    usual = np.sort(levels[:, is_seen], axis=1)[:, int(USUAL * np.count_nonzero(is_seen))]
+    levels /= usual[:, None]
+    # The median tells that a frame is loud. Its mean tells how loud, if it is so in a few bins.
+    loudness = np.where(medians > LOUD, np.maximum(medians, means), 1.0)
+    broad = np.where(medians > LOUD, medians, 1.0)
+    return NoiseMap(hop, loudness, broad.mean(axis=0) ** 2 / (broad**2).mean(axis=0), is_complex)

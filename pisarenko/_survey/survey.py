@@ -1,0 +1,124 @@
+"""The survey: one peak for each thing that stands out, at the resolution that suits it."""
+
+import bisect
+from collections.abc import Callable
+
+import numpy as np
+
+from .._checks import Array, Band
+from .._lines.spectrum import Spectrum
+from .._model.baseband import SLOW_MODULATION
+from .peaks import Peak, peaks_in, resolutions
+
+# The survey passes on a peak that falls so many nats short of a tone's penalty, since it measures
+# roughly. Noise gives about one such peak in a record.
+SHORTFALL = 6.0
+# A finer peak that has this share of the power of a coarser one is the same, seen more clearly.
+NEARLY_ALL = 0.9
+# One with less takes its place if it is this many times its floor, as no chance peak on a hump is.
+SHARP = 100.0
+# A peak waits for the next pass unless it is this many times what the higher ones leak to it.
+OVER_LEAKAGE = 6.0
+# Only so many of the highest peaks are checked for what they leak.
+MOST_SOURCES = 256
+
+
+def _chained(peaks: list[Peak], gap: float) -> list[Peak]:
+    """Those that are less than `gap` apart as one. A fit must tell what they are."""
+    chains: list[Peak] = []
+    for index, peak in enumerate(peaks):
+        if index and peak.frequency - peaks[index - 1].frequency < gap:
+            last = chains.pop()
+            higher = max(last, peak, key=lambda each: each.height)
+            peak = higher._replace(low=last.low, high=peak.high, power=last.power + peak.power)
+        chains.append(peak)
+    return chains
+
+
+def _refined(
+    coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], gap: float
+) -> list[Peak]:
+    """A peak gives way to the finer ones in it, unless they are the sidebands of one tone."""
+    places, kept, covered = [peak.frequency for peak in fine], [], set()
+    for peak in coarse:
+        first, last = bisect.bisect(places, peak.low), bisect.bisect(places, peak.high)
+        inside = _chained(fine[first:last], gap)
+        covered.update(range(first, last))
+        is_same = len(inside) == 1 and inside[0].power > NEARLY_ALL * peak.power
+        is_hump = len(inside) < 2 and not any(each.ratio > SHARP for each in inside)
+        kept += [peak] if not is_same and (is_hump or is_one(peak)) else inside
+    return _disjoint(kept + [peak for index, peak in enumerate(fine) if index not in covered])
+
+
+def _disjoint(peaks: list[Peak]) -> list[Peak]:
+    """Two that overlap part halfway, unless one lies within the other and so belongs to it."""
+    parted: list[Peak] = []
+    for peak in sorted(peaks):
+        while parted and (last := parted[-1]).high > peak.low:
+            if last.frequency < peak.low and last.high < peak.frequency:
+                border = (last.high + peak.low) / 2
+                parted[-1], peak = last._replace(high=border), peak._replace(low=border)
+            else:
+                wider = max(parted.pop(), peak, key=lambda each: each.width)
+                peak = wider._replace(low=min(last.low, peak.low), high=max(last.high, peak.high))
+        parted.append(peak)
+    return parted
+
+
+def _turned(peak: Peak) -> Peak:
+    """With its frequency between −½ and ½."""
+    turns = round(peak.frequency)
+    return peak._replace(
+        frequency=peak.frequency - turns, low=peak.low - turns, high=peak.high - turns
+    )
+
+
+def survey(
+    spectrum: Spectrum,
+    duty: Array,
+    penalty: float,
+    is_one: Callable[[Peak], bool],
+    limits: Band | None = None,
+) -> list[Peak]:
+    """The peaks of a periodogram, from coarse to fine.
+
+    Args:
+        spectrum: The periodogram.
+        duty: The share of the record that holds the noise's power, at frequencies evenly around
+            the circle. Where it is small, neighbouring bins rise and fall together.
+        penalty: Of a tone.
+        is_one: Whether a peak holds one tone whose pitch or level moves.
+        limits: The frequencies outside which the periodogram holds nothing.
+    """
+    peaks: list[Peak] = []
+    for smooth, pool in reversed(list(resolutions(spectrum))):
+        finer = peaks_in(smooth, pool, pool / spectrum.size, duty, penalty - SHORTFALL, limits)
+        if spectrum.is_complex:
+            finer = sorted(map(_turned, finer))
+        else:
+            finer = [
+                each._replace(low=max(each.low, 0.0), high=min(each.high, 0.5)) for each in finer
+            ]
+        peaks = _refined(peaks, finer, is_one, SLOW_MODULATION / spectrum.length)
+    return peaks
+
+
+def without_leakage(peaks: list[Peak], spectrum: Spectrum, window: Array) -> list[Peak]:
+    """Without the peaks that gaps in the samples may have made of higher ones.
+
+    `window` is the share of a peak that shows at each distance from it, from 0 to 1.
+    """
+    if len(peaks) < 2:
+        return peaks
+    frequencies, heights = np.transpose([(peak.frequency, peak.height) for peak in peaks])
+    sources = np.argsort(-heights)[:MOST_SOURCES]
+    leakage = np.zeros(len(peaks))
+    for sign in (1,) if spectrum.is_complex else (1, -1):
+        distances = np.abs(frequencies[:, None] - sign * frequencies[sources])
+        points = np.rint(distances * (len(window) - 1)).astype(np.intp)
+        shares = np.max([window.take(points + side, mode="clip") for side in (-1, 0, 1)], axis=0)
+        is_higher = heights[sources] > heights[:, None]
+        leakage += (shares * heights[sources] * is_higher).max(axis=1)
+    return [
+        peak for peak, leak in zip(peaks, leakage, strict=True) if peak.height > OVER_LEAKAGE * leak
+    ]
