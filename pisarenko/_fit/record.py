@@ -35,6 +35,7 @@ class Record:
     resolution: float  # the amplitude below which anything may be rounding
     band: Band  # that is searched
     spurs: float = 0.0  # the height of the peaks that rounding to levels may have made
+    strikes: frozenset[int] = frozenset()  # the samples at which something is struck
 
     @cached_property
     def length(self) -> int:
@@ -70,7 +71,8 @@ class Record:
 
     @cached_property
     def penalties(self) -> Penalties:
-        return penalties_for(self.length * len(self.rows) / 2, self.present, self.length)
+        frequencies = self.length * len(self.rows) / 2
+        return penalties_for(frequencies, self.present, self.length)._replace(strikes=self.strikes)
 
     @property
     def capacity(self) -> int:

@@ -53,6 +53,11 @@ class Subband:
         return self.grid.step == 1
 
     @property
+    def is_mapped(self) -> bool:
+        """Whether it is known how the level of its noise changes, if it does."""
+        return self.is_steady or self.is_weighted
+
+    @property
     def has_trend(self) -> bool:
         return self.parts == 1 and not self.grid.carrier
 
@@ -107,7 +112,13 @@ class Subband:
     @property
     def limits(self) -> Band | None:
         """The part of its spectrum that can be trusted, unless all can."""
-        return None if self.is_whole else (-FLAT * (self.parts - 1), FLAT)
+        if self.is_whole:
+            return None
+        if self.parts == 1 or self.record.is_complex:
+            return -FLAT * (self.parts - 1), FLAT
+        # Past 0 and half the rate lie the mirror images of real tones.
+        carrier, step = self.grid.carrier, self.grid.step
+        return max(-FLAT, -carrier * step), min(FLAT, (0.5 - carrier) * step)
 
     def index_of(self, edge: float) -> int:
         """The inverse of `bounds`."""

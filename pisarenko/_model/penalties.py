@@ -22,6 +22,13 @@ class Penalties(NamedTuple):
     tone: float  # also that of a click
     coefficient: float  # a real one, of a spline, the trend or the noise
     length: int  # of the record, at whose ends a gate is free
+    strikes: frozenset[int] = frozenset()
+
+    def of_onsets(self, tone: Tone) -> dict[int, float]:
+        """Those that cost otherwise than an edge. Where there is a strike, a mode starts with it."""
+        if self.strikes and tone.decay > 0:
+            return {0: EDGE} | dict.fromkeys(self.strikes, 0.0)
+        return {0: 0.0}
 
     def of_tone(self, tone: Tone) -> float:
         """Without its edges, which it may share."""
@@ -39,9 +46,14 @@ class Penalties(NamedTuple):
         used = (sum(tone.parameters for tone in tones) + trend_terms) / reals
         if used >= 1:
             return math.inf
-        edges = [edge for tone in tones for edge in tone.edges(self.length)]
-        fresh = sum(edge not in known_edges for edge in set(edges))
         total = sum(map(self.of_tone, tones)) + trend_terms * self.coefficient
+        edges = [tone.end for tone in tones if tone.end < self.length]
+        for tone in tones:
+            if tone.onset in (onsets := self.of_onsets(tone)):
+                total += onsets[tone.onset]
+            else:
+                edges.append(tone.onset)
+        fresh = sum(edge not in known_edges for edge in set(edges))
         total += fresh * EDGE + (len(edges) - fresh) * SHARED_EDGE
         return total * (-math.log1p(-used) / used if used else 1.0)
 

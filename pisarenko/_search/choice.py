@@ -70,11 +70,17 @@ def _improved(scope: Scope, fit: Fit, *, may_add: bool) -> Fit:
         better = scope.best([fit, *_offers(scope, fit, may_add=may_add)])
         if better is fit or not better:
             break
-        is_slow = scope.left_by(better) > STRIDE * scope.left_by(fit)
-        is_richer, fit = better.parameters >= fit.parameters, better
-        if is_slow and is_richer and not scope.is_exact(fit):
-            break
+        is_slow = scope.left_by(better) > STRIDE * scope.left_by(fit) and not scope.is_exact(better)
+        if is_slow and _size(scope, better) >= _size(scope, fit):
+            return better if _size(scope, better) == _size(scope, fit) else fit
+        fit = better
     return fit
+
+
+def _size(scope: Scope, fit: Fit) -> int:
+    """The count of its free numbers."""
+    edges = {edge for tone in fit.tones for edge in tone.edges(scope.subband.record.length)}
+    return fit.parameters + len(edges - scope.edges)
 
 
 def is_plain_line(scope: Scope, fit: Fit) -> bool:
@@ -89,20 +95,11 @@ def is_plain_line(scope: Scope, fit: Fit) -> bool:
     return nats < FEATURE and is_clear and scope.is_exact(fit) and not any(move_edges(scope, fit))
 
 
-def _sure_gate(scope: Scope, fit: Fit) -> tuple[int, int]:
-    """That in which the region surely sounds, without what its filter has smeared."""
-    onset, end, blur = scope.sounding(fit)
-    blur = min(round(blur), (end - onset) // 4)
-    known = [edge for edge in scope.edges if onset - blur < edge < onset + 2 * blur]
-    is_open = end >= scope.subband.record.length
-    return max(known, default=onset + blur * (onset > 0)), end - blur * (not is_open)
-
-
 def _one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     """The best single tone, from the strongest root, and the gate in which the region sounds."""
     line, current = strongest_line(scope, scope.blank), scope.current
     rough = current.refitted([line], steps=0)
-    gate = _sure_gate(scope, rough)
+    gate = scope.sure_gate(rough)
     offers = list(richest(scope, line.gated(*gate)))
     if len(current.tones) == 1 and not current.tones[0].is_spline:
         offers.insert(0, current)
@@ -183,6 +180,11 @@ def _with_terms_marked(scope: Scope, fit: Fit) -> Fit:
         places = [tone.frequency for pair in pairs for tone in pair]
         terms = {id(t) for t in fit.tones if pairs and min(places) <= t.frequency <= max(places)}
     return replace(fit, tones=tuple(t._replace(is_term=id(t) in terms) for t in fit.tones))
+
+
+def _rows(fit: Fit) -> int:
+    """How many tones are listed for it."""
+    return sum(not tone.is_term for tone in fit.tones) + any(tone.is_term for tone in fit.tones)
 
 
 def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil | None) -> Fit:
@@ -266,9 +268,13 @@ def choose(scope: Scope) -> Choice:
         pencil = None if is_final else pencil_of(scope, one, gate)
         best = _several_tones(scope, one, gate, pencil)
     has_few = pencil is None or pencil.count <= MOST_BRIEF
-    if best.tones and scope.is_exact(best):
-        return Choice(_with_terms_marked(scope, best), True, has_few)
-    if scope.left_by(one) > 2 * BRIEF_MISFIT and (few := _few_modes(scope, best, pencil)):
+    exact = _with_terms_marked(scope, best) if best.tones and scope.is_exact(best) else None
+    if exact and not any(tone.is_term for tone in exact.tones):
+        return Choice(exact, True, has_few)
+    few = _few_modes(scope, best, pencil) if scope.left_by(one) > 2 * BRIEF_MISFIT else None
+    if exact and not (few and len(few.tones) > _rows(exact)):
+        return Choice(exact, True, has_few)
+    if few:
         return Choice(few, False, has_few)
     if not is_too_broad(scope):
         fit = disturb(scope, one) if scope.left_by(one) < ROUGH_MISFIT else None

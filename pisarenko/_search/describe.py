@@ -9,36 +9,18 @@ from .colour import by_score, in_its_noise, with_best_trend
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
-from .moves.lines import add_lines, strongest_line
+from .moves.lines import add_lines
 from .moves.shape import TRIAL_STEPS
 from .moves.wander import covering, is_too_broad, widened
 from .region import Region, regions_for
 from .scope import Scope
+from .sketch import sketched
 from .verdict import confirmed
 
-# A region of up to so many bins most likely holds one steady tone.
-LINE_BINS = 12
-# One of more than so many may be a voice, with steady tones under it.
-WIDE_BINS = 400
 # A region's tones are chosen anew once its floor has fallen by this factor.
 CLEARER = 4.0
 # That is not worth it for a wandering tone if the best other description leaves more than this.
 PROMISING = 0.01
-
-
-def _is_wide(region: Region, description: Description) -> bool:
-    return region.width * description.subband.record.length > WIDE_BINS
-
-
-def _with_lines(description: Description) -> Description:
-    """With a steady tone in each narrow region that is new, so that none leaks into the others."""
-    length, regions = description.subband.record.length, list(description.regions)
-    for index, region in enumerate(regions):
-        if region.is_open and not region.tones and region.width * length <= LINE_BINS:
-            line = strongest_line(description.scope(index), description.left)
-            regions[index] = replace(region, tones=(line,))
-    described = replace(description, regions=tuple(regions)).jointly()
-    return described.without([tone for tone in described.tones if not tone.coefficients.any()])
 
 
 def _has_wrong_edges(scope: Scope) -> bool:
@@ -88,11 +70,6 @@ def _with_region_described(description: Description, index: int) -> Description:
         is_cramped = high - low > 2 * fit.tones[-1].half_bandwidth
         low, high = min(region.low, low), max(region.high, high)
         region = replace(region, low=low, high=high, is_cramped=is_cramped)
-    is_unweighed = not (scope.subband.is_weighted or scope.subband.is_steady)
-    is_lasting = any(2 * tone.span > scope.subband.record.length for tone in fit.tones)
-    region = replace(
-        region, may_hide_lines=is_unweighed and is_lasting and _is_wide(region, description)
-    )
     described = description.with_region(index, region, fit)
     # Enough tones can imitate any rumble, and leave no floor by which to tell.
     if (
@@ -105,31 +82,9 @@ def _with_region_described(description: Description, index: int) -> Description:
     return described
 
 
-def _with_hidden_lines(description: Description, index: int) -> Description:
-    """With a region for each steady tone that weights show under a wide one, as hum under a voice."""
-    region, scope = description.regions[index], description.scope(index)
-    lines = next(add_lines(scope, scope.blank), None)
-    fit, found = scope.blank, []
-    for each in regions_for(lines.tones if lines else (), chosen_at=0.0):
-        own = fit_of(description.subband, each.tones, lines.trend, lines.residual)
-        if is_plain_line(replace(scope, current=own, low=each.low, high=each.high), own):
-            found.append(each)
-    if found:
-        fit = scope.blank.refitted([each.tones[0] for each in found], steps=0)
-        region = replace(region, tones=(), chosen_at=math.inf)
-        found = [replace(each, tones=(tone,)) for each, tone in zip(found, fit.tones, strict=True)]
-        description = description.with_region(index, region, replace(fit, tones=()))
-    return replace(description, regions=(*description.regions, *found))
-
-
 def describe(description: Description) -> Description:
     """The description after one more look at each region that holds a tone, or is new."""
-    for index, region in enumerate(description.regions if description.subband.is_weighted else ()):
-        if region.may_hide_lines or (
-            _is_wide(region, description) and not region.tones and region.is_open
-        ):
-            description = _with_hidden_lines(description, index)
-    description = _with_lines(description)
+    description = sketched(description)
     before = [tone.parameters for tone in description.tones]
     regions, was_open = description.regions, any(each.is_open for each in description.regions)
     for index in sorted(range(len(regions)), key=lambda index: -regions[index].power):
@@ -140,7 +95,7 @@ def describe(description: Description) -> Description:
         description = description.jointly()
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
-    if description.subband.has_trend:
+    if description.subband.has_trend and description.subband.is_mapped:  # else it follows a blow
         description = with_best_trend(description)
     is_calm = not (was_open or is_changed) or not description.subband.is_whole
     if description.has_colour and is_calm:

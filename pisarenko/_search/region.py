@@ -38,7 +38,7 @@ class Region:
     # The noise floor when they were chosen. It is infinite while they have yet to be.
     chosen_at: float = math.inf
     unexplained: float = 0.0  # the ratio of the last peak that reopened it
-    may_hide_lines: bool = False  # whether it is wide, and has yet to be seen with weights
+    is_held: bool = False  # whether its tones stay as they are, since a wide sound covers them
     is_cramped: bool = False  # whether its spline needs a wider subband than it has had
     left: Array | None = None  # the residual's transform in it, after its last fit
 
@@ -55,9 +55,16 @@ class Region:
         return self.chosen_at == math.inf
 
     @property
+    def is_new(self) -> bool:
+        return self.is_open and not self.tones
+
+    def distance(self, frequency: float) -> float:
+        return max(self.low - frequency, frequency - self.high, 0.0)
+
+    @property
     def may_gain(self) -> bool:
         """Whether a look at it with a map of the noise may change what it is."""
-        return bool(self.tones) and (self.is_promising or self.is_rigid or self.may_hide_lines)
+        return bool(self.tones) and (self.is_promising or self.is_rigid)
 
     @property
     def is_rigid(self) -> bool:
@@ -138,7 +145,7 @@ def with_peaks(
     new = []
     for peak in peaks:
         near = regions[bisect.bisect(lows, peak.low - widest) : bisect.bisect(lows, peak.high)]
-        touched = [region for region in near if region.high > peak.low]
+        touched = [region for region in near if region.high > peak.low and not region.is_held]
         if _was_tried(peak, [region for region in touched if not region.tones]):
             continue
         owner = _owner(peak, [region for region in touched if region.tones], to_power)
@@ -158,7 +165,7 @@ def with_peaks(
 
 def _with_rooms(regions: Sequence[Region]) -> tuple[Region, ...]:
     """Each may spread halfway to the nearest others that hold a tone, or may yet."""
-    held = [region for region in regions if region.tones or region.is_open]
+    held = [each for each in regions if (each.tones or each.is_open) and not each.is_held]
     lows, highs = sorted(each.low for each in held), sorted(each.high for each in held)
     rooms = []
     for region in regions:

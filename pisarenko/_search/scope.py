@@ -21,6 +21,9 @@ FEWEST_BESIDE = 8
 CANCELLING, CANCELLING_MODES = 300.0, 8.0
 # A quarter of the time, narrow noise has less than this share of the variance of its samples.
 QUIET_SHARE = 0.1
+# Edges are sought in up to this many times a region's width, so that they are steep, as long as
+# the sound has this many times the power of the noise in that width.
+WIDER, CLEAR_EDGE = 4.0, 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,16 @@ class Scope:
         """What sounds in the region, around its middle."""
         return self.envelope(self.current, self.middle)
 
+    @cached_property
+    def _wide_sound(self) -> Baseband:
+        """With edges as steep as the room and the noise allow."""
+        sound = self.sound
+        ratio = np.mean(np.abs(sound.values) ** 2) / self.variance_in(sound, self.current)
+        half = (self.high - self.low) / 2
+        free = min(self.middle - self.room[0], self.room[1] - self.middle)
+        wider = min(WIDER * half, free, ratio / CLEAR_EDGE * half)
+        return self.current.baseband(self.middle).narrowed(wider) if wider > 2 * half else sound
+
     def interval(self, fit: Fit) -> Band:
         """Its part of the subband's spectrum, with its skirts and all that the fit's tones cover."""
         skirt = (self.high - self.low) / 2
@@ -81,9 +94,11 @@ class Scope:
         return self.subband.interval(low, high)
 
     def floor(self, fit: Fit) -> Floor:
-        """Of what the fit leaves beside the region."""
+        """Of what the fit leaves beside the region. A worse fit than the present may not raise it."""
         if fit not in self._floors:
-            self._floors[fit] = self._floor_of(fit)
+            floor = self._floor_of(fit)
+            is_rival = fit is not self.current and self.current.tones
+            self._floors[fit] = min(floor, self.floor(self.current)) if is_rival else floor
         return self._floors[fit]
 
     def _floor_of(self, fit: Fit) -> Floor:
@@ -119,11 +134,19 @@ class Scope:
 
     def sounding(self, fit: Fit) -> tuple[int, int, float]:
         """The first and the last sample at which the region sounds, and how far they are blurred."""
-        around = self.sound
+        around = self._wide_sound
         # Beside a strong tone its own misfit raises the floor, but its silences show the noise.
         quiet = np.sort((np.abs(around.values) ** 2 * around.weights)[around.weights > 0])
         variance = min(self.variance_in(around, fit), quiet[len(quiet) // 4] / QUIET_SHARE + 1e-300)
         return *around.sounding(variance), 3 * around.step
+
+    def sure_gate(self, fit: Fit) -> tuple[int, int]:
+        """That in which the region surely sounds, without what its filter has smeared."""
+        onset, end, blur = self.sounding(fit)
+        blur = min(round(blur), (end - onset) // 4)
+        known = [edge for edge in self.edges if onset - blur < edge < onset + 2 * blur]
+        is_open = end >= self.subband.record.length
+        return max(known, default=onset + blur * (onset > 0)), end - blur * (not is_open)
 
     def holds(self, tone: Tone) -> bool:
         margin = (self.high - self.low) / 2

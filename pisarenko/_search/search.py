@@ -17,7 +17,7 @@ from .._model.baseband import modulation_of
 from .._model.tone import Model, Tone
 from .._model.waves import joined
 from .._survey.floor import filling_for
-from .._survey.noise_map import NoiseMap, map_noise
+from .._survey.noise_map import NoiseMap, map_noise, typical_power
 from .._survey.onsets import strikes_in
 from .._survey.peaks import Peak
 from .._survey.survey import survey, without_leakage
@@ -60,7 +60,6 @@ class Findings:
     most_order: int  # of an autocovariance
     regions: tuple[Region, ...]
     trend: Array
-    strikes: frozenset[int] = frozenset()
     is_settled: bool = False  # whether the last pass has left nothing for another
 
     @property
@@ -77,7 +76,7 @@ class Findings:
 
     def as_whole(self, residual: Array) -> Description:
         length = self.record.length
-        edges = self.strikes.union(() if self.is_one_subband else sure_edges(self.regions, length))
+        edges = self.record.strikes.union(() if self.is_one_subband else sure_edges(self.regions, length))
         subband = whole_of(self.record)
         return Description(subband, self.regions, self.trend, residual, edges, self.most_order)
 
@@ -168,7 +167,12 @@ def described(
     model = replace(findings, regions=tuple(regions), trend=trend).model
     sharp = sharpened(findings.record, model, regions, steps)
     is_settled = not has_moved and sharp == regions
-    return replace(findings, regions=tuple(sharp), trend=trend, is_settled=is_settled)
+    pairs = zip(model.tones, (tone for each in sharp for tone in each.tones), strict=True)
+    moved = {old.onset: new.onset for old, new in pairs if new.onset}
+    strikes = frozenset(moved.get(strike, strike) for strike in findings.record.strikes)
+    record = findings.record
+    record = record if strikes == record.strikes else replace(record, strikes=strikes)
+    return replace(findings, record=record, regions=tuple(sharp), trend=trend, is_settled=is_settled)
 
 
 def _outline(description: Description) -> list[object]:
@@ -187,11 +191,12 @@ def search(
     energy = math.inf
     for number in range(most_passes):
         residual = record.residual_of(findings.model)
-        before, energy = energy, float(np.vdot(residual, residual))
+        before, energy = energy, typical_power(residual, record.least_level / record.present)
         is_clearer = energy < CLEARER_PASS * before
         # While the residual falls, what a tone has still to take up may look like a click.
         seen = findings.record if is_clearer and number else without_clicks(record, residual)
         residual[:, seen.absent] = 0.0
+        seen = replace(seen, strikes=findings.record.strikes)
         seen = seen.with_spurs(residual, is_falling=energy < FALLING * before)
         is_same = (seen.present, seen.spurs) == (findings.record.present, findings.record.spurs)
         is_rough = not all(region.is_exact for region in findings.regions)
@@ -206,7 +211,8 @@ def _after_pass(findings: Findings, residual: Array, number: int, is_clearer: bo
     record = findings.record
     noise = map_noise(joined(residual), record.absent, record.least_level)
     if not number and record.is_even:
-        findings = replace(findings, strikes=frozenset(strikes_in(joined(residual), noise)))
+        record = replace(record, strikes=frozenset(strikes_in(joined(residual), noise)))
+        findings = replace(findings, record=record)
     transform = Transform(record, joined(residual)) if record.is_even else None
     findings = _surveyed(findings, residual, transform, noise, not number)
     findings = described(

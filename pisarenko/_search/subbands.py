@@ -18,8 +18,9 @@ from .._fit.transform import Transform
 from .._lines.lines import wrapped
 from .._model.waves import joined
 from .._survey.floor import filling_for
-from .._survey.noise_map import NoiseMap
+from .._survey.noise_map import NoiseMap, loudness_of, without_bands
 from .description import Description
+from .hidden import hidden_lines
 from .region import Region, sure_edges
 
 log = logging.getLogger("pisarenko")
@@ -88,12 +89,18 @@ def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
     return groups
 
 
-def weighted(subband: Subband, residual: Array, noise: NoiseMap | None) -> Subband:
+def weighted(
+    subband: Subband, residual: Array, noise: NoiseMap | None, regions: Sequence[Band] = ()
+) -> Subband:
     """With the weights of the noise map, if they make the residual likelier by enough to pay."""
     places = subband.times if subband.record.is_even else np.arange(subband.count)
     weights = noise and noise.weights(None if subband.is_whole else subband.grid.carrier, places)
     if weights is None:
         return replace(subband, is_steady=noise is not None or subband.is_whole)
+    if subband.parts == 2 and not subband.is_whole:
+        beside = without_bands(joined(residual * subband.roots), _inside(subband, np.reshape(regions, (-1, 2))))
+        weights = 1 / loudness_of(beside, subband.weights > 0, subband.least_level)
+        residual = np.array([beside.real, beside.imag])
     power = (residual**2).sum(axis=0) * subband.weights + subband.least_level
     is_present = subband.weights > 0
     ratio = power[is_present].mean() / (power * weights)[is_present].mean()
@@ -172,22 +179,33 @@ def describe_in_subbands(
     record, trend, edges = start.subband.record, start.trend, start.edges
     holes = {region: region.holes for region in start.regions if not region.is_rigid}
     peaks = new_peaks(start.regions)
-    groups = groups_of(record, start.regions)
+    notches = np.reshape([(r.low, r.high) for r in start.regions if r.is_open], (-1, 2))
+    if not record.is_complex:
+        notches = np.r_[notches, -notches[:, ::-1], [[-2 / record.length, 2 / record.length]]]
+    groups = groups_of(record, [region for region in start.regions if not region.is_held])
     groups.sort(key=lambda group: -max((region.power for region in group.regions), default=0.0))
-    regions, steps, has_moved = [], [], False
+    if noise:  # the trend lies in every subband near 0
+        groups.sort(key=lambda group: not (group.is_real and not group.frequency))
+    regions = [region for region in start.regions if region.is_held]
+    steps, has_moved = [1.0] * len(regions), False
     total = float(np.vdot(start.residual, start.residual)) * len(record.rows) / 2
     for number, group in enumerate(groups, 1):
         has_trend, own = group.is_real and not group.frequency, group.regions
-        is_due = (has_trend and is_clearer) or (is_second and any(each.may_gain for each in own))
+        is_due = (has_trend and is_clearer) or (
+            is_second and (has_trend or any(each.may_gain for each in own))
+        )
         if is_due or not all(_is_at_rest(each, transform, total) for each in own):
             log.info("subband %d of %d", number, len(groups))
             subband = transform.subband(group.frequency, group.bins, is_real=group.is_real)
             residual = transform.cut(subband)
-            seen = weighted(subband, residual, noise)
+            seen = weighted(subband, residual, noise, notches)
             seen = filled(seen, residual, [hole for each in holes.values() for hole in each], peaks)
             own_trend = trend if has_trend else trend[:0]
             before = Description(seen, tuple(own), own_trend, residual, edges, start.most_order)
-            after = describe(before)
+            hidden, uncovered = hidden_lines(before)
+            regions += hidden
+            steps += [1.0] * len(hidden)
+            after = describe(replace(before, residual=uncovered))
             transform.put_back(subband, after.residual - residual)
             has_moved = has_moved or _has_moved(before, after)
             trend = after.trend if has_trend else trend

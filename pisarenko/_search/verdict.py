@@ -134,7 +134,7 @@ def _plain_to_see(description: Description) -> set[int]:
     return {
         id(tone)
         for region in description.regions
-        if region.is_sure and (len(region.tones) == 1 or not region.is_exact)
+        if region.is_sure
         for tone in region.tones
         if energy_of(tone) * record.to_power > SKIRT_SHARE * region.power / len(region.tones)
     }

@@ -154,8 +154,8 @@ def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band]
     filling = np.zeros_like(spectrum.power)
     for first, last in joined:
         rim = np.arange(max((last - first) // 8, NEAR_BINS))
-        level = max(spectrum.at(first - rim).mean(), spectrum.at(last + rim).mean())
-        filling[spectrum.folded(np.arange(first, last))] = level
+        medians = np.median(spectrum.at(np.array([first - rim, last + rim])), axis=1)
+        filling[spectrum.folded(np.arange(first, last))] = medians.max() / math.log(2)
     for low, high in peaks:
         points = np.arange(round(low * spectrum.size), round(high * spectrum.size))
         filling[spectrum.folded(points)] = -1e200

@@ -4,14 +4,14 @@ It is read off a spectrogram. A median across many bins is blind to tones and se
 a hammer's blow, the attack of a note, a voice over a hum.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._checks import Array
+from .._checks import Array, Band
 from .._kernels import fast_length, transforms
 
 # A frame is this share of the record, which is short enough to see the pauses of a voice.
@@ -22,6 +22,8 @@ BAND_BINS = 32
 USUAL = 0.25
 # A frame is loud from this many times the usual level, which steady noise hardly ever reaches.
 LOUD = 5.0
+# A band that is wider than this share of a subband is the noise of the narrower ones.
+WIDEST_NOTCH = 1 / 3
 # Frames are transformed so many samples at a time, so that a long record needs no more memory.
 CHUNK = 2**19
 
@@ -91,6 +93,34 @@ class NoiseMap:
         return out.ravel()[hop : hop + len(values)]
 
 
+def typical_power(rows: Array, least: float) -> float:
+    """The geometric mean over frames, which one loud moment does not rule. It is the likelihood of
+    noise whose level changes. Frames that hold nothing do not count."""
+    size = min(max(round(rows.shape[1] * FRAME_SHARE), BAND_BINS), rows.shape[1])
+    frames = rows[:, : rows.shape[1] // size * size].reshape(len(rows), -1, size)
+    powers = np.einsum("pfi,pfi->f", frames, frames) / size
+    return float(np.exp(np.log(powers[powers > 0] + least).mean())) if powers.any() else 0.0
+
+
+def without_bands(values: Array, bands: Sequence[Band]) -> Array:
+    """Complex values with those parts of their spectrum taken out."""
+    size = 2 * fast_length(len(values))
+    points = np.fft.fft(values, size)
+    for low, high in bands:
+        if high - low < WIDEST_NOTCH:
+            points[np.arange(round(low * size), round(high * size) + 1)] = 0.0
+    return np.fft.ifft(points)[: len(values)]
+
+
+def loudness_of(values: Array, is_present: Array, least: float) -> Array:
+    """For each sample of one narrow band: its level over the usual one, and 1 unless it is loud."""
+    frame = np.hanning(2 * max(round(FRAME_SHARE * len(values)), 4) + 3)[1:-1]
+    counts = np.convolve(is_present, frame, "same") + 1e-9
+    power = np.convolve(np.abs(values) ** 2, frame, "same") / counts + least
+    usual = np.quantile(power[is_present], USUAL)
+    return np.maximum(power / (LOUD * usual), 1.0)
+
+
 def _presence(length: int, absent: Array, hop: int) -> Array:
     """The share of each frame's samples that are there."""
     bounds = np.clip(np.arange(-1, _frame_count(length, hop) + 1) * hop, 0, length)
@@ -110,14 +140,16 @@ def map_noise(values: Array, absent: Array, least: float) -> NoiseMap:
     members = starts[:, None] + np.arange(bins // bands)
     medians, means = levels = np.empty((2, len(presence), bands))
     for first, frames in _frames(values, hop):
+        frames *= _window(2 * hop)  # which makes it Hann's, so that a strong tone leaks less
         power = np.abs(transforms(values)[0](frames))[:, members] ** 2
         power.sort(axis=2)
         medians[first : first + len(frames)] = power[:, :, power.shape[2] // 2]
         means[first : first + len(frames)] = power.mean(axis=2)
-    levels /= hop * np.maximum(presence, 0.5)[:, None]
+    levels /= 0.75 * hop * np.maximum(presence, 0.5)[:, None]
     levels += least
     usual = np.sort(levels[:, is_seen], axis=1)[:, int(USUAL * np.count_nonzero(is_seen))]
-    levels /= usual[:, None]
+    means -= usual[1] - usual[0]  # what steady tones add
+    levels /= usual[0]
     # The median tells that a frame is loud. Its mean tells how loud, if it is so in a few bins.
     loudness = np.where(medians > LOUD, np.maximum(medians, means), 1.0)
     broad = np.where(medians > LOUD, medians, 1.0)

@@ -36,17 +36,20 @@ def _chained(peaks: list[Peak], gap: float) -> list[Peak]:
 
 
 def _refined(
-    coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], gap: float
+    coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], spectrum: Spectrum
 ) -> list[Peak]:
     """A peak gives way to the finer ones in it, unless they are the sidebands of one tone."""
     places, kept, covered = [peak.frequency for peak in fine], [], set()
+    gap, is_real = SLOW_MODULATION / spectrum.length, not spectrum.is_complex
     for peak in coarse:
         first, last = bisect.bisect(places, peak.low), bisect.bisect(places, peak.high)
         inside = _chained(fine[first:last], gap)
         covered.update(range(first, last))
         is_same = len(inside) == 1 and inside[0].power > NEARLY_ALL * peak.power
         is_hump = len(inside) < 2 and not any(each.ratio > SHARP for each in inside)
-        kept += [peak] if not is_same and (is_hump or is_one(peak)) else inside
+        is_too_broad = is_real and peak.width > peak.frequency and bool(inside)
+        is_whole = not (is_same or is_too_broad) and (is_hump or is_one(peak))
+        kept += [peak] if is_whole else inside
     return _disjoint(kept + [peak for index, peak in enumerate(fine) if index not in covered])
 
 
@@ -99,7 +102,7 @@ def survey(
             finer = [
                 each._replace(low=max(each.low, 0.0), high=min(each.high, 0.5)) for each in finer
             ]
-        peaks = _refined(peaks, finer, is_one, SLOW_MODULATION / spectrum.length)
+        peaks = _refined(peaks, finer, is_one, spectrum)
     return peaks
 
 

@@ -4,11 +4,9 @@ import numpy as np
 
 from ..._fit.fit import Fit
 from ..._model.envelopes.steady import steady_tone
-from ..scope import Scope
+from ..scope import WIDER, Scope
 from . import Offers
 
-# A keyed tone is seen through this many times its region's width, so that its edges are steep.
-WIDER = 4.0
 # For all but this share of the time it lies within this share of its loud level, or of 0.
 RAGGED = 0.2
 MOST_BURSTS = 64

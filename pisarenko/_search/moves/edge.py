@@ -21,15 +21,16 @@ END_SAMPLES = 2
 MOST_ALONE = 3
 
 
-def _places(scope: Scope, known: Collection[int]) -> tuple[Array, Array]:
+def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Array]:
     """The edge before each sample of the subband and after its last, and the penalty of each."""
     subband = scope.subband
     edges, penalties = subband.bounds.copy(), np.full(subband.count + 1, EDGE)
     penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
-    for edge in known:
+    special = dict.fromkeys(known, SHARED_EDGE) | {subband.record.length: 0.0}
+    special |= subband.record.penalties.of_onsets(tone)
+    for edge, penalty in sorted(special.items(), key=lambda item: -item[1]):
         index = subband.index_of(edge)
-        edges[index], penalties[index] = edge, SHARED_EDGE
-    edges[[0, -1]], penalties[[0, -1]] = (0, subband.record.length), 0.0
+        edges[index], penalties[index] = edge, penalty
     return edges, penalties
 
 
@@ -52,7 +53,8 @@ def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
         terms *= subband.weights
     others = (tone for tone in fit.tones if not any(tone is each for each in group))
     length = subband.record.length
-    edges, penalties = _places(scope, {*scope.edges, *(e for t in others for e in t.edges(length))})
+    known = scope.edges.union(edge for tone in others for edge in tone.edges(length))
+    edges, penalties = _places(scope, known, group[0])
     # An edge is as broad as the subband, so all that is left in it counts as its noise.
     to_nats = subband.parts / 2 / max(scope.floor(fit).level, fit.energy / subband.present)
     first, last = subband.index_of(onset), subband.index_of(end)
@@ -65,19 +67,15 @@ def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
     stop = start + _best_cut(
         sums, penalties[start:], last - start, to_nats, SLACK * (end == length)
     )
+    # An edge that has been placed within a sample of the subband stays, unless one there is known.
+    is_struck = edges[start] in subband.record.strikes
+    is_onset_kept = start == first and (edges[start] not in known or onset in scope.edges)
+    is_onset_kept &= not is_struck
+    is_end_kept = stop == last and (edges[stop] not in known or end in scope.edges)
     return (
-        onset
-        if start == first and onset in scope.edges
-        else _kept(onset, edges[start], start == first, penalties[start]),
-        end
-        if stop == last and end in scope.edges
-        else _kept(end, edges[stop], stop == last, penalties[stop]),
+        onset if is_onset_kept else edges[start].item(),
+        end if is_end_kept else edges[stop].item(),
     )
-
-
-def _kept(now: int, found: int, is_same_sample: bool, penalty: float) -> int:
-    """An edge that has been placed within a sample of the subband stays, unless one is known."""
-    return now if is_same_sample and (penalty >= EDGE or not penalty) else np.asarray(found).item()
 
 
 def move_edges(scope: Scope, fit: Fit) -> Offers:

@@ -1,5 +1,7 @@
 """Start steady tones at the roots of the smallest eigenvector."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..._checks import Array
@@ -21,6 +23,8 @@ MARGIN_BINS = 2
 STRONGEST_ORDER = 96
 # In bins: roots of a plain autocovariance, and of a fitted one, that are nearer are one tone.
 SAME_LINE, SAME_FITTED_LINE = 2.5, 0.3
+# A decomposition is worth its time if one of so many of the highest points stands out.
+HIGHEST_POINTS = 4
 # A root may lie so far from the top of its peak that the periodogram there has this share of it.
 OFF_PEAK = 0.5
 # Lines under this share of the highest may be its sidelobes, and wait until it is out.
@@ -61,36 +65,43 @@ def strongest_line(scope: Scope, fit: Fit) -> Tone:
     return line_at(scope.subband, roots[0] if len(roots) else scope.subband.cycles(scope.middle))
 
 
-def add_lines(scope: Scope, fit: Fit) -> Offers:
-    """The lines that the fit leaves, if they stand alone above the rest of what it leaves.
-
-    They may last the record, or start and decay as its strongest tone does.
-    """
+def sharp_lines(scope: Scope, fit: Fit) -> list[Tone]:
+    """Steady tones at the roots of what the fit leaves, if they stand alone above the rest of it."""
     spectrum, subband = fit.spectrum, scope.subband
     low, high = scope.interval(fit)
     power = spectrum.between(low, high)
-    top = np.array([low + power.argmax() / spectrum.size])
-    if power.max() < scope.tone_penalty * floor_near(spectrum, top, subband.limits)[0]:
-        return
+    tops = low + np.argsort(power)[-HIGHEST_POINTS:] / spectrum.size
+    ratios = spectrum.around(tops, np.zeros(1))[:, 0] / floor_near(spectrum, tops, subband.limits)
+    if ratios.max() < scope.tone_penalty:
+        return []
     roots = roots_in(scope, fit, low, high, scope.most_order)
     heights = spectrum.around(roots, np.zeros(1))[:, 0]
     roots = roots[heights > OFF_PEAK * FAINTEST_LINE * power.max()]
     heights = spectrum.around(roots, np.zeros(1))[:, 0]
     floors = floor_near(spectrum, roots, subband.limits)
-    sharp = _apart(
-        roots[heights > OFF_PEAK * scope.tone_penalty * floors], SAME_LINE / subband.bins
-    )
-    lines = [line_at(subband, root) for root in sharp]
+    sharp = roots[heights > OFF_PEAK * scope.tone_penalty * floors]
+    lines = (line_at(subband, root) for root in _apart(sharp, SAME_LINE / subband.bins))
+    return list(filter(subband.admits, lines))
+
+
+def add_lines(scope: Scope, fit: Fit) -> Offers:
+    """Those lines, which may last the record, or start and decay as their nearest tones do."""
+    subband, lines = scope.subband, sharp_lines(scope, fit)
     if lines:
-        yield scope.trial([*fit.tones, *filter(subband.admits, lines)])
-    if (
-        lines
-        and fit.tones
-        and (like := fit.tones[int(fit.energies.argmax())]).duration < subband.record.length
-    ):
-        kind = DECAYING if like.decay else STEADY
-        alike = [like.as_kind(kind, frequency=each.frequency, decay=like.decay) for each in lines]
+        yield scope.trial([*fit.tones, *lines])
+    if not (lines and fit.tones):
+        return
+    alike = [_like_its_neighbour(line, fit.tones) for line in lines]
+    if any(tone.duration < subband.record.length for tone in alike):
+        # One mode too few leaves several peaks, so modes are added one at a time.
+        alike = alike[:1] if alike[0].decay else alike
         yield scope.trial([*fit.tones, *filter(subband.admits, alike)])
+
+
+def _like_its_neighbour(line: Tone, tones: Sequence[Tone]) -> Tone:
+    near = min(tones, key=lambda tone: abs(tone.frequency - line.frequency))
+    kind = DECAYING if near.decay else STEADY
+    return near.as_kind(kind, frequency=line.frequency, decay=near.decay)
 
 
 def crowd(scope: Scope, fit: Fit, gate: tuple[int, int]) -> Offers:

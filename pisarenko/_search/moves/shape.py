@@ -11,6 +11,8 @@ from . import Offers
 
 # Gauss–Newton steps in which another kind of tone must show that it is better.
 TRIAL_STEPS = 10
+# In nats. Wald's test is rough, so a fit without a rate is tried unless it is clearly worth more.
+SURE_RATE = 1.25 * FEATURE
 
 
 def reshape(scope: Scope, fit: Fit, index: int) -> Offers:
@@ -50,7 +52,7 @@ def _plainest(tone: Tone, variance: float) -> Tone:
         name: getattr(tone, name)
         for place, name in enumerate(RATES, 2)
         if name == "frequency"
-        or _nats(getattr(tone, name), variance * tone.covariance[place, place]) > FEATURE
+        or _nats(getattr(tone, name), variance * tone.covariance[place, place]) > SURE_RATE
     }
     kind = next(each for each in ENVELOPES if set(each.free) == set(rates))
     return tone.as_kind(kind, **rates) if len(rates) < len(tone.envelope.free) else tone

@@ -1,0 +1,69 @@
+"""A first, rough description of new regions, so that none is judged by what the others leak."""
+
+from dataclasses import replace
+
+from .choice import BRIEF_MISFIT, MOST_BRIEF
+from .description import Description
+from .moves.lines import strongest_line
+from .moves.modes import modes, pencil_of
+from .region import Region
+
+# A region of up to so many bins most likely holds one steady tone.
+LINE_BINS = 12
+# Regions leak into one another across a gap of up to this share of the narrower one's width.
+LEAKING_GAP = 0.5
+
+
+def _is_line(region: Region, length: int) -> bool:
+    return region.width * length <= LINE_BINS
+
+
+def _clusters(description: Description) -> list[list[Region]]:
+    """Runs of new regions whose skirts run into one another."""
+    runs: list[list[Region]] = []
+    for region in filter(lambda each: each.is_new, description.regions):
+        last = runs[-1][-1] if runs else None
+        if last and region.low - last.high <= LEAKING_GAP * min(region.width, last.width):
+            runs[-1].append(region)
+        else:
+            runs.append([region])
+    length = description.subband.record.length
+    return [run for run in runs if len(run) > 1 and not all(_is_line(r, length) for r in run)]
+
+
+def _with_modes(description: Description, cluster: list[Region]) -> Description:
+    """With those of the cluster's pencil shared out among its regions, if a few explain it."""
+    union = Region(cluster[0].low, cluster[-1].high)
+    scope = replace(description, regions=(*description.regions, union)).scope(-1)
+    pencil = pencil_of(scope, scope.blank, scope.sure_gate(scope.blank))
+    count = pencil.count_for(BRIEF_MISFIT / 4) if pencil else 0
+    if not (pencil and 1 < count <= MOST_BRIEF):
+        return description
+    fit = scope.best(modes(scope, pencil, count))
+    if not fit or scope.left_by(fit) > BRIEF_MISFIT:
+        return description
+    homes = [min(cluster, key=lambda each: each.distance(tone.frequency)) for tone in fit.tones]
+    regions = tuple(
+        replace(region, tones=tuple(t for t, home in zip(fit.tones, homes) if home is region))
+        if region in cluster
+        else region
+        for region in description.regions
+    )
+    return replace(description, regions=regions, trend=fit.trend, residual=fit.residual)
+
+
+def _with_lines(description: Description) -> Description:
+    """With a steady tone in each narrow region that is new."""
+    length, regions = description.subband.record.length, list(description.regions)
+    for index, region in enumerate(regions):
+        if region.is_new and _is_line(region, length):
+            line = strongest_line(description.scope(index), description.left)
+            regions[index] = replace(region, tones=(line,))
+    described = replace(description, regions=tuple(regions)).jointly()
+    return described.without([tone for tone in described.tones if not tone.coefficients.any()])
+
+
+def sketched(description: Description) -> Description:
+    for cluster in _clusters(description):
+        description = _with_modes(description, cluster)
+    return _with_lines(description)
