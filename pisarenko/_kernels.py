@@ -5,3 +5,13 @@ from toeplitz._jit import compilable, compiled
 from toeplitz._superfast import superfast
 
 __all__ = ["compilable", "compiled", "fast_length", "superfast", "transforms"]
+
+
+def round_length(least: int) -> int:
+    """The next of 4, 5 or 6 times a power of 2.
+
+    They are so few that a grid of this size seldom moves when a record is a little shorter, and so
+    neither does what is found on it.
+    """
+    unit = 1 << max(least.bit_length() - 3, 0)
+    return next(factor * unit for factor in (4, 5, 6, 8) if factor * unit >= least)

@@ -35,8 +35,7 @@ class Subband:
     grid: Grid
     parts: int  # 1 for real values, 2 for complex ones
     weights: Array  # of each sample in a fit: 0 where it is missing, and less where noise is loud
-    is_steady: bool = True  # whether the level of its noise is known not to change
-    is_weighted: bool = False  # whether it is known to change, and the weights follow it
+    is_steady: bool = True  # whether its noise keeps its level, or else the weights follow it
     filling: Array | None = None  # for the holes that splines have left in its noise
 
     @property
@@ -53,9 +52,9 @@ class Subband:
         return self.grid.step == 1
 
     @property
-    def is_mapped(self) -> bool:
-        """Whether it is known how the level of its noise changes, if it does."""
-        return self.is_steady or self.is_weighted
+    def is_narrow(self) -> bool:
+        """Whether it is a band of complex samples, in which noise is white."""
+        return self.parts == 2 and not self.is_whole
 
     @property
     def has_trend(self) -> bool:

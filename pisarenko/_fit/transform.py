@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._checks import Array
-from .._kernels import fast_length, transforms
+from .._kernels import fast_length, round_length, transforms
 from .._lines.spectrum import PIECES, Spectrum, in_pieces
 from .._model.waves import Grid, joined
 from .record import Record
@@ -46,7 +46,7 @@ class Transform:
         self._record = record
         self.least_level = record.least_level
         if record.length <= PADDED_UP_TO:
-            self.size = 2 * fast_length(max(record.length, 32))
+            self.size = 2 * round_length(max(record.length, 32))
             self._points = transforms(values)[0](values, self.size)
         else:
             self.size = PIECES * fast_length(record.length // PIECES + 1)
@@ -89,7 +89,7 @@ class Transform:
     def subband(self, frequency: float, bins: float, *, is_real: bool) -> Subband:
         """One with so many bins around that frequency. A real one lies at 0 or at half the rate."""
         record = self._record
-        width = 2 * fast_length(math.ceil(bins * self.size / record.length / 2))
+        width = 2 * round_length(math.ceil(bins * self.size / record.length / 2))
         step = self.size / min(width, self.size // 4 * 2)
         carrier = round(frequency * self.size) / self.size
         bounds = np.minimum(np.arange(math.ceil(record.length / step) + 1) * step, record.length)

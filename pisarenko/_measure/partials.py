@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from .._fit.record import Record
 from .._lines.lines import in_band
 from .._model.tone import Tone
 from .._results.tones import Partial
+from .._search.region import Region
 from .._search.search import Findings
-from .wandering import wandering_partial
+from .wandering import FADED_OUT, wandering_partial
 
 # The width at half power of a steady burst's spectrum, times its length.
 BURST_WIDTH = 0.886
+# A partial belongs to a strike if it starts within this share of its decay time from it.
+ATTACK = 0.5
 
 
 def _moments(decay: float, span: int) -> tuple[float, float]:
@@ -93,10 +96,33 @@ def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
     return partial._replace(frequency=partial.frequency - turns)
 
 
+def _as_struck(partial: Partial, record: Record) -> Partial:
+    """A partial that dies away starts with its strike and has no end, whatever edges its misfit has
+    drawn in the attack and in the tail."""
+    if not partial.decay > 0:
+        return partial
+    attack = ATTACK * min(1 / partial.decay, partial.end - partial.onset)
+    strikes = [each for each in record.strikes if abs(each - partial.onset) < attack]
+    onset = min(strikes, key=lambda each: abs(each - partial.onset), default=partial.onset)
+    has_faded = math.exp(-partial.decay * (partial.end - onset)) < FADED_OUT
+    return partial._replace(
+        onset=onset,
+        end=record.length if has_faded else partial.end,
+        onset_amplitude=partial.onset_amplitude * math.exp(partial.decay * (partial.onset - onset)),
+    )
+
+
+def _rows_of(region: Region, record: Record) -> Iterator[Partial]:
+    rows = [[tone] for tone in region.tones if not tone.row]
+    for row in sorted({tone.row for tone in region.tones} - {0}):
+        rows.append([tone for tone in region.tones if tone.row == row])
+    for members in rows:
+        partial = partial_of(members, record)
+        yield partial if region.is_proven else _as_struck(partial, record)
+
+
 def listed(findings: Findings) -> list[Partial]:
     """The tones in the band: the significant ones first, by amplitude."""
-    rows = [[tone] for tone in findings.tones if not tone.is_term]
-    rows += filter(None, ([t for t in each.tones if t.is_term] for each in findings.regions))
-    partials = [partial_of(members, findings.record) for members in rows]
+    partials = [row for region in findings.regions for row in _rows_of(region, findings.record)]
     partials = [tone for tone in partials if in_band(tone.frequency, findings.band)]
     return sorted(partials, key=lambda tone: (not tone.significant, -tone.amplitude))

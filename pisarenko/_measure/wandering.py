@@ -17,11 +17,12 @@ from .._results.tones import Partial
 
 # The error of the frequency is its spread over so many parts of equal energy.
 PARTS = 8
-# The standard deviation of a normal distribution, over its median absolute deviation.
-MEDIAN_TO_SPREAD = 1.4826
 # The phase counts while the tone has this many times the power of the noise in its band, and this
 # share of its mean power. After a silence it may start afresh.
 CLEAR_OF_NOISE, SILENT = 3.0, 1e-3
+# Under this share of the power around it, a step counts ever less: a phase that passes near 0 may
+# turn either way, and a whole cycle would hang on that.
+FADE = 0.3
 # A sum starts and stops with those of its terms that have this share of the strongest one's power.
 LOUD_TERM = 0.1
 # A tone has no end if it has faded to this share of its greatest amplitude by then.
@@ -29,33 +30,40 @@ FADED_OUT = 0.1
 
 
 class Course(NamedTuple):
-    """The unwrapped phase, in cycles, at the times when the tone sounds."""
+    """The steps of the phase, in cycles a sample, at the times when the tone sounds."""
 
     times: Array
-    cycles: Array
+    steps: Array  # each from the time before
+    trust: Array  # of each step, from 0 to 1
     powers: Array
     stretches: Array  # the number of the stretch between silences that each time lies in
 
     def slopes(self, parts: Array) -> tuple[Array, Array]:
-        """The frequency in each part, by least squares weighted by power, and the weight of each."""
-        pieces = np.unique(parts * (self.stretches[-1] + 1) + self.stretches, return_inverse=True)[
-            1
-        ]
-        totals = np.bincount(pieces, self.powers)
-        since = self.times - (np.bincount(pieces, self.powers * self.times) / totals)[pieces]
-        weights = np.bincount(parts, self.powers * since**2) + 1e-300
-        return np.bincount(parts, self.powers * since * self.cycles) / weights, weights
+        """The frequency in each part, by least squares weighted by power, and the weight of each.
+
+        The slope of a line through the phase is a weighted mean of its steps (Kay 1989).
+        """
+        is_first = np.diff(parts + self.stretches, prepend=-1) > 0
+        pieces = is_first.cumsum() - 1
+        means = np.bincount(pieces, self.powers * self.times) / np.bincount(pieces, self.powers)
+        moments = self.powers * (self.times - means[pieces])
+        weights = np.abs(moments.cumsum() - moments) * self.trust * ~is_first
+        totals = np.bincount(parts, weights) + 1e-300
+        return np.bincount(parts, weights * self.steps) / totals, totals
 
 
 def _course(times: Array, wave: Array, noise: float) -> Course:
     powers = np.abs(wave) ** 2 + 1e-300
     usual = float(powers @ powers / powers.sum())
     is_sounding = powers > min(max(CLEAR_OF_NOISE * noise, SILENT * usual), usual / 4)
-    turns = wave[1:] * wave[:-1].conj()
+    turns = np.r_[0, wave[1:] * wave[:-1].conj()]
     mean = cmath.phase(turns.sum())
-    cycles = np.r_[0, (mean + np.angle(turns * cmath.exp(-1j * mean))).cumsum()] / (2 * np.pi)
+    steps = (mean + np.angle(turns * cmath.exp(-1j * mean))) / (2 * np.pi * (times[1] - times[0]))
+    window = np.hanning(round(powers.sum() / usual / 2) + 3)
+    around = np.convolve(powers, window / window.sum())[len(window) // 2 :][: len(powers)]
+    trust = np.minimum(np.abs(turns) / (FADE * around), 1.0)
     stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
-    return Course(*(each[is_sounding] for each in (times, cycles, powers, stretches)))
+    return Course(*(each[is_sounding] for each in (times, steps, trust, powers, stretches)))
 
 
 def _exponential(shares: Array, sizes: Array, pieces: float) -> tuple[float, float, float]:
@@ -103,9 +111,11 @@ def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
     is_seen = weights > 1e-200
     middles = (np.bincount(parts, course.times) / np.maximum(np.bincount(parts), 1))[is_seen]
     slopes = slopes[is_seen] if is_seen.any() else np.zeros(1)
-    # The blow that starts a tone may rule a part or two, so a median has a say.
-    scatter = min(slopes.std(), MEDIAN_TO_SPREAD * np.median(np.abs(slopes - np.median(slopes))))
-    of_noise = math.sqrt(head.level * to_baseband / (2 * weight * step)) / (2 * math.pi)
+    # A short part tells its slope less well, and the first of a struck tone is ruled by the blow.
+    lengths = np.sqrt(weights[is_seen]) if is_seen.any() else np.ones(1)
+    lengths[0] *= 1e-9 if onset in record.strikes else 1.0
+    scatter = math.sqrt(np.average((slopes - offset) ** 2, weights=lengths))
+    of_noise = math.sqrt(head.level * to_baseband / (2 * weight * step**2)) / (2 * math.pi)
     spread = min(math.hypot(scatter, of_noise), head.half_bandwidth + abs(offset) + 1 / head.span)
     since = middles - middles.mean() if is_seen.any() else np.zeros(1)
     drift = float(since @ slopes / (since @ since + 1e-300))

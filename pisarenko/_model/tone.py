@@ -45,7 +45,7 @@ class Tone(NamedTuple):
     covariance: Array = UNFITTED
     level: float = 0.0
     significant: bool = True
-    is_term: bool = False  # of a sum that is listed as one tone, such as its bursts
+    row: int = 0  # unless it is 0, the tones of a region that share it are listed as one
 
     @property
     def span(self) -> int:

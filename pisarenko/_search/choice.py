@@ -22,7 +22,9 @@ from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
 from .moves.shape import TRIAL_STEPS, reshape, richest, simplify
 from .moves.wander import disturb, is_too_broad, wander
 from .region import CLOSE
+from .rows import as_one_row, by_peaks, is_modulated, row_count, with_exact_rows
 from .scope import Scope
+from .verdict import SLOW_BINS
 
 # A description is improved in at most so many rounds of moves, and one more for each of its tones.
 ROUNDS = 4
@@ -32,17 +34,6 @@ STRIDE = 0.3
 BRIEF_MISFIT, MOST_BRIEF = 0.02, 12
 # Where nothing else can, any tones describe it that leave at most this share.
 ROUGH_MISFIT = 0.1
-# A close tone is believed if it has this many times its penalty. Those that imitate a wandering
-# tone get fainter and fainter, down to the noise.
-CONVINCING = 8.0
-# In bins: steady tones so far apart make two peaks, whatever their phases.
-RESOLVED_BINS = 1.8
-# Modes have one frequency if they are within this share of their mean width.
-SAME_FREQUENCY = 0.5
-# In bins: steady tones with such gaps may be one fade.
-FADE_BINS = 1.6
-# The variance of a vibrato's magnitude is under this share of the power of its sidebands.
-UNEVEN_MAGNITUDE = 0.02
 
 
 class Choice(NamedTuple):
@@ -95,7 +86,7 @@ def is_plain_line(scope: Scope, fit: Fit) -> bool:
     return nats < FEATURE and is_clear and scope.is_exact(fit) and not any(move_edges(scope, fit))
 
 
-def _one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
+def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     """The best single tone, from the strongest root, and the gate in which the region sounds."""
     line, current = strongest_line(scope, scope.blank), scope.current
     rough = current.refitted([line], steps=0)
@@ -110,81 +101,6 @@ def _one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     if scope.subband.is_steady and not current.tones:
         fit = scope.best([fit, scope.trial([line], TRIAL_STEPS)]) or fit
     return _improved(scope, fit, may_add=False), gate
-
-
-def _gaps(tones: Sequence[Tone]) -> list[tuple[Tone, Tone, float]]:
-    """Each two that are neighbours in frequency and sound together, with their distance."""
-    ascending = sorted(tones, key=lambda tone: tone.frequency)
-    pairs = [(a, b) for a, b in pairwise(ascending) if max(a.onset, b.onset) < min(a.end, b.end)]
-    return [(a, b, b.frequency - a.frequency) for a, b in pairs]
-
-
-def _mean_width(one: Tone, other: Tone) -> float:
-    return (abs(one.decay) + abs(other.decay)) / (2 * math.pi)
-
-
-def _is_modulated(scope: Scope, fit: Fit) -> bool:
-    """Whether the sum of its tones is one tone's bursts, a slow vibrato or a fade."""
-    tones, gaps = fit.tones, _gaps(fit.tones)
-    if not gaps:
-        return True
-    widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
-    if widest > SLOW_MODULATION or len(tones) == 2:
-        return False
-    values = envelope_of(tones).values
-    modulation, sizes = modulation_of(values), np.abs(values)
-    if modulation.is_fade:
-        return widest < FADE_BINS
-    # Tones that only happen to lie like a vibrato's sidebands leave its magnitude uneven.
-    total = float(fit.weighted_energies.sum()) * scope.subband.parts / 2 / scope.floor(fit).level
-    sidebands = 1 - fit.energies.max() / fit.energies.sum()
-    allowed = UNEVEN_MAGNITUDE * sidebands + len(tones) * scope.tone_penalty / total
-    return modulation.is_vibrato and sizes.var() < allowed * np.mean(sizes**2)
-
-
-def _are_apart(one: Tone, other: Tone) -> bool:
-    """Whether each makes a peak of its own."""
-    gap = abs(one.frequency - other.frequency)
-    sweep = sum(abs(tone.drift) * tone.duration for tone in (one, other)) / 2
-    return gap > sweep + max(_mean_width(one, other), RESOLVED_BINS / min(one.span, other.span))
-
-
-def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
-    """Whether two neighbours of an exact sum are two tones, and not the imitation of one."""
-    gap = other.frequency - one.frequency
-    if gap > CLOSE * (one.half_bandwidth + other.half_bandwidth):
-        return True
-    is_alike = (one.onset, one.end) == (other.onset, other.end) and not (one.drift or other.drift)
-    is_alike &= scope.subband.is_steady
-    if is_alike and len(fit.tones) == 2 and one.is_plain and other.is_plain:
-        return True
-    energies = dict(zip(map(id, fit.tones), fit.weighted_energies.tolist(), strict=True))
-    nats = (
-        min(energies[id(one)], energies[id(other)])
-        * scope.subband.parts
-        / 2
-        / scope.floor(fit).level
-    )
-    is_distinct = _are_apart(one, other) or (
-        is_alike and gap > SAME_FREQUENCY * _mean_width(one, other)
-    )
-    return is_distinct and nats > CONVINCING * scope.tone_penalty
-
-
-def _with_terms_marked(scope: Scope, fit: Fit) -> Fit:
-    """Those of an exact sum that are one tone, such as an attack and its decay."""
-    if len(fit.tones) > 1 and _is_modulated(scope, fit):
-        terms = set(map(id, fit.tones))
-    else:
-        pairs = [(a, b) for a, b, _ in _gaps(fit.tones) if not _are_proven(scope, fit, a, b)]
-        places = [tone.frequency for pair in pairs for tone in pair]
-        terms = {id(t) for t in fit.tones if pairs and min(places) <= t.frequency <= max(places)}
-    return replace(fit, tones=tuple(t._replace(is_term=id(t) in terms) for t in fit.tones))
-
-
-def _rows(fit: Fit) -> int:
-    """How many tones are listed for it."""
-    return sum(not tone.is_term for tone in fit.tones) + any(tone.is_term for tone in fit.tones)
 
 
 def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil | None) -> Fit:
@@ -227,27 +143,22 @@ def several_tones(scope: Scope) -> Fit | None:
     return fit and _improved(scope, fit, may_add=True)
 
 
-def _is_brief(scope: Scope, fit: Fit | None) -> bool:
-    """Whether it has tones that lie apart and explain nearly all of the region."""
-    if not fit or len(fit.tones) < 2 or scope.left_by(fit) > BRIEF_MISFIT:
-        return False
-    are_apart = all(_are_apart(one, other) for one, other, _ in _gaps(fit.tones))
-    return are_apart and not _is_modulated(scope, fit)
-
-
-def _seem_apart(scope: Scope, pencil: Pencil, count: int) -> bool:
-    starts = starts_of(scope, pencil, count)
-    return len(starts) > 1 and all(_are_apart(one, other) for one, other, _ in _gaps(starts))
+def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
+    """With its rows, if its tones make peaks of their own and explain nearly all of the region."""
+    if not fit or scope.left_by(fit) > BRIEF_MISFIT:
+        return None
+    tones = by_peaks(scope, fit.tones)
+    return replace(fit, tones=tones) if tones and not is_modulated(scope, fit) else None
 
 
 def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
     count = pencil.count_for(BRIEF_MISFIT / 2) if pencil else 0
-    if _is_brief(scope, best):
-        return best
-    if not (pencil and 1 < count <= MOST_BRIEF):
-        return None
-    fit = scope.best(modes(scope, pencil, count)) if _seem_apart(scope, pencil, count) else None
-    return fit if _is_brief(scope, fit) else None
+    if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= MOST_BRIEF):
+        return brief
+    brief = _as_brief(scope, scope.best(modes(scope, pencil, count)))
+    if not brief and scope.subband.is_steady and count < pencil.count <= MOST_BRIEF:
+        return _as_brief(scope, scope.best(modes(scope, pencil, pencil.count)))
+    return brief
 
 
 def choose(scope: Scope) -> Choice:
@@ -258,7 +169,7 @@ def choose(scope: Scope) -> Choice:
     """
     if is_plain_line(scope, scope.current):
         return Choice(scope.current, is_exact=True)
-    one, gate = _one_tone(scope)
+    one, gate = one_tone(scope)
     if not one.tones or not scope.holds(one.tones[0]):
         pencil, best = None, scope.blank
     elif is_plain_line(scope, one) and len(scope.current.tones) < 2:
@@ -268,23 +179,22 @@ def choose(scope: Scope) -> Choice:
         pencil = None if is_final else pencil_of(scope, one, gate)
         best = _several_tones(scope, one, gate, pencil)
     has_few = pencil is None or pencil.count <= MOST_BRIEF
-    exact = _with_terms_marked(scope, best) if best.tones and scope.is_exact(best) else None
-    if exact and not any(tone.is_term for tone in exact.tones):
+    exact = with_exact_rows(scope, best) if best.tones and scope.is_exact(best) else None
+    if exact and not any(tone.row for tone in exact.tones):
         return Choice(exact, True, has_few)
     few = _few_modes(scope, best, pencil) if scope.left_by(one) > 2 * BRIEF_MISFIT else None
-    if exact and not (few and len(few.tones) > _rows(exact)):
+    if exact and not (few and row_count(few.tones) > row_count(exact.tones)):
         return Choice(exact, True, has_few)
     if few:
         return Choice(few, False, has_few)
-    if not is_too_broad(scope):
+    if not (scope.is_masked or is_too_broad(scope)):
         fit = disturb(scope, one) if scope.left_by(one) < ROUGH_MISFIT else None
         fit = fit if fit and scope.is_exact(fit) else wander(scope, one)
         if fit and scope.left_by(fit) < max(scope.left_by(best), ROUGH_MISFIT):
-            terms = tuple(tone._replace(is_term=True) for tone in fit.tones)
-            return Choice(replace(fit, tones=terms), False, has_few, best.tones)
-    is_described = scope.left_by(best) < ROUGH_MISFIT or _are_narrow(best.tones)
+            return Choice(as_one_row(fit), False, has_few, best.tones)
+    is_described = scope.left_by(best) < 0.5 or all(_is_line(tone) for tone in best.tones)
     return Choice(best if is_described else scope.blank, is_exact=False)
 
 
-def _are_narrow(tones: Sequence[Tone]) -> bool:
-    return all(np.abs(tone.frequency) * tone.duration > 8 for tone in tones)
+def _is_line(tone: Tone) -> bool:
+    return tone.is_plain and abs(tone.frequency) * tone.duration > SLOW_BINS

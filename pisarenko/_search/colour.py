@@ -10,11 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import Band
-from .._fit.fit import Fit
+from .._fit.fit import Fit, fit_of
 from .._lines.lines import default_order, roots_between
+from .._model.envelopes import STEADY
 from .._model.trend import MOST_TERMS
 from .._survey.floor import floor_near
-from .choice import choose, several_tones
+from .choice import choose, one_tone, several_tones
 from .description import Description
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
@@ -73,17 +74,17 @@ def _with_line(description: Description, cycles: float) -> Description | None:
     return offer if offer.tones[-1].coefficients.any() else None
 
 
-def _with_any_shape(description: Description, cycles: float) -> Description | None:
+def _with_any_shape(description: Description, cycles: float) -> Offers:
     """With a region more, whose tones may have any shape that has a few rates."""
-    frequency, half = (
-        description.subband.frequency(cycles),
-        SLOW_BINS / 2 / description.subband.record.length,
-    )
-    fit = choose(_with_new(description, frequency - half, frequency + half).scope(-1)).fit
-    if not fit.tones or any(tone.is_spline for tone in fit.tones):
-        return None
-    regions = (*description.regions, *regions_for(fit.tones, chosen_at=0.0))
-    return replace(description, regions=regions, trend=fit.trend, residual=fit.residual).jointly()
+    frequency = description.subband.frequency(cycles)
+    half = SLOW_BINS / 2 / description.subband.record.length
+    scope = _with_new(description, frequency - half, frequency + half).scope(-1)
+    one, chosen = one_tone(scope)[0], choose(scope).fit
+    for fit in (one, chosen) if len(chosen.tones) > 1 else (one,):
+        if fit.tones and not any(tone.is_spline for tone in fit.tones):
+            regions = (*description.regions, *regions_for(fit.tones, chosen_at=0.0))
+            offer = replace(description, regions=regions, trend=fit.trend, residual=fit.residual)
+            yield offer.jointly()
 
 
 def _term_counts(description: Description) -> set[int]:
@@ -111,8 +112,7 @@ def _trends(description: Description) -> Offers:
         roots, _ = roots_between(plain.left.spectrum, 0.0, 2 * top, description.most_order)
         yield _with_line(plain, roots[0]) if len(roots) else None
         if len(roots) and description.subband.is_whole and description.subband.count <= SHORT:
-            offer = _with_any_shape(plain, roots[0])
-            yield offer if offer and len(offer.tones) == len(plain.tones) + 1 else None
+            yield next(_with_any_shape(plain, roots[0]), None)
 
 
 def with_best_trend(description: Description) -> Description:
@@ -164,14 +164,14 @@ def _additions(description: Description) -> Offers:
         if ratio > least:
             yield _with_line(description, root)
         if ratio > least and not rank and subband.is_whole and subband.count <= SHORT:
-            yield _with_any_shape(description, root)
+            yield from _with_any_shape(description, root)
 
 
 def splits(description: Description) -> Iterator[tuple[int, Fit]]:
     """For the strongest few regions, fits of one tone more than they have."""
     regions = description.regions
     plain = [
-        i for i, each in enumerate(regions) if each.tones and not any(t.is_term for t in each.tones)
+        i for i, each in enumerate(regions) if each.tones and not any(t.row for t in each.tones)
     ]
     for index in sorted(plain, key=lambda index: -regions[index].power)[:MOST_SPLIT]:
         scope, tones = description.scope(index), regions[index].tones
@@ -211,6 +211,12 @@ def _removals(description: Description) -> Offers:
     for tone, nats in zip(description.tones, evidences(description), strict=True):
         if nats < certain and tone.significant:
             yield description.without([tone]).jointly()
+    # A rate that was chosen against a floor may only imitate coloured noise.
+    for tone in description.tones if len(description.tones) <= MOST_SPLIT else ():
+        if not (tone.is_plain or tone.row or description.noise.is_white):
+            start = fit_of(description.subband, [tone], description.trend, description.residual)
+            fit = start.refitted([tone.as_kind(STEADY)], steps=0)
+            yield description.with_tones([tone], fit).jointly(description.noise.filters)
 
 
 def _has_slow_peak(description: Description) -> bool:

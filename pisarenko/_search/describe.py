@@ -71,6 +71,12 @@ def _with_region_described(description: Description, index: int) -> Description:
         low, high = min(region.low, low), max(region.high, high)
         region = replace(region, low=low, high=high, is_cramped=is_cramped)
     described = description.with_region(index, region, fit)
+    # Where the noise is coloured the floors mislead, so a new choice must not raise the score.
+    if description.has_colour and scope.current.tones and not description.noise.is_white:
+        settled = in_its_noise(described, turns=1)
+        if settled.score > description.score + scope.tone_penalty:
+            kept = replace(description.regions[index], chosen_at=0.0)
+            return description.with_region(index, kept, scope.current)
     # Enough tones can imitate any rumble, and leave no floor by which to tell.
     if (
         description.has_colour
@@ -95,7 +101,7 @@ def describe(description: Description) -> Description:
         description = description.jointly()
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
-    if description.subband.has_trend and description.subband.is_mapped:  # else it follows a blow
+    if description.subband.has_trend:
         description = with_best_trend(description)
     is_calm = not (was_open or is_changed) or not description.subband.is_whole
     if description.has_colour and is_calm:

@@ -9,16 +9,15 @@ import numpy as np
 
 from .._checks import Array
 from .._survey.noise_map import FRAME_SHARE, LOUD
-from .choice import is_plain_line
 from .description import Description
 from .moves.lines import sharp_lines
 from .region import Region, regions_for
 from .verdict import confirmed
 
 # A region of more than so many bins may be a voice, with steady tones under it.
-WIDE_BINS = 400
+WIDE_BINS = 100
 # A sound pauses for at least this share of the time, or it hides what lies under it for good.
-PAUSING = 0.1
+PAUSING = 0.2
 
 
 def _weights_of_pauses(description: Description) -> Array | None:
@@ -39,11 +38,11 @@ def hidden_lines(description: Description) -> tuple[list[Region], Array]:
     weights = _weights_of_pauses(description) if is_wide and regions[0].is_new else None
     if weights is None:
         return [], description.residual
-    weighted = replace(subband, weights=weights, is_steady=False, is_weighted=True, filling=None)
+    weighted = replace(subband, weights=weights, is_steady=False, filling=None)
     paused = replace(description, subband=weighted)
     lines = sharp_lines(paused.scope(0), paused.left)
     paused = replace(paused, regions=regions_for(lines, chosen_at=0.0)).jointly()
     scopes = map(paused.scope, range(len(paused.regions)))
-    unsteady = [t for s in scopes if not is_plain_line(s, s.current) for t in s.current.tones]
+    unsteady = [t for s in scopes if not s.is_exact(s.current) for t in s.current.tones]
     paused = confirmed(paused.without(unsteady))
     return [replace(each, is_held=True) for each in paused.regions if each.tones], paused.residual

@@ -29,6 +29,7 @@ class Region:
     power: float = 0.0  # of the peak that the survey found
     ratio: float = 0.0  # of that peak to its floor
     is_sure: bool = False  # as that peak is
+    is_masked: bool = False  # as that peak is
     room: Band = (-math.inf, math.inf)  # into which it may spread
     tones: tuple[Tone, ...] = ()
     rigid: tuple[Tone, ...] = ()  # the best description without a spline, if theirs has one
@@ -114,6 +115,8 @@ def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
 def _owner(peak: Peak, touched: Sequence[Region], to_power: float) -> Region | None:
     """The region whose tones have left that peak behind, unless it is a thing of its own."""
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
+        if not region.is_rigid and region.width > OTHER_SCALE**2 * peak.width:
+            continue  # a line that outlasts a clatter
         if peak.width < OTHER_SCALE * region.width:
             return region
         power = sum(map(energy_of, region.tones)) * to_power
@@ -150,7 +153,7 @@ def with_peaks(
             continue
         owner = _owner(peak, [region for region in touched if region.tones], to_power)
         if owner is None:
-            new.append(Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure))
+            new.append(Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure, peak.is_masked))
         elif (
             owner.is_rigid
             and (owner.is_exact or peak.is_sure)

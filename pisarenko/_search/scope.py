@@ -21,6 +21,8 @@ FEWEST_BESIDE = 8
 CANCELLING, CANCELLING_MODES = 300.0, 8.0
 # A quarter of the time, narrow noise has less than this share of the variance of its samples.
 QUIET_SHARE = 0.1
+# A sound starts with a strike if it has less than this share of its energy before it.
+BEFORE_STRIKE = 0.003
 # Edges are sought in up to this many times a region's width, so that they are steep, as long as
 # the sound has this many times the power of the noise in that width.
 WIDER, CLEAR_EDGE = 4.0, 30.0
@@ -36,6 +38,7 @@ class Scope:
     room: Band  # into which it may spread
     edges: frozenset[int]  # the onsets and ends that are known from elsewhere
     most_order: int  # of an autocovariance
+    is_masked: bool = False  # as its region is
     _floors: dict[Fit, Floor] = field(default_factory=dict, init=False)
 
     @property
@@ -138,7 +141,13 @@ class Scope:
         # Beside a strong tone its own misfit raises the floor, but its silences show the noise.
         quiet = np.sort((np.abs(around.values) ** 2 * around.weights)[around.weights > 0])
         variance = min(self.variance_in(around, fit), quiet[len(quiet) // 4] / QUIET_SHARE + 1e-300)
-        return *around.sounding(variance), 3 * around.step
+        (onset, end), blur = around.sounding(variance), 3 * around.step
+        power = np.abs(around.values) ** 2
+        for strike in sorted(self.subband.record.strikes):
+            before = power[around.times < strike - blur].sum()
+            if onset < strike < end and before < BEFORE_STRIKE * power.sum():
+                onset = strike
+        return onset, end, blur
 
     def sure_gate(self, fit: Fit) -> tuple[int, int]:
         """That in which the region surely sounds, without what its filter has smeared."""

@@ -26,7 +26,7 @@ from .description import Description
 from .moves.click import without_clicks
 from .region import Region, sure_edges, with_peaks
 from .sharpening import sharpened
-from .subbands import WIDEST_REGION, describe_in_subbands, filled, new_peaks, weighted
+from .subbands import WIDEST_REGION, Look, describe_in_subbands, filled, new_peaks
 
 log = logging.getLogger("pisarenko")
 
@@ -47,8 +47,12 @@ HIGHEST_ROOT_ORDER = 1024
 # The floor is taken to be at least this share of the residual's mean level. What lies deeper, as in
 # the band that a codec has emptied, is made by the rest of the sound.
 DEEPEST = 1e-4
+# A peak of the weighted spectrum is masked if it has under this share of the power in its band.
+MASKED = 0.05
 # The frequencies at which the survey is told how much of the record holds the noise.
 DUTY_POINTS = 256
+
+Change = Callable[[Description], Description]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,39 +103,45 @@ def _that_matter(peaks: list[Peak], spectrum: Spectrum, band: Band) -> list[Peak
     return list(filter(matters, peaks))
 
 
-def _surveyed(
-    findings: Findings,
-    residual: Array,
-    transform: Transform | None,
-    noise: NoiseMap,
-    is_first: bool,
-) -> Findings:
-    """With a region for each peak of the residual. At first the map has the tones in it too."""
-    record, values = findings.record, joined(residual)
-    duty = np.ones(DUTY_POINTS)
-    if is_first or noise.is_even:
-        if not findings.is_one_subband:
-            duty = noise.duty(np.arange(DUTY_POINTS) / DUTY_POINTS)
-        spectrum = (
-            transform.periodogram() if transform else record.periodogram(values * record.weights)
-        )
-    else:
-        values = noise.whitened(values)
+def _spectrum_to_survey(findings: Findings, look: Look) -> tuple[Spectrum, Transform | None]:
+    """The residual's periodogram, weighted by the map once the first tones are out of that."""
+    record, values, transform = findings.record, joined(look.residual), look.transform
+    if look.number and not look.noise.is_even:
+        values = look.noise.whitened(values)
         transform = transform and Transform(record, values)
-        spectrum = (
-            transform.periodogram() if transform else record.periodogram(values * record.weights)
-        )
+    spectrum = transform.periodogram() if transform else record.periodogram(values * record.weights)
     spectrum.power[:] += record.least_level + DEEPEST * spectrum.power.mean()
     holes = [hole for region in findings.regions for hole in region.holes]
-    holes += [(0.0, len(findings.trend) / 2 / record.length)] * (len(findings.trend) > 2)
+    if len(findings.trend) > 2:
+        holes.append((0.0, len(findings.trend) / 2 / record.length))
     if holes:
         spectrum.power[:] += filling_for(spectrum, holes)
+    return spectrum, transform
+
+
+def _is_clear(peak: Peak, look: Look, record: Record) -> bool:
+    """What is loud for a moment has resonances of its own. A tone must stand out of those too."""
+    is_even = look.number and look.noise.is_even_at(peak.frequency)
+    return bool(is_even or peak.is_sure or peak.ratio > record.penalties.tone)
+
+
+def _weighed(peak: Peak, look: Look) -> Peak:
+    points = look.transform.between(peak.low, peak.high)
+    power = np.vdot(points, points).real / look.residual.shape[1]
+    return peak._replace(is_masked=peak.power < MASKED * power)
+
+
+def _surveyed(findings: Findings, look: Look) -> Findings:
+    """With a region for each peak of the residual."""
+    record, (spectrum, transform) = findings.record, _spectrum_to_survey(findings, look)
+    is_unweighted = not (look.number or look.noise.is_even or findings.is_one_subband)
+    duty = look.noise.duty(np.arange(DUTY_POINTS) / DUTY_POINTS) if is_unweighted else np.ones(1)
     limits = None if record.is_even else whole_of(record).limits
     peaks = survey(spectrum, duty, record.penalties.tone, partial(_is_one_tone, transform), limits)
     if len(record.absent) or not record.is_even:
         peaks = without_leakage(peaks, spectrum, record.window)
-    if is_first and not (noise.is_even or findings.is_one_subband):
-        peaks = [peak for peak in peaks if peak.is_sure or peak.ratio > record.penalties.tone]
+    if not (look.noise.is_even or findings.is_one_subband):
+        peaks = [_weighed(peak, look) for peak in peaks if _is_clear(peak, look, record)]
     peaks = [peak for peak in peaks if peak.width * record.length <= WIDEST_REGION]
     if not record.is_even:
         peaks = [peak for peak in peaks if record.band[0] <= peak.frequency <= record.band[1]]
@@ -140,44 +150,48 @@ def _surveyed(
     return replace(findings, regions=with_peaks(findings.regions, peaks, record.to_power))
 
 
-def described(
-    findings: Findings,
-    residual: Array,
-    transform: Transform | None,
-    noise: NoiseMap | None,
-    change: Callable[[Description], Description],
-    *,
-    is_second: bool = False,
-    is_clearer: bool = False,
-) -> Findings:
-    """After that change to the description of each subband."""
-    whole = findings.as_whole(residual)
-    if findings.is_one_subband or transform is None:
-        holes = [hole for region in findings.regions for hole in region.holes]
-        subband = filled(
-            weighted(whole.subband, residual, noise), residual, holes, new_peaks(whole.regions)
-        )
-        done = change(replace(whole, subband=subband))
-        is_calm = not any(region.is_open for region in whole.regions)
-        is_settled = is_calm and _outline(done) == _outline(whole)
-        return replace(findings, regions=done.regions, trend=done.trend, is_settled=is_settled)
-    regions, trend, steps, has_moved = describe_in_subbands(
-        whole, transform, noise, change, is_second=is_second, is_clearer=is_clearer
-    )
-    model = replace(findings, regions=tuple(regions), trend=trend).model
-    sharp = sharpened(findings.record, model, regions, steps)
-    is_settled = not has_moved and sharp == regions
-    pairs = zip(model.tones, (tone for each in sharp for tone in each.tones), strict=True)
-    moved = {old.onset: new.onset for old, new in pairs if new.onset}
-    strikes = frozenset(moved.get(strike, strike) for strike in findings.record.strikes)
-    record = findings.record
-    record = record if strikes == record.strikes else replace(record, strikes=strikes)
-    return replace(findings, record=record, regions=tuple(sharp), trend=trend, is_settled=is_settled)
-
-
 def _outline(description: Description) -> list[object]:
     tones = [(t.envelope, t.onset, t.end, len(t.coefficients)) for t in description.tones]
     return [len(description.trend), *tones]
+
+
+def _described_whole(findings: Findings, look: Look, change: Change) -> Findings:
+    whole = findings.as_whole(look.residual)
+    holes = [hole for region in findings.regions for hole in region.holes]
+    subband = look.weighted(whole.subband, look.residual, np.empty((0, 2)), whole.regions)
+    subband = filled(subband, look.residual, holes, new_peaks(whole.regions))
+    done = change(replace(whole, subband=subband))
+    is_calm = not any(region.is_open for region in whole.regions)
+    is_settled = is_calm and _outline(done) == _outline(whole)
+    return replace(findings, regions=done.regions, trend=done.trend, is_settled=is_settled)
+
+
+def described(findings: Findings, look: Look, change: Change) -> Findings:
+    """After that change to the description of each subband."""
+    if findings.is_one_subband:
+        return _described_whole(findings, look, change)
+    done = describe_in_subbands(findings.as_whole(look.residual), look, change)
+    rough = replace(findings, regions=tuple(done.regions), trend=done.trend)
+    regions, record = sharpened(findings.record, rough.model, done.regions, done.steps)
+    is_sharp = all(each in done.regions or not each.is_proven for each in regions)
+    is_settled = is_sharp and not done.has_moved
+    return replace(rough, record=record, regions=tuple(regions), is_settled=is_settled)
+
+
+def look_at(record: Record, residual: Array, number: int = 0) -> Look:
+    noise = map_noise(joined(residual), record.absent, record.least_level)
+    transform = Transform(record, joined(residual)) if record.is_even else None
+    return Look(number, residual, noise, transform)
+
+
+def _after_pass(findings: Findings, look: Look) -> Findings:
+    if not look.number and findings.record.is_even:
+        strikes = frozenset(strikes_in(joined(look.residual), look.noise))
+        findings = replace(findings, record=replace(findings.record, strikes=strikes))
+    findings = described(_surveyed(findings, look), look, describe)
+    if not look.number and (findings.tones or not look.noise.is_even):  # only now can it be mapped
+        return replace(findings, is_settled=False)
+    return findings
 
 
 def search(
@@ -188,44 +202,23 @@ def search(
 ) -> Findings:
     """All the tones that stand out of the noise, and the trend."""
     findings = Findings(record, band, most_order, (), record.plain_trend())
-    energy = math.inf
+    energy = typical = math.inf
     for number in range(most_passes):
         residual = record.residual_of(findings.model)
-        before, energy = energy, typical_power(residual, record.least_level / record.present)
-        is_clearer = energy < CLEARER_PASS * before
+        earlier, energy = energy, float(np.vdot(residual, residual))
+        usual, typical = typical, typical_power(residual, record.least_level / record.present)
+        is_falling = energy < CLEARER_PASS * earlier
+        is_clearer = is_falling or typical < CLEARER_PASS * usual
         # While the residual falls, what a tone has still to take up may look like a click.
-        seen = findings.record if is_clearer and number else without_clicks(record, residual)
+        seen = findings.record if is_falling and number else without_clicks(record, residual)
         residual[:, seen.absent] = 0.0
         seen = replace(seen, strikes=findings.record.strikes)
-        seen = seen.with_spurs(residual, is_falling=energy < FALLING * before)
+        seen = seen.with_spurs(residual, is_falling=energy < FALLING * earlier)
         is_same = (seen.present, seen.spurs) == (findings.record.present, findings.record.spurs)
         is_rough = not all(region.is_exact for region in findings.regions)
         if findings.is_settled and not is_clearer and (is_same or is_rough):
             break
-        findings = _after_pass(replace(findings, record=seen), residual, number, is_clearer)
+        look = look_at(seen, residual, number)._replace(is_falling=is_falling, is_clearer=is_clearer)
+        findings = _after_pass(replace(findings, record=seen), look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
     return findings
-
-
-def _after_pass(findings: Findings, residual: Array, number: int, is_clearer: bool) -> Findings:
-    record = findings.record
-    noise = map_noise(joined(residual), record.absent, record.least_level)
-    if not number and record.is_even:
-        record = replace(record, strikes=frozenset(strikes_in(joined(residual), noise)))
-        findings = replace(findings, record=record)
-    transform = Transform(record, joined(residual)) if record.is_even else None
-    findings = _surveyed(findings, residual, transform, noise, not number)
-    findings = described(
-        findings,
-        residual,
-        transform,
-        noise if number else None,
-        describe,
-        is_second=number == 1,
-        is_clearer=is_clearer,
-    )
-    return (
-        findings
-        if number or (noise.is_even and not findings.tones)
-        else replace(findings, is_settled=False)
-    )

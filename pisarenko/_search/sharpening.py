@@ -36,10 +36,10 @@ def _best_sample(
 
 def sharpened(
     record: Record, model: Model, regions: Sequence[Region], steps: Sequence[float]
-) -> list[Region]:
+) -> tuple[list[Region], Record]:
     """`steps` are the distances between the samples of each region's subband.
 
-    An edge that a spline shares stays where it is, since a spline cannot be carried past it.
+    The record's strikes move with their tones. An edge that a spline shares stays where it is, since a spline cannot be carried past it.
     """
     tones = [(tone, step) for each, step in zip(regions, steps, strict=True) for tone in each.tones]
     least = STRONG * sum(energy_of(tone) for tone, _ in tones)
@@ -51,6 +51,7 @@ def sharpened(
             elif energy_of(tone) > least:
                 sharing[side, now, id(tone)] = [(tone, step)]
     moves: dict[int, dict[str, int]] = {}
+    strikes = set(record.strikes)
     for (side, now, _), members in sharing.items():
         group, longest = [tone for tone, _ in members], max(step for _, step in members)
         if any(tone.is_spline for tone in group):
@@ -59,9 +60,12 @@ def sharpened(
         edge = _best_sample(record, model, group, now, reach, 1 if side == "onset" else -1)
         for tone in group if edge != now else ():
             moves.setdefault(id(tone), {})[side] = edge
-    return [
+        if side == "onset" and now in strikes:
+            strikes = strikes - {now} | {edge} - {0}
+    moved = [
         replace(region, tones=tuple(t._replace(**moves.get(id(t), {})) for t in region.tones))
         if any(id(tone) in moves for tone in region.tones)
         else region
         for region in regions
     ]
+    return moved, record if strikes == record.strikes else replace(record, strikes=frozenset(strikes))

@@ -40,6 +40,9 @@ AT_REST, ROUGH_REST = 0.02, 0.2
 NOTICEABLE = 0.01
 # In nats. A tone that a pass has moved by less has a truncation error well under its own error.
 SETTLED = 2000.0
+# Noise counts as loud only where it is over this share of the weakest peak, since a real tone leaves
+# about as much of itself wherever it is fitted.
+MISFIT = 0.1
 
 
 class Group(NamedTuple):
@@ -49,6 +52,28 @@ class Group(NamedTuple):
     frequency: float
     bins: float
     is_real: bool = False
+
+    @property
+    def has_trend(self) -> bool:
+        return self.is_real and not self.frequency
+
+
+class Look(NamedTuple):
+    """What one pass sees of the residual."""
+
+    number: int  # of the pass, from 0
+    residual: Array
+    noise: NoiseMap
+    transform: Transform | None  # at even times
+    is_falling: bool = False  # whether its energy has halved since the last pass
+    is_clearer: bool = False  # whether that has, or its typical power
+
+    def weighted(self, subband: Subband, residual: Array, peaks: Array, regions: Sequence[Region]) -> Subband:
+        """The first map has the tones in it too, so only a narrow subband can use it."""
+        if self.number or subband.is_narrow:
+            heights = [each.power / each.width for each in regions if each.tones or each.is_open]
+            return weighted(subband, residual, self.noise, peaks, MISFIT * min(heights, default=0))
+        return subband
 
 
 def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
@@ -89,27 +114,28 @@ def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
     return groups
 
 
-def weighted(
-    subband: Subband, residual: Array, noise: NoiseMap | None, regions: Sequence[Band] = ()
-) -> Subband:
-    """With the weights of the noise map, if they make the residual likelier by enough to pay."""
+def weighted(subband: Subband, residual: Array, noise: NoiseMap, peaks: Array, misfit: float) -> Subband:
+    """With weights that follow the noise, if they make the residual likelier by enough to pay.
+
+    The map says whether the noise changes near the subband. A narrow subband then shows by itself
+    how it does, beside the `peaks` that have yet to be described.
+    """
     places = subband.times if subband.record.is_even else np.arange(subband.count)
-    weights = noise and noise.weights(None if subband.is_whole else subband.grid.carrier, places)
+    weights = noise.weights(None if subband.is_whole else subband.grid.carrier, places)
     if weights is None:
-        return replace(subband, is_steady=noise is not None or subband.is_whole)
-    if subband.parts == 2 and not subband.is_whole:
-        beside = without_bands(joined(residual * subband.roots), _inside(subband, np.reshape(regions, (-1, 2))))
-        weights = 1 / loudness_of(beside, subband.weights > 0, subband.least_level)
-        residual = np.array([beside.real, beside.imag])
-    power = (residual**2).sum(axis=0) * subband.weights + subband.least_level
-    is_present = subband.weights > 0
-    ratio = power[is_present].mean() / (power * weights)[is_present].mean()
-    nats = (
-        subband.parts / 2 * (subband.present * math.log(ratio) + np.log(weights[is_present]).sum())
-    )
-    if nats < subband.record.penalties.tone:
         return subband
-    return replace(subband, weights=subband.weights * weights, is_steady=False, is_weighted=True)
+    values, is_present = joined(residual * subband.roots), subband.weights > 0
+    if subband.is_narrow:
+        values = without_bands(values, _inside(subband, peaks))
+        weights = 1 / loudness_of(values, is_present, subband.least_level)
+    power = np.abs(values[is_present]) ** 2 + subband.least_level
+    ratio = power.mean() / np.mean(power * weights[is_present])
+    nats = subband.present * math.log(ratio) + np.log(weights[is_present]).sum()
+    if nats * subband.parts / 2 < subband.record.penalties.tone:
+        return subband
+    usual = np.mean(power * weights[is_present])
+    weights = (usual + misfit / subband.to_level) / (usual / weights + misfit / subband.to_level)
+    return replace(subband, weights=subband.weights * weights, is_steady=False)
 
 
 def _inside(subband: Subband, intervals: Array) -> list[Band]:
@@ -151,7 +177,7 @@ def _is_at_rest(region: Region, transform: Transform, total: float) -> bool:
 
 def _has_moved(before: Description, after: Description) -> bool:
     """Whether its exact tones have moved so far that the truncation error may still be in them."""
-    if not (after.tones and all(region.is_exact for region in after.regions)):
+    if not (after.tones and all(region.is_proven for region in after.regions)):
         return False
     change = (after.residual - before.residual) * after.subband.roots
     return float(np.vdot(change, change)) > SETTLED * after.left.energy / after.subband.present
@@ -166,41 +192,50 @@ class Pass(NamedTuple):
     has_moved: bool
 
 
+def open_peaks(regions: Sequence[Region], record: Record) -> Array:
+    """The intervals that hold more than noise. In real samples their mirror images do, and 0."""
+    peaks = np.reshape([(each.low, each.high) for each in regions if each.is_open], (-1, 2))
+    offset = np.array([[-2, 2]]) / record.length
+    return peaks if record.is_complex else np.r_[peaks, -peaks[:, ::-1], offset]
+
+
+def _is_due(group: Group, look: Look, total: float) -> bool:
+    """Whether another fit may change it. `total` is as for `_is_at_rest`."""
+    regions = group.regions
+    if group.has_trend and (look.is_clearer or look.number == 1):
+        return True
+    if look.number == 1 and any(region.may_gain for region in regions):
+        if look.noise.is_even_at(group.frequency) or __import__("os").environ.get("G"):
+            return True
+    # While the residual still falls, it is mostly the truncation error at the ends of the splines.
+    if look.number > 1 and look.is_falling and not all(region.is_rigid for region in regions):
+        return True
+    return not all(_is_at_rest(region, look.transform, total) for region in regions)
+
+
 def describe_in_subbands(
-    start: Description,
-    transform: Transform,
-    noise: NoiseMap | None,
-    describe: Callable[[Description], Description],
-    *,
-    is_second: bool,
-    is_clearer: bool,
+    start: Description, look: Look, describe: Callable[[Description], Description]
 ) -> Pass:
     """`start` describes the whole record. Regions that are at rest stay as they are."""
-    record, trend, edges = start.subband.record, start.trend, start.edges
+    record, trend, edges, transform = start.subband.record, start.trend, start.edges, look.transform
     holes = {region: region.holes for region in start.regions if not region.is_rigid}
-    peaks = new_peaks(start.regions)
-    notches = np.reshape([(r.low, r.high) for r in start.regions if r.is_open], (-1, 2))
-    if not record.is_complex:
-        notches = np.r_[notches, -notches[:, ::-1], [[-2 / record.length, 2 / record.length]]]
+    sure, peaks = new_peaks(start.regions), open_peaks(start.regions, record)
     groups = groups_of(record, [region for region in start.regions if not region.is_held])
     groups.sort(key=lambda group: -max((region.power for region in group.regions), default=0.0))
-    if noise:  # the trend lies in every subband near 0
-        groups.sort(key=lambda group: not (group.is_real and not group.frequency))
+    if look.number:  # the trend lies in every subband near 0
+        groups.sort(key=lambda group: not group.has_trend)
     regions = [region for region in start.regions if region.is_held]
     steps, has_moved = [1.0] * len(regions), False
     total = float(np.vdot(start.residual, start.residual)) * len(record.rows) / 2
     for number, group in enumerate(groups, 1):
-        has_trend, own = group.is_real and not group.frequency, group.regions
-        is_due = (has_trend and is_clearer) or (
-            is_second and (has_trend or any(each.may_gain for each in own))
-        )
-        if is_due or not all(_is_at_rest(each, transform, total) for each in own):
+        own = group.regions
+        if _is_due(group, look, total):
             log.info("subband %d of %d", number, len(groups))
             subband = transform.subband(group.frequency, group.bins, is_real=group.is_real)
             residual = transform.cut(subband)
-            seen = weighted(subband, residual, noise, notches)
-            seen = filled(seen, residual, [hole for each in holes.values() for hole in each], peaks)
-            own_trend = trend if has_trend else trend[:0]
+            seen = look.weighted(subband, residual, peaks, own)
+            seen = filled(seen, residual, [hole for each in holes.values() for hole in each], sure)
+            own_trend = trend if group.has_trend else trend[:0]
             before = Description(seen, tuple(own), own_trend, residual, edges, start.most_order)
             hidden, uncovered = hidden_lines(before)
             regions += hidden
@@ -208,7 +243,7 @@ def describe_in_subbands(
             after = describe(replace(before, residual=uncovered))
             transform.put_back(subband, after.residual - residual)
             has_moved = has_moved or _has_moved(before, after)
-            trend = after.trend if has_trend else trend
+            trend = after.trend if group.has_trend else trend
             edges = edges | sure_edges(after.regions, record.length)
             for each in own:
                 holes.pop(each, None)

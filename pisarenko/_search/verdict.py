@@ -24,6 +24,9 @@ SLOW_BINS = 8.0
 FLOOR_DISTANCE = 14.0
 # The share of a tone's height over the noise, and of the independent bins, that that taper leaves.
 TAPER_LOSS = 2 / 3
+# Whitening invents tones. It confirms one that has 1/this of its penalty without it, and by itself
+# it must show this many times the penalty.
+CONFIRMING = 2.5
 
 
 def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
@@ -72,7 +75,10 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
     cycles = tone.frequency * tone.duration
     if description.subband.record.is_complex or cycles > SLOW_BINS:
         return 1.0
-    return (1 + FLOOR_DISTANCE / cycles) ** (1 if description.noise.is_white else 2)
+    noise, below = description.noise, np.array([0.0, description.subband.cycles(tone.frequency)])
+    if description.subband.record.is_even and noise.colour(below).max() < 1:  # it falls there
+        return 1.0
+    return (1 + FLOOR_DISTANCE / cycles) ** (1 if noise.is_white else 2)
 
 
 def _heights(description: Description) -> Array:
@@ -134,7 +140,7 @@ def _plain_to_see(description: Description) -> set[int]:
     return {
         id(tone)
         for region in description.regions
-        if region.is_sure
+        if region.is_sure or region.ratio > record.penalties.tone
         for tone in region.tones
         if energy_of(tone) * record.to_power > SKIRT_SHARE * region.power / len(region.tones)
     }
@@ -172,8 +178,8 @@ def confirmed(description: Description) -> Description:
         if is_coloured and rise == 1 and not nats > subband.record.penalties.tone:
             tapered = _floor_without_leakage(description.left, tone)
             nats = _nats(tone, height * TAPER_LOSS, tapered, length)
-            # Whitening alone invents tones, so it only confirms one that shows without.
-            nats = max(nats, min(2.5 * nats, _nats(tone, height, coloured, length)))
+            whitened = _nats(tone, height, coloured, length)
+            nats = max(nats, min(CONFIRMING * nats, whitened), whitened / CONFIRMING)
         if id(tone) in plain_to_see:  # its floor is beyond doubt, and so is that it has some shape
             bare = tone if tone.is_spline else tone._replace(envelope=STEADY, onset=0, end=length)
             nats = max(nats, _nats(bare, height / rise, plain._replace(bins=1e9), length))

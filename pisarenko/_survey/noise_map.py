@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array, Band
-from .._kernels import fast_length, transforms
+from .._kernels import fast_length, round_length, transforms
 
 # A frame is this share of the record, which is short enough to see the pauses of a voice.
 FRAME_SHARE = 1 / 128
@@ -64,6 +64,9 @@ class NoiseMap:
         shares = frequencies % 1 if self.is_complex else 2 * np.abs(frequencies)
         bands = self.loudness.shape[1]
         return np.minimum((shares * bands).astype(np.intp), bands - 1)
+
+    def is_even_at(self, frequency: float) -> bool:
+        return bool(self.loudness[:, self._bands_at(np.array(frequency))].max() == 1)
 
     def weights(self, frequency: float | None, places: Array) -> Array | None:
         """Of samples at those places, at one frequency or at all. None if they are all 1."""
@@ -130,7 +133,7 @@ def _presence(length: int, absent: Array, hop: int) -> Array:
 
 def map_noise(values: Array, absent: Array, least: float) -> NoiseMap:
     """Of a residual with zeros at the `absent` samples. Levels under `least` count as that."""
-    hop = fast_length(max(round(len(values) * FRAME_SHARE), BAND_BINS) // 2)
+    hop = round_length(max(round(len(values) * FRAME_SHARE), BAND_BINS) // 2)
     is_complex, presence = values.dtype.kind == "c", _presence(len(values), absent, hop)
     bins = 2 * hop if is_complex else hop
     bands, is_seen = max(bins // BAND_BINS, 1), presence >= 0.5

@@ -35,6 +35,7 @@ class Peak(NamedTuple):
     ratio: float  # of the height to the floor
     power: float  # over the floor, between `low` and `high`
     is_sure: bool  # whether it stands out too far for any noise, however that changes in time
+    is_masked: bool = False  # whether it shows only with weights, so that its band is mostly noise
 
     @property
     def width(self) -> float:

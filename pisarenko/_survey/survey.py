@@ -17,6 +17,13 @@ SHORTFALL = 6.0
 NEARLY_ALL = 0.9
 # One with less takes its place if it is this many times its floor, as no chance peak on a hump is.
 SHARP = 100.0
+# Peaks that cover under this share of their span are lines, however their sum may move.
+COMB = 0.2
+# Sidebands are evenly spaced to within this share, and have under that share of the carrier's power.
+IN_STEP, SIDEBAND = 0.05, 0.4
+MOST_SIDEBANDS = 8
+# They span under this share of its frequency. Harmonics are evenly spaced too.
+WIDEST_FAMILY = 0.1
 # A peak waits for the next pass unless it is this many times what the higher ones leak to it.
 OVER_LEAKAGE = 6.0
 # Only so many of the highest peaks are checked for what they leak.
@@ -35,6 +42,40 @@ def _chained(peaks: list[Peak], gap: float) -> list[Peak]:
     return chains
 
 
+def _is_comb(peaks: list[Peak]) -> bool:
+    span = peaks[-1].high - peaks[0].low
+    return sum(peak.width for peak in peaks) < COMB * span
+
+
+def _sideband_count(peaks: list[Peak], gap: float) -> int:
+    """How many peaks in a row follow the first at that distance, each far weaker than it."""
+    for count, peak in enumerate(peaks[1:]):
+        is_in_step = abs(abs(peak.frequency - peaks[count].frequency) - gap) < IN_STEP * gap
+        if not is_in_step or peak.power > SIDEBAND * peaks[0].power:
+            return count
+    return len(peaks) - 1
+
+
+def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
+    """A carrier and its sidebands as one peak, unless they are a comb. A fit must tell the rest."""
+    merged, index = peaks[:1], 1
+    while index < len(peaks) - 1:
+        carrier = peaks[index]
+        gap = (peaks[index + 1].frequency - merged[-1].frequency) / 2
+        below = _sideband_count([carrier, *merged[: -MOST_SIDEBANDS - 1 : -1]], gap)
+        above = _sideband_count(peaks[index : index + MOST_SIDEBANDS + 1], gap) if below else 0
+        family = merged[len(merged) - below :] + peaks[index : index + above + 1]
+        is_narrow = above and family[-1].high - family[0].low < WIDEST_FAMILY * abs(carrier.frequency)
+        if is_narrow and not _is_comb(family):
+            power = sum(peak.power for peak in family)
+            carrier = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
+            del merged[-below:]
+            index += above
+        merged.append(carrier)
+        index += 1
+    return merged + peaks[index:]
+
+
 def _refined(
     coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], spectrum: Spectrum
 ) -> list[Peak]:
@@ -48,7 +89,9 @@ def _refined(
         is_same = len(inside) == 1 and inside[0].power > NEARLY_ALL * peak.power
         is_hump = len(inside) < 2 and not any(each.ratio > SHARP for each in inside)
         is_too_broad = is_real and peak.width > peak.frequency and bool(inside)
-        is_whole = not (is_same or is_too_broad) and (is_hump or is_one(peak))
+        is_whole = not (is_same or is_too_broad) and (
+            is_hump or (not _is_comb(inside) and is_one(peak))
+        )
         kept += [peak] if is_whole else inside
     return _disjoint(kept + [peak for index, peak in enumerate(fine) if index not in covered])
 
@@ -103,7 +146,7 @@ def survey(
                 each._replace(low=max(each.low, 0.0), high=min(each.high, 0.5)) for each in finer
             ]
         peaks = _refined(peaks, finer, is_one, spectrum)
-    return peaks
+    return _with_sidebands(peaks)
 
 
 def without_leakage(peaks: list[Peak], spectrum: Spectrum, window: Array) -> list[Peak]:

@@ -17,6 +17,8 @@ from . import Offers
 SLACK = 4.0
 # Samples at each end of a subband in which no edge is sought: leakage and clicks gather there.
 END_SAMPLES = 2
+# Where noise changes, a mode gets no edge once it has decayed by so much.
+FADED_NEPERS = 1.0
 # Of so many tones or fewer, each is also tried with edges of its own.
 MOST_ALONE = 3
 
@@ -26,6 +28,8 @@ def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Ar
     subband = scope.subband
     edges, penalties = subband.bounds.copy(), np.full(subband.count + 1, EDGE)
     penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
+    if tone.decay > 0 and not subband.is_steady:  # there an edge would only trim its misfit
+        penalties[subband.index_of(tone.onset + FADED_NEPERS / tone.decay) :] = np.inf
     special = dict.fromkeys(known, SHARED_EDGE) | {subband.record.length: 0.0}
     special |= subband.record.penalties.of_onsets(tone)
     for edge, penalty in sorted(special.items(), key=lambda item: -item[1]):

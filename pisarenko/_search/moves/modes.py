@@ -72,7 +72,7 @@ def pencil_of(
 ) -> Pencil | None:
     """Of as much of the gate as the beams allow. None if the gate is too short."""
     around = fit.baseband(scope.middle).between(*gate)
-    if scope.subband.is_weighted:  # it cannot weigh its samples, so it leaves out the loud start
+    if not scope.subband.is_steady:  # it cannot weigh its samples, so it leaves out the loud start
         clear = np.abs(around.values) ** 2 * around.weights
         around = around.between(around.times[(clear >= clear.max() / 4).argmax()], gate[1])
     width = scope.high - scope.low + 4 * SPARE_BEAMS / (gate[1] - gate[0])

@@ -114,7 +114,7 @@ def widened(scope: Scope, fit: Fit) -> tuple[Fit, Band]:
             return fit, band if scope.subband.is_whole else wider
         band, spline = (
             wider,
-            wandering_tone(*wider, spline.onset, spline.end)._replace(is_term=True),
+            wandering_tone(*wider, spline.onset, spline.end),
         )
         fit = solved(scope, [*others, spline], scope.floor(fit).level)
 
@@ -144,7 +144,7 @@ def _band_for(scope: Scope) -> Band:
 def covering(scope: Scope, fit: Fit) -> Fit:
     """With its spline fitted again, and made to cover the region if that has grown."""
     *others, spline = fit.tones
-    wider = wandering_tone(*_band_for(scope), spline.onset, spline.end)._replace(is_term=True)
+    wider = wandering_tone(*_band_for(scope), spline.onset, spline.end)
     is_grown = len(wider.coefficients) > len(spline.coefficients)
     return solved(scope, [*others, wider if is_grown else spline], scope.floor(fit).level)
 
