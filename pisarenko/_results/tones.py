@@ -100,6 +100,10 @@ class Found(NamedTuple):
         return humps + [alias.warning(rate, unit, center) for alias in self.aliases]
 
 
+def _decibels(powers: Array) -> Array:
+    return 10 * np.log10(powers.clip(1e-300, 1e300))
+
+
 def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str, Any]:
     """The fields of `Tones`, in the caller's units."""
     table = np.array([tone[:-3] for tone in partials], float).reshape(-1, len(Partial._fields) - 3)
@@ -115,7 +119,7 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
             "amplitude_errors": column["amplitude_error"] * scale,
             "phases": column["phase"],
             "phase_errors": column["phase_error"],
-            "snr_db": 10 * np.log10((power + 1e-300) / (column["level"] + 1e-300)),
+            "snr_db": _decibels(power) - _decibels(column["level"]),
             "steady": (shapes == "steady") & (column["end"] - column["onset"] == record.length),
             "significant": np.array([tone.significant for tone in partials], bool),
             "shapes": shapes,
@@ -130,7 +134,7 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
             "ends": column["end"] / rate,
             "onset_amplitudes": column["onset_amplitude"] * scale,
             "widths": column["width"] * rate,
-            "prominences_db": 10 * np.log10((column["peak"] + 1e-300) / (column["level"] + 1e-300)),
+            "prominences_db": _decibels(column["peak"]) - _decibels(column["level"]),
         }
 
 

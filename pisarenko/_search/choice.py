@@ -15,7 +15,7 @@ from .._model.penalties import FEATURE
 from .._model.tone import Tone
 from .._model.waves import envelope_of
 from .moves import Offers
-from .moves.bursts import bursts
+from .moves.bursts import bursts, slip
 from .moves.edge import MOST_ALONE, move_edges
 from .moves.lines import add_lines, crowd, strongest_line
 from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
@@ -108,11 +108,14 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
     offers: list[Fit | None] = [one]
     if len(scope.current.tones) > 1 and not any(tone.is_spline for tone in scope.current.tones):
         offers.append(scope.current)
-    if pencil and (count := pencil.count_of_modes(is_steady=scope.subband.is_steady)) > 1:
+    count = pencil.count_of_modes(is_steady=scope.subband.is_steady) if pencil else 0
+    if pencil and count > 1:
         offers += modes(scope, pencil, count)
     if not scope.is_exact(one):
         offers += add_lines(scope, one)
         offers += bursts(scope, one, one.tones[0].frequency)
+        if one.tones[0].duration > one.tones[0].span / 2:
+            offers += slip(scope, one)
     if (
         scope.current.tones
         and not scope.current.tones[-1].is_spline
@@ -120,6 +123,8 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
     ):
         offers += add_lines(scope, scope.current)
     best = scope.best(offers) or one
+    if pencil and count > 1 and scope.subband.is_steady and not scope.is_exact(best):
+        best = scope.best([best, *modes(scope, pencil, count + 1)]) or best  # one may be faint
     is_done = scope.is_exact(best) and all(tone.is_plain for tone in best.tones)
     if not is_done and scope.subband.is_steady and _may_be_crowd(scope, one, gate):
         best = scope.best([best, *crowd(scope, best, gate)]) or best
@@ -131,7 +136,7 @@ def _may_be_crowd(scope: Scope, one: Fit, gate: tuple[int, int]) -> bool:
     """Whether no one tone rules the region, and it neither dies away nor keeps its magnitude."""
     values = scope.sound.between(*gate).values
     early, late = (np.sum(np.abs(half) ** 2) for half in np.array_split(values, 2))
-    is_lasting = late > BRIEF_MISFIT * early
+    is_lasting = late > ROUGH_MISFIT * early
     return scope.left_by(one) > ROUGH_MISFIT and is_lasting and not modulation_of(values).is_vibrato
 
 
@@ -148,7 +153,8 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
     if not fit or scope.left_by(fit) > BRIEF_MISFIT:
         return None
     tones = by_peaks(scope, fit.tones)
-    return replace(fit, tones=tones) if tones and not is_modulated(scope, fit) else None
+    is_brief = tones and not is_modulated(scope, fit, is_exact=False)
+    return replace(fit, tones=tones) if is_brief else None
 
 
 def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:

@@ -146,6 +146,9 @@ def likeliest_roots(description: Description, band: Band, count: int) -> list[tu
     ratios = [heights / floor_near(spectrum, roots, subband.limits)]
     if subband.record.is_even:
         ratios.append(heights / noise.colour(roots) / (noise.variance + subband.least_level))
+        # The noise's filter may have taken a line for a resonance.
+        sides = noise.colour(roots[:, None] + np.array([-2, 2]) / subband.bins)
+        ratios.append(noise.colour(roots) / sides.max(axis=1))
     chosen = {
         *range(len(roots))[:count],
         *(i for each in ratios for i in (-each).argsort()[:count]),

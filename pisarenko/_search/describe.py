@@ -35,6 +35,10 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
         return True
     if scope.subband.is_steady and region.is_promising and not region.is_proven:
         return True
+    if scope.subband.is_steady and region.rigid:  # its spline may only have taken up leakage
+        fit = scope.trial(region.rigid, TRIAL_STEPS)
+        if fit and scope.is_exact(fit):
+            return True
     level = scope.floor(scope.current).level * scope.subband.to_level
     if CLEARER * level > region.chosen_at:
         return region.is_proven and _has_wrong_edges(scope)

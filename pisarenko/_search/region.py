@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from .._checks import Array, Band
+from .._fit.record import Record
+from .._model.baseband import SLOW_MODULATION
 from .._model.tone import Tone
 from .._model.waves import energy_of
 from .._survey.peaks import Peak
@@ -68,6 +70,11 @@ class Region:
         return bool(self.tones) and (self.is_promising or self.is_rigid)
 
     @property
+    def is_precise(self) -> bool:
+        """Whether its tones can be trusted to their last digits, which more passes may yet mend."""
+        return self.is_proven or (self.is_exact and all(tone.is_plain for tone in self.tones))
+
+    @property
     def is_rigid(self) -> bool:
         return not any(tone.is_spline for tone in self.tones)
 
@@ -76,6 +83,12 @@ class Region:
         """Where its splines have taken out the noise too."""
         splines = (tone for tone in self.tones if tone.is_spline)
         return [(t.frequency - t.half_bandwidth, t.frequency + t.half_bandwidth) for t in splines]
+
+    def reaches(self, peak: Peak, margin: float) -> bool:
+        """Whether the peak touches it, or is near enough to be one more term of its sum."""
+        is_sum = self.is_rigid and len(self.tones) > 2 and all(tone.row for tone in self.tones)
+        gap = max(self.low - peak.high, peak.low - self.high)
+        return gap < margin * is_sum and not self.is_held
 
     def widened(self, peak: Peak) -> "Region":
         """Grown to hold the skirts that its spline has left."""
@@ -112,14 +125,15 @@ def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
     return frozenset(edge for tone in tones for edge in tone.edges(length))
 
 
-def _owner(peak: Peak, touched: Sequence[Region], to_power: float) -> Region | None:
+def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | None:
     """The region whose tones have left that peak behind, unless it is a thing of its own."""
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
-        if not region.is_rigid and region.width > OTHER_SCALE**2 * peak.width:
+        is_brief = not region.is_rigid and OTHER_SCALE * region.tones[-1].span < record.length
+        if is_brief and region.width > OTHER_SCALE**2 * peak.width:
             continue  # a line that outlasts a clatter
         if peak.width < OTHER_SCALE * region.width:
             return region
-        power = sum(map(energy_of, region.tones)) * to_power
+        power = sum(map(energy_of, region.tones)) * record.to_power
         is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
         if is_central and peak.power < SKIRT_SHARE * power:
             return region
@@ -135,23 +149,24 @@ def _was_tried(peak: Peak, empty: Sequence[Region]) -> bool:
 
 
 def with_peaks(
-    regions: Sequence[Region], peaks: Sequence[Peak], to_power: float
+    regions: Sequence[Region], peaks: Sequence[Peak], record: Record
 ) -> tuple[Region, ...]:
     """The regions, in ascending order, after a survey of their residual has found those peaks.
 
     A peak gets a region of its own, or reopens the exact one that it touches. What an inexact
-    description leaves is only its misfit. `to_power` turns a tone's energy into a peak's power.
+    description leaves is only its misfit.
     """
     regions = sorted(regions, key=lambda region: region.low)
     lows, widest = [each.low for each in regions], max((r.width for r in regions), default=0.0)
     changed: dict[Region, Region] = {}
-    new = []
+    new, margin = [], SLOW_MODULATION / record.length
     for peak in peaks:
-        near = regions[bisect.bisect(lows, peak.low - widest) : bisect.bisect(lows, peak.high)]
-        touched = [region for region in near if region.high > peak.low and not region.is_held]
+        low, high = peak.low - margin, peak.high + margin
+        near = regions[bisect.bisect(lows, low - widest) : bisect.bisect(lows, high)]
+        touched = [region for region in near if region.reaches(peak, margin)]
         if _was_tried(peak, [region for region in touched if not region.tones]):
             continue
-        owner = _owner(peak, [region for region in touched if region.tones], to_power)
+        owner = _owner(peak, [region for region in touched if region.tones], record)
         if owner is None:
             new.append(Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure, peak.is_masked))
         elif (

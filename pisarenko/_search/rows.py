@@ -57,7 +57,7 @@ def _has_died(tone: Tone) -> bool:
     return tone.decay * tone.span > CHANCE_NEPERS
 
 
-def is_modulated(scope: Scope, fit: Fit) -> bool:
+def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     """Whether the sum of its tones is one tone's bursts, a slow vibrato or a fade."""
     tones, gaps = fit.tones, _gaps(fit.tones)
     if not gaps:
@@ -72,6 +72,8 @@ def is_modulated(scope: Scope, fit: Fit) -> bool:
         are_parted = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
         are_parted = are_parted or by_peaks(scope, tones) is not None
         return widest < FADE_BINS and not (are_parted and _has_died(max(tones, key=energy_of)))
+    if not is_exact:
+        return modulation.is_vibrato
     # Tones that only happen to lie like a vibrato's sidebands leave its magnitude uneven.
     total = float(fit.weighted_energies.sum()) * scope.subband.parts / 2 / scope.floor(fit).level
     sidebands = 1 - fit.energies.max() / fit.energies.sum()
@@ -84,9 +86,9 @@ def _is_baseline(one: Tone, other: Tone) -> bool:
     return _has_died(one) and _has_died(other) and wide > BASELINE * narrow
 
 
-def _are_close(one: Tone, other: Tone) -> bool:
+def _are_close(one: Tone, other: Tone, factor: float) -> bool:
     gap = abs(one.frequency - other.frequency)
-    return gap < 2 * CLOSE * (one.half_bandwidth + other.half_bandwidth)
+    return gap < factor * (one.half_bandwidth + other.half_bandwidth)
 
 
 def _are_apart(one: Tone, other: Tone, length: int) -> bool:
@@ -109,12 +111,17 @@ def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
     length, most = scope.subband.record.length, max(map(energy_of, tones))
     for tone in sorted(tones, key=energy_of, reverse=True):
         is_faint = not scope.subband.is_steady and energy_of(tone) < FAINT * most
+        is_faint &= any(map(_has_died, heads))
         if all(
             _are_apart(tone, head, length)
-            and not (is_faint and _are_close(tone, head))
+            and not (is_faint and _are_close(tone, head, 2 * CLOSE))
             for head in heads
         ):
             heads.append(tone)
+    # With a mode for every few bins anything can be imitated, unless steady noise bears it out.
+    are_close = [_are_close(one, other, CLOSE) for one, other, _ in _gaps(heads)]
+    if not scope.subband.is_steady and _has_died(heads[0]) and any(map(all, pairwise(are_close))):
+        return None
     if len(heads) == len(tones) > 1:
         return tuple(tone._replace(row=0) for tone in tones)
     if len(heads) < 2 or len(tones) > 2 * len(heads) or not all(map(_has_died, heads)):
@@ -136,9 +143,10 @@ def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
 def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
     """Whether two neighbours of an exact sum are two tones, and not the imitation of one."""
     gap, subband = other.frequency - one.frequency, scope.subband
-    if gap > CLOSE * (one.half_bandwidth + other.half_bandwidth):
+    if not _are_close(one, other, CLOSE):
         return True
     is_alike = (one.onset, one.end) == (other.onset, other.end) and not (one.drift or other.drift)
+    is_alike &= subband.is_steady
     if is_alike and len(fit.tones) == 2 and one.is_plain and other.is_plain:
         return True
     energies = dict(zip(map(id, fit.tones), fit.weighted_energies.tolist(), strict=True))
@@ -152,9 +160,10 @@ def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
 def with_exact_rows(scope: Scope, fit: Fit) -> Fit:
     """The tones of an exact sum are rows, except those that are one tone, as an attack and its
     decay are."""
-    if len(fit.tones) > 1 and is_modulated(scope, fit):
+    if len(fit.tones) > 1 and is_modulated(scope, fit, is_exact=True):
         return as_one_row(fit)
-    if len(fit.tones) > 1 and not scope.subband.is_steady:  # then exactness proves nothing
+    are_modes = _has_died(max(fit.tones, key=energy_of))
+    if len(fit.tones) > 1 and are_modes and not scope.subband.is_steady:  # exactness proves nothing
         return replace(fit, tones=by_peaks(scope, fit.tones) or as_one_row(fit).tones)
     pairs = [(a, b) for a, b, _ in _gaps(fit.tones) if not _are_proven(scope, fit, a, b)]
     places = [tone.frequency for pair in pairs for tone in pair] or [math.inf]

@@ -13,6 +13,7 @@ from .._fit.subband import Subband
 from .._model.baseband import Baseband
 from .._model.tone import Tone
 from .._survey.floor import Floor, floor_beside, greatest_excess
+from .._survey.peaks import SURE
 
 # With fewer bins beside a region than this, its floor is the variance of the whole residual.
 FEWEST_BESIDE = 8
@@ -26,6 +27,13 @@ BEFORE_STRIKE = 0.003
 # Edges are sought in up to this many times a region's width, so that they are steep, as long as
 # the sound has this many times the power of the noise in that width.
 WIDER, CLEAR_EDGE = 4.0, 30.0
+
+
+def _typical_level(fit: Fit) -> float:
+    """The median of what it leaves in all of its subband, without the peaks that are masked."""
+    power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
+    power = np.sort(power[power >= 0])
+    return float(power[len(power) // 2]) if len(power) else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +124,16 @@ class Scope:
         """Whether the fit leaves nothing in the region that would stand out as a tone."""
         spectrum = fit.spectrum
         power, density = spectrum.between(*self.interval(fit)), spectrum.length / spectrum.size
-        return greatest_excess(power, density, self.floor(fit)) < self.tone_penalty
+        if greatest_excess(power, density, self.floor(fit)) >= self.tone_penalty:
+            return False
+        # A misfit that is wider than the region is its own floor, but noise is white in a subband.
+        if not self.subband.is_narrow:
+            return True
+        return bool(power.mean() < SURE * min(_typical_level(fit), self._typical_level))
+
+    @cached_property
+    def _typical_level(self) -> float:
+        return _typical_level(self.blank)
 
     def left_by(self, fit: Fit) -> float:
         """The share of what stood over the floor in the region that the fit has not explained."""

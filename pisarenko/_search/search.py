@@ -147,7 +147,7 @@ def _surveyed(findings: Findings, look: Look) -> Findings:
         peaks = [peak for peak in peaks if record.band[0] <= peak.frequency <= record.band[1]]
     if findings.band and not findings.is_one_subband:
         peaks = _that_matter(peaks, spectrum, findings.band)
-    return replace(findings, regions=with_peaks(findings.regions, peaks, record.to_power))
+    return replace(findings, regions=with_peaks(findings.regions, peaks, record))
 
 
 def _outline(description: Description) -> list[object]:
@@ -173,7 +173,7 @@ def described(findings: Findings, look: Look, change: Change) -> Findings:
     done = describe_in_subbands(findings.as_whole(look.residual), look, change)
     rough = replace(findings, regions=tuple(done.regions), trend=done.trend)
     regions, record = sharpened(findings.record, rough.model, done.regions, done.steps)
-    is_sharp = all(each in done.regions or not each.is_proven for each in regions)
+    is_sharp = all(each in done.regions or not each.is_precise for each in regions)
     is_settled = is_sharp and not done.has_moved
     return replace(rough, record=record, regions=tuple(regions), is_settled=is_settled)
 

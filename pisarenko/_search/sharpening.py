@@ -16,13 +16,12 @@ from .region import Region
 STRONG = 0.03
 
 
-def _best_sample(
-    record: Record, model: Model, starting: list[Tone], now: int, reach: int, sign: int
-) -> int:
-    """For the onset of those tones, or with a sign of −1 for their end."""
+def _best_sample(record: Record, model: Model, tones: list[Tone], now: int, reach: int) -> int:
+    """For the edge at which those tones start or end."""
     low, high = max(now - reach, 0), min(now + reach, record.length)
-    wave = np.zeros((len(record.rows), high - low))
-    add_tones(starting, record.grid._replace(first=float(low)), wave, sign, is_gated=False)
+    wave, grid = np.zeros((len(record.rows), high - low)), record.grid._replace(first=float(low))
+    for tone in tones:
+        add_tones([tone], grid, wave, 1 if tone.onset == now else -1, is_gated=False)
     wave[:, record.absent[slice(*np.searchsorted(record.absent, [low, high]))] - low] = 0
     # With the edge at `low`. Moving it past a sample puts the wave there back into the residual.
     left = record.residual_of(model, low, high)
@@ -43,24 +42,24 @@ def sharpened(
     """
     tones = [(tone, step) for each, step in zip(regions, steps, strict=True) for tone in each.tones]
     least = STRONG * sum(energy_of(tone) for tone, _ in tones)
-    sharing: dict[tuple[str, int, int], list[tuple[Tone, float]]] = {}
+    sharing: dict[tuple[int, int], list[tuple[Tone, float]]] = {}
     for tone, step in tones:
-        for side in ("onset", "end"):
-            if 0 < (now := getattr(tone, side)) < record.length:
-                sharing.setdefault((side, now, 0), []).append((tone, step))
+        for now in (tone.onset, tone.end):
+            if 0 < now < record.length:
+                sharing.setdefault((now, 0), []).append((tone, step))
             elif energy_of(tone) > least:
-                sharing[side, now, id(tone)] = [(tone, step)]
+                sharing[now, id(tone)] = [(tone, step)]
     moves: dict[int, dict[str, int]] = {}
     strikes = set(record.strikes)
-    for (side, now, _), members in sharing.items():
+    for (now, _), members in sharing.items():
         group, longest = [tone for tone, _ in members], max(step for _, step in members)
         if any(tone.is_spline for tone in group):
             continue
         reach = int(min((END_SAMPLES + 1) * longest, min(tone.duration for tone in group) / 2))
-        edge = _best_sample(record, model, group, now, reach, 1 if side == "onset" else -1)
+        edge = _best_sample(record, model, group, now, reach)
         for tone in group if edge != now else ():
-            moves.setdefault(id(tone), {})[side] = edge
-        if side == "onset" and now in strikes:
+            moves.setdefault(id(tone), {})["onset" if tone.onset == now else "end"] = edge
+        if now in strikes:
             strikes = strikes - {now} | {edge} - {0}
     moved = [
         replace(region, tones=tuple(t._replace(**moves.get(id(t), {})) for t in region.tones))

@@ -177,7 +177,7 @@ def _is_at_rest(region: Region, transform: Transform, total: float) -> bool:
 
 def _has_moved(before: Description, after: Description) -> bool:
     """Whether its exact tones have moved so far that the truncation error may still be in them."""
-    if not (after.tones and all(region.is_proven for region in after.regions)):
+    if not (after.tones and all(region.is_precise for region in after.regions)):
         return False
     change = (after.residual - before.residual) * after.subband.roots
     return float(np.vdot(change, change)) > SETTLED * after.left.energy / after.subband.present
@@ -207,8 +207,8 @@ def _is_due(group: Group, look: Look, total: float) -> bool:
     if look.number == 1 and any(region.may_gain for region in regions):
         if look.noise.is_even_at(group.frequency) or __import__("os").environ.get("G"):
             return True
-    # While the residual still falls, it is mostly the truncation error at the ends of the splines.
-    if look.number > 1 and look.is_falling and not all(region.is_rigid for region in regions):
+    # While the residual still falls, it is mostly truncation error, which lies outside the regions.
+    if look.number > 1 and look.is_falling and any(region.tones for region in regions):
         return True
     return not all(_is_at_rest(region, look.transform, total) for region in regions)
 

@@ -8,11 +8,10 @@ import numpy as np
 from .._checks import Array
 from .._fit.fit import Fit, fit_of
 from .._lines.spectrum import Spectrum
-from .._model.envelopes import STEADY
 from .._model.penalties import FEATURE, SHARED_EDGE
 from .._model.tone import Tone
 from .._model.waves import energy_of, joined, wave_of
-from .._survey.floor import DISAGREEMENT, ROUGHNESS, Floor, evidence, floor_beside
+from .._survey.floor import DISAGREEMENT, NEAR_BINS, ROUGHNESS, Floor, evidence, floor_beside
 from .._survey.peaks import SURE
 from .description import Description
 from .region import SKIRT_SHARE
@@ -146,11 +145,12 @@ def _plain_to_see(description: Description) -> set[int]:
     }
 
 
-def _is_undetermined(tone: Tone) -> bool:
-    """Whether its fit cannot tell its frequency even to within its own bandwidth."""
+def _is_undetermined(tone: Tone, *, is_complex: bool) -> bool:
+    """Whether its fit cannot tell its frequency to within its own bandwidth, or from the trend."""
     if "frequency" not in tone.envelope.free or not tone.significant:
         return False
-    return not 1e-250 < tone.covariance[2, 2] < (2 * tone.half_bandwidth) ** 2
+    most = min(2 * tone.half_bandwidth, math.inf if is_complex else tone.frequency / 3)
+    return not 1e-250 < tone.covariance[2, 2] < most**2
 
 
 def confirmed(description: Description) -> Description:
@@ -180,9 +180,9 @@ def confirmed(description: Description) -> Description:
             nats = _nats(tone, height * TAPER_LOSS, tapered, length)
             whitened = _nats(tone, height, coloured, length)
             nats = max(nats, min(CONFIRMING * nats, whitened), whitened / CONFIRMING)
-        if id(tone) in plain_to_see:  # its floor is beyond doubt, and so is that it has some shape
-            bare = tone if tone.is_spline else tone._replace(envelope=STEADY, onset=0, end=length)
-            nats = max(nats, _nats(bare, height / rise, plain._replace(bins=1e9), length))
+        if id(tone) in plain_to_see:  # the survey has measured its floor on more bins
+            surveyed = plain._replace(bins=max(plain.bins, 2 * NEAR_BINS))
+            nats = max(nats, _nats(tone, height / rise, surveyed, length))
         is_kept = (
             id(tone) in beyond_doubt or nats > subband.record.penalties.tone or not tone.significant
         )
@@ -195,7 +195,7 @@ def confirmed(description: Description) -> Description:
         )
         failing += [tones[-1]] * (not is_kept)
     # Tones that only imitate one another go one at a time, since the last may be real.
-    failing = failing or [tone for tone in tones if _is_undetermined(tone)][:1]
+    failing = failing or [tone for tone in tones if _is_undetermined(tone, is_complex=subband.record.is_complex)][:1]
     fit = Fit(subband, measured.residual, tuple(tones), measured.trend, measured.residual)
     described = measured.with_tones(measured.tones, fit)
     return confirmed(described.without(failing).jointly(noise.filters)) if failing else described

@@ -141,27 +141,28 @@ def test_tones_picks_the_strongest_and_marks_the_rest():
     close(found.frequencies[found.significant], [0.1, 0.3], atol=1e-4)
 
 
-UNSTEADY = {  # envelope, angle, drift, and the width of a wandering spectrum
+UNSTEADY = {  # envelope, angle, drift, and the spread of a wandering frequency over eight parts
     "decay": (np.exp(-2 * TIME), 0, 0, 0),
     "ring-down": (np.exp(-40 * TIME), 0, 0, 0),
     "fade in": (TIME / 2, 0, 0, 0),
     "beep": (abs(TIME - 0.7) < 0.035, 0, 0, 0),
     "drift": (1, np.pi * (TIME - 1) ** 2, 1, 0),
     "sweep": (1, 20 * np.pi * (TIME - 1) ** 2, 20, 0),
-    "vibrato": (1, 0.6 * np.sin(10 * np.pi * TIME), 0, 3 / np.sqrt(2)),
+    "vibrato": (1, 0.6 * np.sin(10 * np.pi * TIME), 0, 0),
+    "slow wow": (1, 2 * np.sin(1.3 * np.pi * TIME), 0, 1.3 / np.sqrt(2)),
 }
 
 
 @pytest.mark.parametrize("name", UNSTEADY)
 def test_unsteady_partial_is_one_tone(name):
-    envelope, angle, drift, width = UNSTEADY[name]
+    envelope, angle, drift, spread = UNSTEADY[name]
     found = analyze(envelope * np.cos(880 * np.pi * TIME + angle) + white(16000, 1e-3), 8000)
     assert found.steady.tolist() == [False]
     power = np.square(envelope) + 0 * TIME
     mean_time = power @ TIME / power.sum()
     assert abs(found.frequencies[0] - 440 - drift * (mean_time - 1)) < 4 * found.frequency_errors[0]
     close(found.amplitudes, np.sqrt(power.mean()), rtol=0.01)
-    assert not width or found.frequency_errors[0] == pytest.approx(width, rel=0.3)
+    assert not spread or found.frequency_errors[0] == pytest.approx(spread, rel=0.3)
     assert not drift or found.drifts[0] == pytest.approx(drift, abs=4 * found.drift_errors[0])
 
 

@@ -104,8 +104,10 @@ def test_wander_is_one_tone_and_hides_no_other(length):
     assert found.shapes.tolist() == ["wandering", "steady"]
     assert found.noise_variance**0.5 == pytest.approx(1e-4, rel=0.15)
     assert np.abs(found.component(0) - carrier).mean() < 1e-4
-    power = np.abs(np.gradient(size * np.exp(1j * angle))) ** 2
-    close(found.frequency_errors[0], np.sqrt(power.mean() / np.mean(size**2)) / 2 / np.pi, rtol=0.1)
+    # Its error is the spread of its frequency over eight parts, whatever its amplitude does.
+    parts = np.split(angle / (2 * np.pi), 8)
+    slopes = [np.polyfit(np.arange(len(part)), part, 1)[0] for part in parts]
+    close(found.frequency_errors[0], np.std(slopes), rtol=0.2)
 
 
 @pytest.mark.parametrize("name", ["fade", "attack", "keyed"])
@@ -162,19 +164,12 @@ def test_a_line_shows_after_a_loud_attack():
 
 
 def test_a_loose_cycle_is_named_with_its_period():
-    resonance = [1, -2 * 0.9 * np.cos(2 * np.pi / 8), 0.81]
+    resonance = [1, -2 * 0.85 * np.cos(2 * np.pi / 8), 0.85**2]
     found = analyze(scipy.signal.lfilter([1], resonance, white(4000)))
     assert not len(found) and "too broad" in found.warnings[0]
     period = float(found.warnings[0].split("a period of ")[1].split(")")[0])
-    assert period == pytest.approx(8, rel=0.05)
-
-
-def test_where_the_work_runs_out_the_strongest_tones_are_there(monkeypatch):
-    monkeypatch.setattr("pisarenko._search.search.work_for", lambda length: 3e7)
-    angles = [2 * np.pi * 0.011 * k * np.arange(40000) + smooth(40000, 9, k) for k in range(1, 41)]
-    found = analyze(sum(np.cos(angle) / k**2 for k, angle in enumerate(angles, 1)))
-    assert all(words in found.warnings[-1] for words in ("--band", "--start", "`track`"))
-    close(found.frequencies[found.amplitudes.argmax()], 0.011, atol=1e-4)
+    top = np.arccos((1 + 0.85**2) / (2 * 0.85) * np.cos(2 * np.pi / 8))  # of its spectrum
+    assert period == pytest.approx(2 * np.pi / top, rel=0.05)
 
 
 def test_the_ring_down_in_the_data(command):

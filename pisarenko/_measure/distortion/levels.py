@@ -10,7 +10,7 @@ from ..._fit.projection import take_out
 from ..._fit.record import Record
 from ..._lines.lines import in_band
 from ..._model.tone import apart
-from ..._model.waves import Grid, add_tones, joined, wave_of
+from ..._model.waves import Grid, add_tones, envelope_of, joined, wave_of
 from ..._results.tones import Found, Partial
 from ..._survey.floor import floor_near
 from .series import Series, folded
@@ -52,6 +52,14 @@ def _locked(series: Series, number: int, grid: Grid, count: int) -> Array:
     return np.abs(wave) * np.exp(1j * number * np.angle(wave))
 
 
+def _swing_of(tone: Partial) -> float:
+    """The RMS of its frequency about the mean, weighted by power."""
+    _, step, wave, *_ = envelope_of(tone.members)
+    turns = wave[1:] * wave[:-1].conj()
+    steps = np.angle(turns * turns.sum().conjugate()) / (2 * np.pi * step)
+    return float(np.sqrt(np.average(steps**2, weights=np.abs(turns) + 1e-300)))
+
+
 def _numbers(record: Record) -> list[int]:
     signs = (1, -1) if record.is_complex else (1,)
     return [sign * number for number in range(1, ALWAYS_MEASURED + 1) for sign in signs]
@@ -64,13 +72,14 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
     levels = {k: Level(t.frequency, t.amplitude, t.level, True) for k, t in series.tones.items()}
     spurs = [tone for tone in tones if not any(tone is each for each in series.tones.values())]
     is_moving = first is not None and first.shape == "wandering" and not series.inharmonicity
+    swing = _swing_of(first) if first and is_moving else 0.0
     taken = [0.0, *[0.5] * (not record.is_complex), *(tone.frequency for tone in found.model.tones)]
     spectrum = record.periodogram(joined(residual), record.resolution**2)
     for number in _numbers(record):
         place = folded(series.fundamental * series.multiple(number), record)
         pieces, own = [], series.tones.get(number)
         if is_moving and number != 1:
-            reach = min(WIDTHS * abs(number) * series.error, FARTHEST * abs(series.fundamental))
+            reach = min(WIDTHS * abs(number) * swing, FARTHEST * abs(series.fundamental))
             pieces = [tone for tone in spurs if apart(tone.frequency, place) < reach]
             pieces += [own] if own else []
         is_free = min(apart(place, other) for other in taken) * record.length > 1

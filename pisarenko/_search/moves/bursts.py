@@ -1,15 +1,18 @@
-"""Cut a tone that goes on and off into its bursts."""
+"""Cut a tone into pieces, where it goes on and off or where its phase jumps."""
 
 import numpy as np
 
 from ..._fit.fit import Fit
-from ..._model.envelopes.steady import steady_tone
+from ..._model.envelopes.steady import STEADY, steady_tone
 from ..scope import WIDER, Scope
 from . import Offers
+from .edge import END_SAMPLES
 
 # For all but this share of the time it lies within this share of its loud level, or of 0.
 RAGGED = 0.2
 MOST_BURSTS = 64
+# A jump is this many times the step that all but a few of a tone's samples take.
+JUMP = 8.0
 
 
 def bursts(scope: Scope, fit: Fit, frequency: float) -> Offers:
@@ -26,3 +29,15 @@ def bursts(scope: Scope, fit: Fit, frequency: float) -> Offers:
         gates = np.minimum(np.rint(samples * around.step), length).astype(int).tolist()
         tones = [steady_tone(frequency, length).gated(*gate) for gate in gates]
         yield scope.trial(list(filter(scope.subband.admits, tones)))
+
+
+def slip(scope: Scope, fit: Fit) -> Offers:
+    """One tone as two pieces, which meet where it jumps, as it does when samples are lost."""
+    tone, subband = fit.tones[0], scope.subband
+    around = fit.baseband(tone.frequency).between(tone.onset, tone.end)
+    steps = np.abs(around.values[2:] - around.values[:-2])[END_SAMPLES:-END_SAMPLES]
+    if len(steps) and steps.max() > JUMP * np.quantile(steps, 1 - RAGGED):
+        edge = round(around.times[steps.argmax() + 1 + END_SAMPLES])
+        line = tone.as_kind(STEADY)
+        pieces = [line.gated(tone.onset, edge), line.gated(edge, tone.end)]
+        yield scope.trial(pieces) if all(map(subband.admits, pieces)) else None
