@@ -16,13 +16,14 @@ MAY_IMPORT = {
     "_lines": BASE,
     "_model": BASE,
     "_fit": BASE | {"_lines", "_model"},
-    "_search": BASE | {"_lines", "_model", "_fit"},
+    "_survey": BASE | {"_lines", "_model"},
+    "_search": BASE | {"_lines", "_model", "_fit", "_survey"},
     "_results": BASE | {"_lines", "_model", "_fit"},
     "_report": BASE | {"_model", "_results"},
-    "_measure": BASE | {"_read", "_lines", "_model", "_fit", "_search", "_results"},
+    "_measure": BASE | {"_read", "_lines", "_model", "_fit", "_survey", "_search", "_results"},
     "_cli": BASE | {"_read", "_results", "_measure", "_report"},
 }
-ARITHMETIC = ("_lines", "_model", "_fit", "_search")
+ARITHMETIC = ("_lines", "_model", "_fit", "_survey", "_search")
 OUTSIDE_WORLD = {"click", "matplotlib", "openpyxl", "pathlib", "rich", "soundfile", "subprocess"}
 
 

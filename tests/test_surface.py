@@ -14,7 +14,7 @@ READING = "start duration rate channel column iq decimal sample_type channel_cou
 TONES = (
     "frequencies frequency_errors amplitudes amplitude_errors phases "
     "phase_errors snr_db steady significant shapes decays decay_errors quality_factors "
-    "drifts drift_errors onsets ends onset_amplitudes"
+    "drifts drift_errors onsets ends onset_amplitudes widths prominences_db"
 )
 MORE_MEASURES = (
     "thd_error_db sinad_error_db image_db spur_frequency inharmonicity "
@@ -79,6 +79,7 @@ TONE = (
     "snr_db steady significant"
 )
 SHAPE = "shape decay decay_error quality_factor drift drift_error onset end onset_amplitude"
+PEAK = "width prominence_db"
 MEASURES = "fundamental fundamental_error thd_db thd_n_db sinad_db sfdr_db enob"
 
 
@@ -125,7 +126,7 @@ def test_output_fields(command):
         f"{ORIGIN} duration sample_count missing noise_variance offset uneven band "
         "warnings tones harmonics"
     )
-    assert " ".join(result["tones"][0]) == f"{TONE} {SHAPE}"
+    assert " ".join(result["tones"][0]) == f"{TONE} {SHAPE} {PEAK}"
     assert " ".join(result["harmonics"]) == f"{MEASURES} snr_db {MORE_MEASURES} levels"
     assert (
         " ".join(result["harmonics"]["levels"][0])
@@ -134,13 +135,13 @@ def test_output_fields(command):
     about = "source channel column rate frequency_unit"
     assert header == (
         f"{about} {TONE} noise_variance harmonic {MEASURES} {SHAPE} "
-        f"harmonics_snr_db {MORE_MEASURES} uneven"
+        f"harmonics_snr_db {MORE_MEASURES} uneven {PEAK}"
     )
     frame, header = outputs("track", DATA / "distorted.wav")
     assert (" ".join(frame), " ".join(frame["tones"][0])) == (
         f"{ORIGIN} time tones",
-        f"track {TONE} {SHAPE}",
+        f"track {TONE} {SHAPE} {PEAK}",
     )
-    assert header == f"time track {TONE} {SHAPE}"
+    assert header == f"time track {TONE} {SHAPE} {PEAK}"
     (answer,) = command("eig", DATA / "column.txt", "--history", "--format", "json").objects
     assert " ".join(answer) == "order value lower upper passes history"

@@ -97,5 +97,6 @@ class UnevenSubband(Subband):
 
 def whole_of(record: Record) -> Subband:
     """The subband that is all of a record."""
-    kind = Subband if record.is_even else UnevenSubband
-    return kind(record, record.grid, len(record.rows), record.weights)
+    if isinstance(record, UnevenRecord):
+        return UnevenSubband(record, record.grid, len(record.rows), record.weights)
+    return Subband(record, record.grid, len(record.rows), record.weights)

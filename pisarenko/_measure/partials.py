@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._checks import Band
 from .._fit.record import Record
 from .._lines.lines import in_band
 from .._model.tone import Tone
@@ -121,8 +122,12 @@ def _rows_of(region: Region, record: Record) -> Iterator[Partial]:
         yield partial if region.is_proven else _as_struck(partial, record)
 
 
-def listed(findings: Findings) -> list[Partial]:
-    """The tones in the band: the significant ones first, by amplitude."""
-    partials = [row for region in findings.regions for row in _rows_of(region, findings.record)]
-    partials = [tone for tone in partials if in_band(tone.frequency, findings.band)]
+def ranked(partials: list[Partial], band: Band | None) -> list[Partial]:
+    """Those in the band: the significant ones first, by amplitude."""
+    partials = [tone for tone in partials if in_band(tone.frequency, band)]
     return sorted(partials, key=lambda tone: (not tone.significant, -tone.amplitude))
+
+
+def listed(findings: Findings) -> list[Partial]:
+    partials = [row for region in findings.regions for row in _rows_of(region, findings.record)]
+    return ranked(partials, findings.band)

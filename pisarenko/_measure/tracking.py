@@ -18,12 +18,13 @@ from .._checks import (
     whole,
 )
 from .._errors import InputError
-from .._fit.record import record_from
-from .._results.tones import Frame, arrays_of
+from .._fit.record import Record, record_from
+from .._results.tones import Frame, Partial, arrays_of
 from .._search.search import search
+from .._search.window import search_window
 from .linking import Linker
 from .parallel import job_count, map_on_cores
-from .partials import listed
+from .partials import listed, partial_of, ranked
 
 SHORTEST = 8  # samples in a window
 # A task is this many windows, or fewer if they are long.
@@ -92,6 +93,13 @@ def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
         )
 
 
+def _partials_in(record: Record, band: Band | None) -> list[Partial]:
+    tones = search_window(record, band)
+    if tones is None:
+        return listed(search(record, band, most_passes=WINDOW_PASSES))
+    return ranked([partial_of([tone], record) for tone in tones], band)
+
+
 def _analyze_batch(
     batch: list[Array], rate: float, tones: int | None, band: Band | None
 ) -> list[dict[str, Array]]:
@@ -101,7 +109,7 @@ def _analyze_batch(
         record, partials = record_from(samples), []
         if record.present >= SHORTEST and samples.any():
             cycles = band_in_cycles(band, rate, record.is_complex)
-            partials = listed(search(record, cycles, most_passes=WINDOW_PASSES))[:tones]
+            partials = _partials_in(record, cycles)[:tones]
         tables.append(arrays_of(sorted(partials, key=lambda tone: tone.frequency), record, rate))
     return tables
 

@@ -21,8 +21,8 @@ EDGE_NATS = 25.0
 LOPSIDED = 0.25
 # The kurtosis of the pitch is 1.5 in a sinusoidal vibrato, and 1 if it hops between two values.
 HOPPING = 1.3
-# A modulation with up to so many periods in the record, and so sidebands so many bins apart, belongs
-# to its tone. One that repeats exactly more often than that is listed as its sidebands.
+# A modulation with up to so many periods in the record, and so sidebands so many bins apart,
+# belongs to its tone. One that repeats exactly more often than that is listed as its sidebands.
 SLOW_MODULATION = 12.0
 
 
@@ -42,7 +42,7 @@ class Baseband(NamedTuple):
         )
 
     def in_blocks(self, size: int) -> "Baseband":
-        """The means of blocks. They leave a mode a mode and white noise white, right to the ends."""
+        """The means of blocks. They leave a mode a mode and white noise white, even at the ends."""
         count = len(self.values) // size
         times, values, weights = (
             each[: count * size].reshape(count, size).mean(axis=1)

@@ -25,7 +25,7 @@ class Penalties(NamedTuple):
     strikes: frozenset[int] = frozenset()
 
     def of_onsets(self, tone: Tone) -> dict[int, float]:
-        """Those that cost otherwise than an edge. Where there is a strike, a mode starts with it."""
+        """Those that cost otherwise than an edge. After a strike, a mode starts with it."""
         if self.strikes and tone.decay > 0:
             return {0: EDGE} | dict.fromkeys(self.strikes, 0.0)
         return {0: 0.0}

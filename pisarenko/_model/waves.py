@@ -21,6 +21,8 @@ MANY = 48
 VERY_MANY, LONGEST_TRANSFORM = 1000, 2**23
 # Points at which an envelope is seen: for each of its turns, and at least.
 POINTS_PER_TURN, FEWEST_POINTS = 4, 256
+# Blocks after which a drifting tone is computed afresh, before rounding piles up.
+AFRESH = 16
 # The columns of a table of tones, which is how compiled code sees them.
 FREQUENCY, DECAY, DRIFT, BELL, ORIGIN, ONSET, END, COUNT, FREE = range(9)
 
@@ -144,6 +146,16 @@ def ratio_of(row: Array, grid: Grid) -> complex:
     return ratio * (is_pure and _is_even(grid.times))
 
 
+@compilable
+def _fill_powers(turn: complex, bend: complex, out: Array) -> None:
+    """The running products of a turn that is itself turned by `bend` at each step."""
+    power = 1 + 0j
+    for i in range(out.shape[1]):
+        out[0, i], out[1, i] = power.real, power.imag
+        power *= turn
+        turn *= bend
+
+
 @compiled
 def fill_carrier(row: Array, grid: Grid, start: int, real: Array, imaginary: Array) -> None:
     """The exponential of a tone, without gate or spline, from cell `start` on."""
@@ -155,19 +167,25 @@ def fill_carrier(row: Array, grid: Grid, start: int, real: Array, imaginary: Arr
     offset -= np.rint(offset)
     is_bent = row[DRIFT] != 0 or row[BELL] != 0
     bend = _exp(-2 * row[BELL] * step * step, row[DRIFT] * step * step)
-    powers = np.empty((2, block))
+    # The first block's powers, and what turns those of one block into those of the next.
+    powers, ramp = np.empty((2, block)), np.empty((2, block))
+    if is_bent:
+        _fill_powers(
+            _exp(-2 * row[BELL] * step**2 * block, row[DRIFT] * step**2 * block), 1 + 0j, ramp
+        )
     for at in range(0, len(real), block):
         tau = grid.first - row[ORIGIN] + (start + at) * step
-        if is_bent or not at:
+        if not at % (AFRESH * block) and (is_bent or not at):
             turn = _exp(
                 -(row[DECAY] + row[BELL] * (2 * tau + step)) * step,
                 (lowered + row[DRIFT] * (tau + step / 2)) * step,
             )
-            power = 1 + 0j
+            _fill_powers(turn, bend, powers)
+        elif is_bent:
             for i in range(block):
-                powers[0, i], powers[1, i] = power.real, power.imag
-                power *= turn
-                turn *= bend
+                u, v = powers[0, i], powers[1, i]
+                powers[0, i] = u * ramp[0, i] - v * ramp[1, i]
+                powers[1, i] = u * ramp[1, i] + v * ramp[0, i]
         anchor = _exp(
             -(row[DECAY] + row[BELL] * tau) * tau, (lowered + row[DRIFT] * tau / 2) * tau - offset
         )

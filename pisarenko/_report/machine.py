@@ -6,10 +6,17 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from .._results.fields import MEASURES, MORE_MEASURES, SHAPE_FIELDS, TONE_FIELDS, Fields
+from .._results.fields import (
+    MEASURES,
+    MORE_MEASURES,
+    PEAK_FIELDS,
+    SHAPE_FIELDS,
+    TONE_FIELDS,
+    Fields,
+)
 
 ABOUT = ("source", "channel", "column", "rate", "frequency_unit")
-TRACK_COLUMNS = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS)
+TRACK_COLUMNS = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS)
 
 
 def json_line(fields: Fields) -> str:
@@ -43,7 +50,8 @@ def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
 def analysis_columns(with_harmonics: bool) -> tuple[str, ...]:
     extra = ("harmonic", *MEASURES) if with_harmonics else ()
     last = ("harmonics_snr_db", *MORE_MEASURES[1:], "weighting") if with_harmonics else ()
-    return (*ABOUT, *TONE_FIELDS, "noise_variance", *extra, *SHAPE_FIELDS, *last, "uneven")
+    first = (*ABOUT, *TONE_FIELDS, "noise_variance", *extra)
+    return (*first, *SHAPE_FIELDS, *last, "uneven", *PEAK_FIELDS)
 
 
 def _harmonic_numbers(result: Fields) -> dict[int, int]:

@@ -19,7 +19,7 @@ TONE_FIELDS = {
     "steady": "steady",
     "significant": "significant",
 }
-# These stand after all other columns of a CSV file.
+# In a CSV file these stand after the noise and the first measures of harmonics.
 SHAPE_FIELDS = {
     "shape": "shapes",
     "decay": "decays",
@@ -31,8 +31,10 @@ SHAPE_FIELDS = {
     "end": "ends",
     "onset_amplitude": "onset_amplitudes",
 }
+# These stand after those, and after the measures of harmonics.
+PEAK_FIELDS = {"width": "widths", "prominence_db": "prominences_db"}
 MEASURES = ("fundamental", "fundamental_error", "thd_db", "thd_n_db", "sinad_db", "sfdr_db", "enob")
-# In a CSV file these come last, and the first is `harmonics_snr_db`, since a tone has an `snr_db`.
+# In a CSV file the first of these is `harmonics_snr_db`, since a tone has an `snr_db`.
 MORE_MEASURES = (
     "snr_db",
     "thd_error_db",
@@ -63,12 +65,14 @@ def _rows(result: Any, names: dict[str, str]) -> list[Fields]:
 
 
 def tone_rows(tones: Any, center: float = 0.0) -> list[Fields]:
-    rows = _rows(tones, TONE_FIELDS | SHAPE_FIELDS)
+    rows = _rows(tones, TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS)
     for row in rows:
         row["frequency"] += center
         quality = math.pi * abs(row["frequency"]) / row["decay"] if row["decay"] else math.inf
         row["quality_factor"] = quality
-        row.update({name: _finite(row[name]) for name in SHAPE_FIELDS if name != "shape"})
+        row.update(
+            {name: _finite(row[name]) for name in SHAPE_FIELDS | PEAK_FIELDS if name != "shape"}
+        )
     return rows
 
 

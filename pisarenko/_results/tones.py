@@ -1,7 +1,7 @@
 """What an analysis returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -138,6 +138,10 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
         }
 
 
+def _not_given() -> Array:
+    return np.empty(0)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tones:
     """Arrays with an entry for each tone, by ascending frequency.
@@ -147,7 +151,7 @@ class Tones:
 
     Attributes:
         frequencies, frequency_errors: In cycles per unit of time. Where the frequency moves, it
-            is the mean, weighted by power. A wandering tone's error is the width of its spectrum.
+            is the mean, weighted by power. A wandering tone's error is how far its frequency varies.
         amplitudes, amplitude_errors: That of a steady tone with the same power over the whole
             record. A wandering tone's error is how far its amplitude varies.
         phases, phase_errors: In radians, at the first sample.
@@ -162,6 +166,9 @@ class Tones:
         onsets, ends: When the tone starts and stops: 0 and the duration if it sounds throughout.
         onset_amplitudes: The amplitude at the onset. For a wandering tone this, the decay and the
             drift are those of the exponential and the straight line that fit it best.
+        widths: The full width of the tone's own spectrum at half power. It is d / π for a mode,
+            and 0 for a steady tone that sounds throughout.
+        prominences_db: The height of the tone's peak over the noise floor beside it.
     """
 
     frequencies: Array
@@ -182,8 +189,14 @@ class Tones:
     onsets: Array
     ends: Array
     onset_amplitudes: Array
-    widths: Array
-    prominences_db: Array
+    widths: Array = field(default_factory=_not_given)
+    prominences_db: Array = field(default_factory=_not_given)
+
+    def __post_init__(self) -> None:
+        """A program that builds a result need not know the fields that later releases add."""
+        for name in ("widths", "prominences_db"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self), np.nan))
 
     def __len__(self) -> int:
         return len(self.frequencies)

@@ -1,24 +1,20 @@
 """The choice of a region's description: exact if it can be, and else brief."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .._fit.fit import Fit
-from .._model.baseband import SLOW_MODULATION, modulation_of
+from .._model.baseband import modulation_of
 from .._model.envelopes import ALTERNATING
 from .._model.penalties import FEATURE
 from .._model.tone import Tone
-from .._model.waves import envelope_of
 from .moves import Offers
 from .moves.bursts import bursts, slip
 from .moves.edge import MOST_ALONE, move_edges
 from .moves.lines import add_lines, crowd, strongest_line
-from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
+from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of
 from .moves.shape import TRIAL_STEPS, reshape, richest, simplify
 from .moves.wander import disturb, is_too_broad, wander
 from .region import CLOSE
@@ -153,8 +149,9 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
     if not fit or scope.left_by(fit) > BRIEF_MISFIT:
         return None
     tones = by_peaks(scope, fit.tones)
-    is_brief = tones and not is_modulated(scope, fit, is_exact=False)
-    return replace(fit, tones=tones) if is_brief else None
+    if not tones or is_modulated(scope, fit, is_exact=False):
+        return None
+    return replace(fit, tones=tones)
 
 
 def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
@@ -162,8 +159,8 @@ def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
     if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= MOST_BRIEF):
         return brief
     brief = _as_brief(scope, scope.best(modes(scope, pencil, count)))
-    if not brief and scope.subband.is_steady and count < pencil.count <= MOST_BRIEF:
-        return _as_brief(scope, scope.best(modes(scope, pencil, pencil.count)))
+    if not brief and scope.subband.is_steady and count < pencil.rank <= MOST_BRIEF:
+        return _as_brief(scope, scope.best(modes(scope, pencil, pencil.rank)))
     return brief
 
 
@@ -184,7 +181,7 @@ def choose(scope: Scope) -> Choice:
         is_final = not (scope.subband.is_steady or scope.current.tones) and scope.is_exact(one)
         pencil = None if is_final else pencil_of(scope, one, gate)
         best = _several_tones(scope, one, gate, pencil)
-    has_few = pencil is None or pencil.count <= MOST_BRIEF
+    has_few = pencil is None or pencil.rank <= MOST_BRIEF
     exact = with_exact_rows(scope, best) if best.tones and scope.is_exact(best) else None
     if exact and not any(tone.row for tone in exact.tones):
         return Choice(exact, True, has_few)

@@ -1,18 +1,15 @@
 """Describe one subband: give each of its regions its tones, the strongest first."""
 
-import math
 from dataclasses import replace
 
-from .._fit.fit import fit_of
-from .choice import choose, is_plain_line
+from .choice import choose
 from .colour import by_score, in_its_noise, with_best_trend
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
-from .moves.lines import add_lines
 from .moves.shape import TRIAL_STEPS
 from .moves.wander import covering, is_too_broad, widened
-from .region import Region, regions_for
+from .region import Region
 from .scope import Scope
 from .sketch import sketched
 from .verdict import confirmed

@@ -76,7 +76,9 @@ class Description:
         region, length = self.regions[index], self.subband.record.length
         edges = self.edges | sure_edges([r for r in self.regions if r is not region], length)
         current = fit_of(self.subband, region.tones, self.trend, self.residual)
-        return Scope(current, region.low, region.high, region.room, edges, self.most_order, region.is_masked)
+        return Scope(
+            current, region.low, region.high, region.room, edges, self.most_order, region.is_masked
+        )
 
     def with_region(self, index: int, region: Region, fit: Fit) -> "Description":
         """With that region in the place of one, described by the tones of that fit."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from .._checks import Band
 from .._fit.fit import Fit
-from .._fit.transform import Transform
 from .._lines.lines import in_band
 from .._lines.spectrum import Spectrum
 from .._model.waves import joined
@@ -16,7 +15,8 @@ from .colour import in_its_noise, likeliest_roots, splits
 from .description import Description
 from .moves.lines import line_at, strongest_line
 from .region import CLOSE, Region, regions_for
-from .search import Findings, described, look_at
+from .search import Findings, described
+from .subbands import Look
 from .verdict import confirmed
 
 # Roots that compete for one place, by each measure.
@@ -62,18 +62,19 @@ def filled_up(findings: Findings, wanted: int) -> Findings:
     record, band = findings.record, findings.band or findings.record.band
     residual = record.residual_of(findings.model)
     if findings.is_one_subband:
-        return described(findings, look_at(record, residual), partial(_with_one_more, band=band))
+        return described(findings, Look(record, residual), partial(_with_one_more, band=band))
     spectrum = record.periodogram(joined(residual), record.least_level)
-    half, new = CLOSE / record.length, []
+    half = CLOSE / record.length
+    new: list[Region] = []
     for place in _highest_peaks(spectrum, band):
-        if not any(each.tones and each.low < place < each.high for each in findings.regions):
-            if all(abs(place - each.middle) > 2 * half for each in new):
-                new.append(Region(place - half, place + half))
+        is_taken = any(each.tones and each.low < place < each.high for each in findings.regions)
+        if not is_taken and all(abs(place - each.middle) > 2 * half for each in new):
+            new.append(Region(place - half, place + half))
         if len(new) == wanted:
             break
     regions = tuple(sorted([*findings.regions, *new], key=lambda region: region.middle))
     findings = replace(findings, regions=regions)
-    return described(findings, look_at(record, residual), _with_lines)
+    return described(findings, Look(record, residual), _with_lines)
 
 
 def _highest_peaks(spectrum: Spectrum, band: Band) -> list[float]:

@@ -168,7 +168,9 @@ def with_peaks(
             continue
         owner = _owner(peak, [region for region in touched if region.tones], record)
         if owner is None:
-            new.append(Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure, peak.is_masked))
+            new.append(
+                Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure, peak.is_masked)
+            )
         elif (
             owner.is_rigid
             and (owner.is_exact or peak.is_sure)

@@ -113,8 +113,7 @@ def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
         is_faint = not scope.subband.is_steady and energy_of(tone) < FAINT * most
         is_faint &= any(map(_has_died, heads))
         if all(
-            _are_apart(tone, head, length)
-            and not (is_faint and _are_close(tone, head, 2 * CLOSE))
+            _are_apart(tone, head, length) and not (is_faint and _are_close(tone, head, 2 * CLOSE))
             for head in heads
         ):
             heads.append(tone)

@@ -96,7 +96,7 @@ class Scope:
         return self.current.baseband(self.middle).narrowed(wider) if wider > 2 * half else sound
 
     def interval(self, fit: Fit) -> Band:
-        """Its part of the subband's spectrum, with its skirts and all that the fit's tones cover."""
+        """Its part of the subband's spectrum, with its skirts and all that the fit covers."""
         skirt = (self.high - self.low) / 2
         low, high = max(self.low - skirt, self.room[0]), min(self.high + skirt, self.room[1])
         for tone in fit.tones:
@@ -105,7 +105,7 @@ class Scope:
         return self.subband.interval(low, high)
 
     def floor(self, fit: Fit) -> Floor:
-        """Of what the fit leaves beside the region. A worse fit than the present may not raise it."""
+        """Of what the fit leaves beside the region. A fit worse than the present cannot raise it."""
         if fit not in self._floors:
             floor = self._floor_of(fit)
             is_rival = fit is not self.current and self.current.tones
@@ -153,7 +153,7 @@ class Scope:
         return level / baseband.step * record.length / record.count
 
     def sounding(self, fit: Fit) -> tuple[int, int, float]:
-        """The first and the last sample at which the region sounds, and how far they are blurred."""
+        """The first and the last sample at which the region sounds, and how blurred they are."""
         around = self._wide_sound
         # Beside a strong tone its own misfit raises the floor, but its silences show the noise.
         quiet = np.sort((np.abs(around.values) ** 2 * around.weights)[around.weights > 0])
@@ -180,7 +180,7 @@ class Scope:
         return self.subband.admits(tone) and low <= tone.frequency <= high
 
     def trial(self, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:
-        """Those tones fitted in the place of the present ones, if they stay tones of this region."""
+        """Those tones fitted in the place of the present ones, if they stay in this region."""
         if not all(tone.span >= 1 for tone in tones):
             return None
         fit = self.current.refitted(tones, steps=steps)

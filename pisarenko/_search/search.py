@@ -17,7 +17,7 @@ from .._model.baseband import modulation_of
 from .._model.tone import Model, Tone
 from .._model.waves import joined
 from .._survey.floor import filling_for
-from .._survey.noise_map import NoiseMap, map_noise, typical_power
+from .._survey.noise_map import typical_power
 from .._survey.onsets import strikes_in
 from .._survey.peaks import Peak
 from .._survey.survey import survey, without_leakage
@@ -80,7 +80,9 @@ class Findings:
 
     def as_whole(self, residual: Array) -> Description:
         length = self.record.length
-        edges = self.record.strikes.union(() if self.is_one_subband else sure_edges(self.regions, length))
+        edges = self.record.strikes.union(
+            () if self.is_one_subband else sure_edges(self.regions, length)
+        )
         subband = whole_of(self.record)
         return Description(subband, self.regions, self.trend, residual, edges, self.most_order)
 
@@ -105,10 +107,12 @@ def _that_matter(peaks: list[Peak], spectrum: Spectrum, band: Band) -> list[Peak
 
 def _spectrum_to_survey(findings: Findings, look: Look) -> tuple[Spectrum, Transform | None]:
     """The residual's periodogram, weighted by the map once the first tones are out of that."""
-    record, values, transform = findings.record, joined(look.residual), look.transform
+    record, values = findings.record, joined(look.residual)
     if look.number and not look.noise.is_even:
         values = look.noise.whitened(values)
-        transform = transform and Transform(record, values)
+        transform = Transform(record, values) if record.is_even else None
+    else:
+        transform = look.transform if record.is_even else None
     spectrum = transform.periodogram() if transform else record.periodogram(values * record.weights)
     spectrum.power[:] += record.least_level + DEEPEST * spectrum.power.mean()
     holes = [hole for region in findings.regions for hole in region.holes]
@@ -178,12 +182,6 @@ def described(findings: Findings, look: Look, change: Change) -> Findings:
     return replace(rough, record=record, regions=tuple(regions), is_settled=is_settled)
 
 
-def look_at(record: Record, residual: Array, number: int = 0) -> Look:
-    noise = map_noise(joined(residual), record.absent, record.least_level)
-    transform = Transform(record, joined(residual)) if record.is_even else None
-    return Look(number, residual, noise, transform)
-
-
 def _after_pass(findings: Findings, look: Look) -> Findings:
     if not look.number and findings.record.is_even:
         strikes = frozenset(strikes_in(joined(look.residual), look.noise))
@@ -218,7 +216,7 @@ def search(
         is_rough = not all(region.is_exact for region in findings.regions)
         if findings.is_settled and not is_clearer and (is_same or is_rough):
             break
-        look = look_at(seen, residual, number)._replace(is_falling=is_falling, is_clearer=is_clearer)
+        look = Look(seen, residual, number, is_falling, is_clearer)
         findings = _after_pass(replace(findings, record=seen), look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
     return findings

@@ -1,4 +1,4 @@
-"""Move each edge that was found in a subband to its very sample, or its skirt comes back as tones."""
+"""Move each edge found in a subband to its very sample, or its skirt comes back as tones."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,7 +38,8 @@ def sharpened(
 ) -> tuple[list[Region], Record]:
     """`steps` are the distances between the samples of each region's subband.
 
-    The record's strikes move with their tones. An edge that a spline shares stays where it is, since a spline cannot be carried past it.
+    The record's strikes move with their tones. An edge that a spline shares stays where it is,
+    since a spline cannot be carried past it.
     """
     tones = [(tone, step) for each, step in zip(regions, steps, strict=True) for tone in each.tones]
     least = STRONG * sum(energy_of(tone) for tone, _ in tones)
@@ -49,7 +50,7 @@ def sharpened(
                 sharing.setdefault((now, 0), []).append((tone, step))
             elif energy_of(tone) > least:
                 sharing[now, id(tone)] = [(tone, step)]
-    moves: dict[int, dict[str, int]] = {}
+    gated = {id(tone): tone for tone, _ in tones}
     strikes = set(record.strikes)
     for (now, _), members in sharing.items():
         group, longest = [tone for tone, _ in members], max(step for _, step in members)
@@ -58,13 +59,17 @@ def sharpened(
         reach = int(min((END_SAMPLES + 1) * longest, min(tone.duration for tone in group) / 2))
         edge = _best_sample(record, model, group, now, reach)
         for tone in group if edge != now else ():
-            moves.setdefault(id(tone), {})["onset" if tone.onset == now else "end"] = edge
+            own = gated[id(tone)]
+            gate = (edge, own.end) if tone.onset == now else (own.onset, edge)
+            gated[id(tone)] = own.gated(*gate)
         if now in strikes:
             strikes = strikes - {now} | {edge} - {0}
     moved = [
-        replace(region, tones=tuple(t._replace(**moves.get(id(t), {})) for t in region.tones))
-        if any(id(tone) in moves for tone in region.tones)
+        replace(region, tones=tuple(gated[id(tone)] for tone in region.tones))
+        if any(gated[id(tone)] is not tone for tone in region.tones)
         else region
         for region in regions
     ]
-    return moved, record if strikes == record.strikes else replace(record, strikes=frozenset(strikes))
+    return moved, record if strikes == record.strikes else replace(
+        record, strikes=frozenset(strikes)
+    )

@@ -44,7 +44,10 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
         return description
     homes = [min(cluster, key=lambda each: each.distance(tone.frequency)) for tone in fit.tones]
     regions = tuple(
-        replace(region, tones=tuple(t for t, home in zip(fit.tones, homes) if home is region))
+        replace(
+            region,
+            tones=tuple(t for t, home in zip(fit.tones, homes, strict=True) if home is region),
+        )
         if region in cluster
         else region
         for region in description.regions

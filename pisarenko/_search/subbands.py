@@ -6,7 +6,8 @@ Tones far apart hardly interact, and in a narrow subband the record is short and
 import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from .._fit.transform import Transform
 from .._lines.lines import wrapped
 from .._model.waves import joined
 from .._survey.floor import filling_for
-from .._survey.noise_map import NoiseMap, loudness_of, without_bands
+from .._survey.noise_map import NoiseMap, loudness_of, map_noise, without_bands
 from .description import Description
 from .hidden import hidden_lines
 from .region import Region, sure_edges
@@ -40,8 +41,8 @@ AT_REST, ROUGH_REST = 0.02, 0.2
 NOTICEABLE = 0.01
 # In nats. A tone that a pass has moved by less has a truncation error well under its own error.
 SETTLED = 2000.0
-# Noise counts as loud only where it is over this share of the weakest peak, since a real tone leaves
-# about as much of itself wherever it is fitted.
+# Noise counts as loud only where it is over this share of the weakest peak, since a real tone
+# leaves about as much of itself wherever it is fitted.
 MISFIT = 0.1
 
 
@@ -58,17 +59,28 @@ class Group(NamedTuple):
         return self.is_real and not self.frequency
 
 
-class Look(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Look:
     """What one pass sees of the residual."""
 
-    number: int  # of the pass, from 0
+    record: Record
     residual: Array
-    noise: NoiseMap
-    transform: Transform | None  # at even times
+    number: int = 0  # of the pass, from 0
     is_falling: bool = False  # whether its energy has halved since the last pass
     is_clearer: bool = False  # whether that has, or its typical power
 
-    def weighted(self, subband: Subband, residual: Array, peaks: Array, regions: Sequence[Region]) -> Subband:
+    @cached_property
+    def noise(self) -> NoiseMap:
+        return map_noise(joined(self.residual), self.record.absent, self.record.least_level)
+
+    @cached_property
+    def transform(self) -> Transform:
+        """For samples at even times only."""
+        return Transform(self.record, joined(self.residual))
+
+    def weighted(
+        self, subband: Subband, residual: Array, peaks: Array, regions: Sequence[Region]
+    ) -> Subband:
         """The first map has the tones in it too, so only a narrow subband can use it."""
         if self.number or subband.is_narrow:
             heights = [each.power / each.width for each in regions if each.tones or each.is_open]
@@ -77,7 +89,7 @@ class Look(NamedTuple):
 
 
 def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
-    """Narrow regions in runs that fit one narrowest subband, which are parted at the widest gaps."""
+    """Narrow regions in runs that fit one narrowest subband, parted at the widest gaps."""
     if (
         len(regions) < 2
         or (regions[-1].high - regions[0].low) * length * SHARED_ROOM <= NARROWEST_SUBBAND
@@ -114,7 +126,9 @@ def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
     return groups
 
 
-def weighted(subband: Subband, residual: Array, noise: NoiseMap, peaks: Array, misfit: float) -> Subband:
+def weighted(
+    subband: Subband, residual: Array, noise: NoiseMap, peaks: Array, misfit: float
+) -> Subband:
     """With weights that follow the noise, if they make the residual likelier by enough to pay.
 
     The map says whether the noise changes near the subband. A narrow subband then shows by itself
@@ -204,10 +218,10 @@ def _is_due(group: Group, look: Look, total: float) -> bool:
     regions = group.regions
     if group.has_trend and (look.is_clearer or look.number == 1):
         return True
-    if look.number == 1 and any(region.may_gain for region in regions):
-        if look.noise.is_even_at(group.frequency) or __import__("os").environ.get("G"):
-            return True
-    # While the residual still falls, it is mostly truncation error, which lies outside the regions.
+    may_gain = look.number == 1 and any(region.may_gain for region in regions)
+    if may_gain and look.noise.is_even_at(group.frequency):
+        return True
+    # While the residual falls, it is mostly truncation error, which lies outside the regions.
     if look.number > 1 and look.is_falling and any(region.tones for region in regions):
         return True
     return not all(_is_at_rest(region, look.transform, total) for region in regions)

@@ -195,7 +195,12 @@ def confirmed(description: Description) -> Description:
         )
         failing += [tones[-1]] * (not is_kept)
     # Tones that only imitate one another go one at a time, since the last may be real.
-    failing = failing or [tone for tone in tones if _is_undetermined(tone, is_complex=subband.record.is_complex)][:1]
+    failing = (
+        failing
+        or [tone for tone in tones if _is_undetermined(tone, is_complex=subband.record.is_complex)][
+            :1
+        ]
+    )
     fit = Fit(subband, measured.residual, tuple(tones), measured.trend, measured.residual)
     described = measured.with_tones(measured.tones, fit)
     return confirmed(described.without(failing).jointly(noise.filters)) if failing else described

@@ -38,7 +38,7 @@ def _frame_count(length: int, hop: int) -> int:
 
 
 def _frames(values: Array, hop: int) -> Iterator[tuple[int, Array]]:
-    """Tapered frames, of which the k-th is centred on sample k·hop, with the number of the first."""
+    """Tapered frames, the k-th centred on sample k·hop, each batch with the k of its first."""
     count, step = _frame_count(len(values), hop), max(CHUNK // hop, 1)
     kind = np.complex64 if values.dtype.kind == "c" else np.float32
     for first in range(0, count, step):

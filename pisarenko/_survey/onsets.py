@@ -25,7 +25,7 @@ def strikes_in(values: Array, noise: NoiseMap) -> list[int]:
     power = np.einsum("ij,ij->i", hops, hops.conj()).real + 1e-300
     is_rising = np.r_[True, power[2:] > RISE * power[:-2]]
     is_loud = noise.loudness.max(axis=1) > 1
-    strikes = []
+    strikes: list[int] = []
     for frame in np.flatnonzero(is_rising).tolist():
         if not is_loud[frame : frame + 3].any():
             continue

@@ -106,7 +106,7 @@ def _separate(spectrum: Spectrum, summits: list[int], pool: int) -> list[int]:
 def _valley_floors(spectrum: Spectrum, summits: Array) -> Array:
     """For each summit that rises clear of the valleys on both its sides, the level between peaks.
 
-    For any other it is infinite. This finds peaks that lie too close for a floor to show beside them.
+    For any other it is infinite. This finds peaks too close for a floor to show between them.
     """
     steps, heights = np.arange(1, 2 * NEAR_BINS), spectrum.power[summits]
     sides = spectrum.at(summits[:, None, None] + np.array([-steps, steps]))

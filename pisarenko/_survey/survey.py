@@ -19,7 +19,7 @@ NEARLY_ALL = 0.9
 SHARP = 100.0
 # Peaks that cover under this share of their span are lines, however their sum may move.
 COMB = 0.2
-# Sidebands are evenly spaced to within this share, and have under that share of the carrier's power.
+# Sidebands are evenly spaced to this share, and have under that share of the carrier's power.
 IN_STEP, SIDEBAND = 0.05, 0.4
 MOST_SIDEBANDS = 8
 # They span under this share of its frequency. Harmonics are evenly spaced too.
@@ -65,7 +65,9 @@ def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
         below = _sideband_count([carrier, *merged[: -MOST_SIDEBANDS - 1 : -1]], gap)
         above = _sideband_count(peaks[index : index + MOST_SIDEBANDS + 1], gap) if below else 0
         family = merged[len(merged) - below :] + peaks[index : index + above + 1]
-        is_narrow = above and family[-1].high - family[0].low < WIDEST_FAMILY * abs(carrier.frequency)
+        is_narrow = above and family[-1].high - family[0].low < WIDEST_FAMILY * abs(
+            carrier.frequency
+        )
         if is_narrow and not _is_comb(family):
             power = sum(peak.power for peak in family)
             carrier = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
@@ -80,7 +82,9 @@ def _refined(
     coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], spectrum: Spectrum
 ) -> list[Peak]:
     """A peak gives way to the finer ones in it, unless they are the sidebands of one tone."""
-    places, kept, covered = [peak.frequency for peak in fine], [], set()
+    places = [peak.frequency for peak in fine]
+    kept: list[Peak] = []
+    covered: set[int] = set()
     gap, is_real = SLOW_MODULATION / spectrum.length, not spectrum.is_complex
     for peak in coarse:
         first, last = bisect.bisect(places, peak.low), bisect.bisect(places, peak.high)

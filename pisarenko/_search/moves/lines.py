@@ -66,7 +66,7 @@ def strongest_line(scope: Scope, fit: Fit) -> Tone:
 
 
 def sharp_lines(scope: Scope, fit: Fit) -> list[Tone]:
-    """Steady tones at the roots of what the fit leaves, if they stand alone above the rest of it."""
+    """Steady tones at the roots of what the fit leaves, if they stand out of the rest of it."""
     spectrum, subband = fit.spectrum, scope.subband
     low, high = scope.interval(fit)
     power = spectrum.between(low, high)

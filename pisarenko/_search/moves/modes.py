@@ -46,13 +46,13 @@ class Pencil(NamedTuple):
     gate: tuple[int, int]
 
     @property
-    def count(self) -> int:
-        """Of the directions that are over the noise."""
+    def rank(self) -> int:
+        """The number of directions that are over the noise."""
         return int(np.count_nonzero(self.energies > ABOVE_NOISE * self.noise))
 
     def count_of_modes(self, *, is_steady: bool) -> int:
-        """That count, or 0 if the energies fade away as those of a wandering tone do."""
-        count = self.count
+        """The rank, or 0 if the energies fade away as those of a wandering tone do."""
+        count = self.rank
         if not 0 < count < len(self.energies):
             return 0
         drop = self.energies[count - 1] / max(self.energies[count], self.noise)

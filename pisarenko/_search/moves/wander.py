@@ -17,7 +17,7 @@ from ..scope import Scope
 
 # A real tone's spline reaches at most this share of its frequency to either side.
 WIDEST_WANDER = 0.3
-# What spreads its middle half over more than this share of its frequency is noise: its Q is under 5.
+# A peak whose middle half is wider than this share of its frequency is noise: its Q is under 5.
 BROADEST = 0.2
 # A subband has so many samples for each coefficient, or the truncation error grows at its ends.
 SAMPLES_PER_KNOT = 5.0
@@ -120,7 +120,7 @@ def widened(scope: Scope, fit: Fit) -> tuple[Fit, Band]:
 
 
 def _gates(scope: Scope, rigid: Fit) -> list[tuple[int, int]]:
-    """Where it sounds, from a soft start or a sharp one. A known onset near them is the only one."""
+    """Where it sounds, from a soft start or a sharp one. A known onset near them overrules both."""
     soft, end, blur = scope.sounding(rigid)
     length = scope.subband.record.length
     sharp = min((tone.onset for tone in rigid.tones), default=soft)
