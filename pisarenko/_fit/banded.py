@@ -44,6 +44,11 @@ class Bank(NamedTuple):
     def frequencies(self) -> Array:
         return self.numbers[:, 2]
 
+    @property
+    def size(self) -> int:
+        """The count of its free numbers."""
+        return int(self.is_free.sum())
+
     def only(self, chosen: Array) -> "Bank":
         return Bank(self.numbers[chosen], self.is_free[chosen])
 

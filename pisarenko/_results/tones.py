@@ -151,7 +151,7 @@ class Tones:
 
     Attributes:
         frequencies, frequency_errors: In cycles per unit of time. Where the frequency moves, it
-            is the mean, weighted by power. A wandering tone's error is how far its frequency varies.
+            is the mean, weighted by power. A wandering tone's error is how far it varies.
         amplitudes, amplitude_errors: That of a steady tone with the same power over the whole
             record. A wandering tone's error is how far its amplitude varies.
         phases, phase_errors: In radians, at the first sample.

@@ -51,7 +51,7 @@ def _offers(scope: Scope, fit: Fit, *, may_add: bool) -> Offers:
         yield from add_lines(scope, fit)
 
 
-def _improved(scope: Scope, fit: Fit, *, may_add: bool) -> Fit:
+def improved(scope: Scope, fit: Fit, *, may_add: bool) -> Fit:
     """By the moves that lower the score, for as long as they get somewhere."""
     for _ in range(ROUNDS + len(fit.tones)):
         better = scope.best([fit, *_offers(scope, fit, may_add=may_add)])
@@ -96,7 +96,7 @@ def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
         return fit, gate
     if scope.subband.is_steady and not current.tones:
         fit = scope.best([fit, scope.trial([line], TRIAL_STEPS)]) or fit
-    return _improved(scope, fit, may_add=False), gate
+    return improved(scope, fit, may_add=False), gate
 
 
 def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil | None) -> Fit:
@@ -125,7 +125,7 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
     if not is_done and scope.subband.is_steady and _may_be_crowd(scope, one, gate):
         best = scope.best([best, *crowd(scope, best, gate)]) or best
     is_hopeless = scope.left_by(best) > STRIDE * scope.left_by(one) and not scope.is_exact(best)
-    return one if best is one or is_hopeless else _improved(scope, best, may_add=True)
+    return one if best is one or is_hopeless else improved(scope, best, may_add=True)
 
 
 def _may_be_crowd(scope: Scope, one: Fit, gate: tuple[int, int]) -> bool:
@@ -136,12 +136,11 @@ def _may_be_crowd(scope: Scope, one: Fit, gate: tuple[int, int]) -> bool:
     return scope.left_by(one) > ROUGH_MISFIT and is_lasting and not modulation_of(values).is_vibrato
 
 
-def several_tones(scope: Scope) -> Fit | None:
+def all_modes(scope: Scope) -> Fit | None:
     """As many as the pencil of the whole region shows."""
     pencil = pencil_of(scope, scope.blank, (0, scope.subband.record.length), 2 * MOST_BEAMS)
     count = pencil.count_of_modes(is_steady=True) if pencil else 0
-    fit = scope.best(modes(scope, pencil, count)) if pencil and count else None
-    return fit and _improved(scope, fit, may_add=True)
+    return scope.best(modes(scope, pencil, count)) if pencil and count else None
 
 
 def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:

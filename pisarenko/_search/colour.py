@@ -15,7 +15,7 @@ from .._lines.lines import default_order, roots_between
 from .._model.envelopes import STEADY
 from .._model.trend import MOST_TERMS
 from .._survey.floor import floor_near
-from .choice import choose, one_tone, several_tones
+from .choice import all_modes, choose, improved, one_tone
 from .description import Description
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
@@ -57,10 +57,12 @@ def in_its_noise(description: Description, turns: int = TURNS) -> Description:
     return description
 
 
-def _better(description: Description, offers: Offers) -> Description:
+def _better(
+    description: Description, offers: Offers, least_gain: float = LEAST_GAIN
+) -> Description:
     fitted = (in_its_noise(offer, turns=1) for offer in offers if offer)
     best = min(fitted, key=lambda offer: offer.score, default=description)
-    return in_its_noise(best) if best.score < description.score - LEAST_GAIN else description
+    return in_its_noise(best) if best.score < description.score - least_gain else description
 
 
 def _with_new(description: Description, low: float, high: float) -> Description:
@@ -194,19 +196,36 @@ def _as_more(description: Description) -> Offers:
 
 
 def _as_crowd(description: Description) -> Offers:
-    """All tones at once. In a crowd each is the others' noise, so that none pays alone."""
+    subband = description.subband
+    tried = tuple(region for region in description.regions if not region.tones)
+    bare = replace(description.without(description.tones), regions=tried)
+    scope = _with_new(bare, *subband.record.band).scope(-1)
+
+    def described_by(fit: Fit) -> Description:
+        regions = (*tried, *regions_for(fit.tones, chosen_at=math.inf))
+        return replace(bare, regions=regions, trend=fit.trend, residual=fit.residual)
+
+    fit = all_modes(scope)
+    hopeless = description.score + CERTAIN * subband.record.penalties.tone
+    if fit and described_by(fit).score < hopeless:
+        yield described_by(improved(scope, fit, may_add=True))
+
+
+def as_crowd(description: Description) -> Description:
+    """With all tones found at once, if that is better. In a crowd each is the others' noise."""
     subband = description.subband
     if not (subband.is_whole and subband.count <= SHORT and subband.record.is_even):
-        return
-    is_explained = (
-        description.noise.is_white and description.left.energy < description.as_fit.energies.sum()
+        return description
+    tonal = description.as_fit.energies.sum()
+    is_explained = description.noise.is_white and description.left.energy < tonal
+    # Tones of several kinds side by side may only imitate modes that overlap.
+    is_plain = all(
+        region.is_exact and len({tone.envelope for tone in region.tones}) < 2
+        for region in description.regions
     )
-    if is_explained and all(region.is_exact for region in description.regions):
-        return
-    bare = replace(description.without(description.tones), regions=())
-    if fit := several_tones(_with_new(bare, *subband.record.band).scope(0)):
-        regions = regions_for(fit.tones, chosen_at=0.0)
-        yield replace(bare, regions=regions, trend=fit.trend, residual=fit.residual)
+    return (
+        description if is_explained and is_plain else _better(description, _as_crowd(description))
+    )
 
 
 def _removals(description: Description) -> Offers:
@@ -231,10 +250,15 @@ def _has_slow_peak(description: Description) -> bool:
     )
 
 
+def _chance_gain(description: Description) -> float:
+    """A filter that is fitted to the same samples overstates a tone, the more the longer it is."""
+    subband, order = description.subband, len(description.noise.filters) - 1
+    return LEAST_GAIN + subband.record.penalties.tone * 2 * order / subband.present
+
+
 def by_score(description: Description) -> Description:
     """With the tones added and taken out that lower the score, and fitted for its noise."""
-    description = in_its_noise(description)
-    description = _better(description, _as_crowd(description))
+    description = as_crowd(in_its_noise(description))
     description = _better(description, _as_more(description))
     if len(description.trend) == 2 and description.subband.count <= SHORT:
         description = _better(description, _additions(description.jointly(terms=1)))
@@ -245,7 +269,8 @@ def by_score(description: Description) -> Description:
             and not _has_slow_peak(description)
         ):
             break
-        if (better := _better(description, _additions(description))) is description:
+        better = _better(description, _additions(description), _chance_gain(description))
+        if better is description:
             break
         description = better
     while (better := _better(description, _removals(description))) is not description:

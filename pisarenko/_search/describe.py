@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from .choice import choose
-from .colour import by_score, in_its_noise, with_best_trend
+from .colour import as_crowd, by_score, in_its_noise, with_best_trend
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
 from .moves.shape import TRIAL_STEPS
 from .moves.wander import covering, is_too_broad, widened
 from .region import Region
+from .rows import with_exact_rows
 from .scope import Scope
 from .sketch import sketched
 from .verdict import confirmed
@@ -32,8 +33,12 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
         return True
     if scope.subband.is_steady and region.is_promising and not region.is_proven:
         return True
-    if scope.subband.is_steady and region.rigid:  # its spline may only have taken up leakage
-        fit = scope.trial(region.rigid, TRIAL_STEPS)
+    if scope.subband.is_steady and not region.is_exact:  # its misfit may only have been leakage
+        fit = (
+            scope.trial(region.rigid or region.tones, TRIAL_STEPS)
+            if region.rigid or region.is_rigid
+            else None
+        )
         if fit and scope.is_exact(fit):
             return True
     level = scope.floor(scope.current).level * scope.subband.to_level
@@ -66,6 +71,8 @@ def _with_region_described(description: Description, index: int) -> Description:
         )
     elif not region.is_rigid:
         fit = covering(scope, fit)
+    elif region.is_proven and any(tone.row for tone in fit.tones):  # they may have moved apart
+        fit = with_exact_rows(scope, fit)
     if fit.tones and fit.tones[-1].is_spline:
         fit, (low, high) = widened(scope, fit)
         is_cramped = high - low > 2 * fit.tones[-1].half_bandwidth
@@ -79,11 +86,7 @@ def _with_region_described(description: Description, index: int) -> Description:
             kept = replace(description.regions[index], chosen_at=0.0)
             return description.with_region(index, kept, scope.current)
     # Enough tones can imitate any rumble, and leave no floor by which to tell.
-    if (
-        description.has_colour
-        and len(fit.tones) > len(scope.current.tones) + 1
-        and is_too_broad(scope)
-    ):
+    if description.has_colour and len(fit.tones) > len(scope.current.tones) and is_too_broad(scope):
         bare = description.with_region(index, replace(region, is_exact=False), scope.blank)
         return min(bare, in_its_noise(described), key=lambda each: each.score)
     return described
@@ -92,12 +95,12 @@ def _with_region_described(description: Description, index: int) -> Description:
 def describe(description: Description) -> Description:
     """The description after one more look at each region that holds a tone, or is new."""
     description = sketched(description)
-    before = [tone.parameters for tone in description.tones]
+    before = description.outline
     regions, was_open = description.regions, any(each.is_open for each in description.regions)
     for index in sorted(range(len(regions)), key=lambda index: -regions[index].power):
         if regions[index].tones or regions[index].is_open:
             description = _with_region_described(description, index)
-    is_changed = before != [tone.parameters for tone in description.tones]
+    is_changed = before != description.outline
     if is_changed and len(regions) > 1:
         description = description.jointly()
     if not description.subband.record.is_even:
@@ -107,4 +110,6 @@ def describe(description: Description) -> Description:
     is_calm = not (was_open or is_changed) or not description.subband.is_whole
     if description.has_colour and is_calm:
         description = by_score(description)
+    elif not all(tone.is_plain for tone in description.tones):
+        description = as_crowd(description)
     return confirmed(description)

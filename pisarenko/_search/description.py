@@ -38,6 +38,11 @@ class Description:
     def tones(self) -> list[Tone]:
         return [tone for region in self.regions for tone in region.tones]
 
+    @property
+    def outline(self) -> list[list[int]]:
+        """How many free numbers each tone of each region has."""
+        return [[tone.parameters for tone in each.tones] for each in self.regions if each.tones]
+
     @cached_property
     def as_fit(self) -> Fit:
         """That of all its tones."""

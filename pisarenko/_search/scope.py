@@ -105,7 +105,7 @@ class Scope:
         return self.subband.interval(low, high)
 
     def floor(self, fit: Fit) -> Floor:
-        """Of what the fit leaves beside the region. A fit worse than the present cannot raise it."""
+        """Of what the fit leaves beside the region, but no higher than that of the present fit."""
         if fit not in self._floors:
             floor = self._floor_of(fit)
             is_rival = fit is not self.current and self.current.tones

@@ -1,6 +1,7 @@
 """A first, rough description of new regions, so that none is judged by what the others leak."""
 
 from dataclasses import replace
+from itertools import compress
 
 from .choice import BRIEF_MISFIT, MOST_BRIEF
 from .description import Description
@@ -32,7 +33,7 @@ def _clusters(description: Description) -> list[list[Region]]:
 
 
 def _with_modes(description: Description, cluster: list[Region]) -> Description:
-    """With those of the cluster's pencil shared out among its regions, if a few explain it."""
+    """With those of the cluster's pencil shared out among the new regions, if a few explain it."""
     union = Region(cluster[0].low, cluster[-1].high)
     scope = replace(description, regions=(*description.regions, union)).scope(-1)
     pencil = pencil_of(scope, scope.blank, scope.sure_gate(scope.blank))
@@ -42,13 +43,11 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
     fit = scope.best(modes(scope, pencil, count))
     if not fit or scope.left_by(fit) > BRIEF_MISFIT:
         return description
-    homes = [min(cluster, key=lambda each: each.distance(tone.frequency)) for tone in fit.tones]
+    new = [region for region in description.regions if region.is_new]
+    homes = [min(new, key=lambda each: each.distance(tone.frequency)) for tone in fit.tones]
     regions = tuple(
-        replace(
-            region,
-            tones=tuple(t for t, home in zip(fit.tones, homes, strict=True) if home is region),
-        )
-        if region in cluster
+        replace(region, tones=tuple(compress(fit.tones, (home is region for home in homes))))
+        if region in homes
         else region
         for region in description.regions
     )
@@ -68,5 +67,6 @@ def _with_lines(description: Description) -> Description:
 
 def sketched(description: Description) -> Description:
     for cluster in _clusters(description):
-        description = _with_modes(description, cluster)
+        if all(region in description.regions for region in cluster):  # none has a mode by now
+            description = _with_modes(description, cluster)
     return _with_lines(description)

@@ -191,6 +191,18 @@ def _with_pairs(record: Record, rows: Array, fit: BankFit, standing: Standing) -
     return fit_bank(others.plus(trial.bank.only(np.repeat(is_exact, 2))), rows, STEPS, rounding)
 
 
+def _are_misfits(bank: Bank, standing: Standing, penalty: float) -> Array:
+    """Whether each tone only imitates the part of a stronger one that a decay and a drift miss."""
+    heights, is_shaped = standing.heights, bank.is_free[:, 3:].any(axis=1)
+    gaps = np.abs(np.subtract.outer(bank.frequencies, bank.frequencies))
+    skirts = np.clip(OVER_MISFIT * standing.misfits, MISFIT**2 * heights, MISFIT * heights)
+    is_rough = standing.misfits > penalty * standing.quiet
+    is_under_skirt = (gaps < SKIRT_BINS) & is_rough & (heights[:, None] < skirts)
+    nearest = gaps - np.abs(np.subtract.outer(bank.numbers[:, 4], bank.numbers[:, 4])) / 2
+    is_unresolved = (nearest < 1) & is_shaped & (heights[:, None] < heights)
+    return np.logical_or.reduce(is_under_skirt | is_unresolved, axis=1)
+
+
 def _plainest(fit: BankFit, standing: Standing, record: Record) -> Bank:
     """The tones that pay, each without the rates that do not, by Wald's test."""
     numbers, is_free = fit.bank.numbers, fit.bank.is_free.copy()
@@ -198,10 +210,7 @@ def _plainest(fit: BankFit, standing: Standing, record: Record) -> Bank:
     is_free[:, 3:] &= numbers[:, 3:] ** 2 > 2 * FEATURE * variances[:, 3:]
     features = is_free[:, 3:].sum(axis=1) * FEATURE
     is_kept = standing.nats - features > record.penalties.tone
-    is_near = np.abs(np.subtract.outer(numbers[:, 2], numbers[:, 2])) < SKIRT_BINS
-    is_stronger = standing.heights > standing.heights[:, None]
-    skirts = (is_near * is_stronger * standing.misfits).max(axis=1, initial=0)
-    is_kept &= standing.heights > OVER_MISFIT * skirts
+    is_kept &= ~_are_misfits(fit.bank, standing, record.penalties.tone)
     return Bank(numbers * is_free, is_free).only(is_kept)
 
 
@@ -274,11 +283,9 @@ def search_window(record: Record, band: Band | None) -> list[Tone] | None:
         bank = fit.bank.plus(_started(survey, summits[chosen], ratios[chosen]))
         fit = fit_bank(bank, rows, STEPS, rounding)
     fit = _with_pairs(record, rows, fit, _standing(record, fit))
-    for look in range(LOOKS):
-        plainest = _plainest(fit, _standing(record, fit), record)
-        if look and plainest.is_free.sum() == fit.bank.is_free.sum():
-            break
-        fit = fit_bank(plainest, rows, LAST_STEPS, rounding)
+    fit = fit_bank(_plainest(fit, _standing(record, fit), record), rows, LAST_STEPS, rounding)
+    while (bank := _plainest(fit, _standing(record, fit), record)).size < fit.bank.size:
+        fit = fit_bank(bank, rows, LAST_STEPS, rounding)
     if _is_undescribed(record, fit, band):
         return None
     return _tones_of(record, fit)

@@ -108,7 +108,9 @@ def test_no_window_waits_for_the_garbage_collector():
 
 
 def test_each_partial_of_the_flute_is_one_track():
-    _, found, ids = columns(track(*pisarenko.read(outside("recordings/flute_A4.wav"))))
+    times, found, ids = columns(track(*pisarenko.read(outside("recordings/flute_A4.wav"))))
+    # At 2 s the pitch drops while the room still rings, and the spectrum has a peak for each.
+    is_released = abs(times - 2) < 0.01
     for number in range(1, 6):
-        own = ids[abs(found / (443.5 * number) - 1) < 0.03]
+        own = ids[(abs(found / (443.5 * number) - 1) < 0.03) & ~is_released]
         assert len(set(own)) == 1 and len(own) >= 38
