@@ -16,7 +16,7 @@ from .description import Description
 from .moves.lines import line_at, strongest_line
 from .region import CLOSE, Region, regions_for
 from .search import Findings, described
-from .subbands import Look
+from .subbands import look_at
 from .verdict import confirmed
 
 # Roots that compete for one place, by each measure.
@@ -62,7 +62,7 @@ def filled_up(findings: Findings, wanted: int) -> Findings:
     record, band = findings.record, findings.band or findings.record.band
     residual = record.residual_of(findings.model)
     if findings.is_one_subband:
-        return described(findings, Look(record, residual), partial(_with_one_more, band=band))
+        return described(findings, look_at(record, residual), partial(_with_one_more, band=band))
     spectrum = record.periodogram(joined(residual), record.least_level)
     half = CLOSE / record.length
     new: list[Region] = []
@@ -74,7 +74,7 @@ def filled_up(findings: Findings, wanted: int) -> Findings:
             break
     regions = tuple(sorted([*findings.regions, *new], key=lambda region: region.middle))
     findings = replace(findings, regions=regions)
-    return described(findings, Look(record, residual), _with_lines)
+    return described(findings, look_at(record, residual), _with_lines)
 
 
 def _highest_peaks(spectrum: Spectrum, band: Band) -> list[float]:

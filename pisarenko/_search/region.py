@@ -22,6 +22,8 @@ SKIRT_RATIO = 10.0
 RISEN = 2.0
 # Tones are close within this many times the sum of their half-bandwidths.
 CLOSE = 3.0
+# Regions leak into one another across a gap of up to this share of the narrower one's width.
+LEAKING_GAP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,10 @@ class Region:
 
     def distance(self, frequency: float) -> float:
         return max(self.low - frequency, frequency - self.high, 0.0)
+
+    def leaks_into(self, other: "Region") -> bool:
+        gap = max(self.low - other.high, other.low - self.high)
+        return gap <= LEAKING_GAP * min(self.width, other.width)
 
     @property
     def may_gain(self) -> bool:

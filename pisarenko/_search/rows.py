@@ -7,10 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._checks import Array
 from .._fit.fit import Fit
 from .._model.baseband import SLOW_MODULATION, modulation_of
 from .._model.tone import Tone
 from .._model.waves import energy_of, envelope_of
+from .._survey.survey import IN_STEP
 from .moves.modes import CHANCE_NEPERS
 from .region import CLOSE
 from .scope import Scope
@@ -57,12 +59,22 @@ def _has_died(tone: Tone) -> bool:
     return tone.decay * tone.span > CHANCE_NEPERS
 
 
+def _pulsates(gaps: Array) -> bool:
+    """Whether most of these gaps between lines, in bins, are the same slow rate."""
+    usual = np.median(gaps)
+    in_step = np.count_nonzero(np.abs(gaps - usual) < IN_STEP * usual)
+    return bool(in_step > max(len(gaps) / 2, 1) and usual < SLOW_MODULATION)
+
+
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
-    """Whether the sum of its tones is one tone's bursts, a slow vibrato or a fade."""
+    """Whether the sum of its tones is one tone's bursts, pulses, slow vibrato or fade."""
     tones, gaps = fit.tones, _gaps(fit.tones)
     if not gaps:
         return True
-    widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
+    bins = np.array([gap * min(a.duration, b.duration) for a, b, gap in gaps])
+    if not scope.subband.is_steady and _pulsates(bins) and not any(map(_has_died, tones)):
+        return True
+    widest = bins.max()
     if widest > SLOW_MODULATION or len(tones) == 2:
         return False
     values = envelope_of(tones).values

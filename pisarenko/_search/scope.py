@@ -152,6 +152,11 @@ class Scope:
         level = self.floor(fit).level * (2 / self.subband.parts) ** 2 * self.subband.grid.step
         return level / baseband.step * record.length / record.count
 
+    @cached_property
+    def _strikes(self) -> list[int]:
+        """Those before which the region is silent."""
+        return sorted(filter(self._starts_at, self.subband.record.strikes))
+
     def sounding(self, fit: Fit) -> tuple[int, int, float]:
         """The first and the last sample at which the region sounds, and how blurred they are."""
         around = self._wide_sound
@@ -159,12 +164,15 @@ class Scope:
         quiet = np.sort((np.abs(around.values) ** 2 * around.weights)[around.weights > 0])
         variance = min(self.variance_in(around, fit), quiet[len(quiet) // 4] / QUIET_SHARE + 1e-300)
         (onset, end), blur = around.sounding(variance), 3 * around.step
-        power = np.abs(around.values) ** 2
-        for strike in sorted(self.subband.record.strikes):
-            before = power[around.times < strike - blur].sum()
-            if onset < strike < end and before < BEFORE_STRIKE * power.sum():
-                onset = strike
+        onset = max((strike for strike in self._strikes if onset < strike < end), default=onset)
         return onset, end, blur
+
+    def _starts_at(self, strike: int) -> bool:
+        """The past is cut off before it is filtered, or the strike would ring on into it."""
+        whole = self.current.baseband(self.middle)
+        past = whole._replace(values=whole.values * (whole.times < strike - 2 * whole.step))
+        before = past.narrowed((self.high - self.low) / 2).values
+        return np.vdot(before, before).real < BEFORE_STRIKE * np.sum(np.abs(self.sound.values) ** 2)
 
     def sure_gate(self, fit: Fit) -> tuple[int, int]:
         """That in which the region surely sounds, without what its filter has smeared."""

@@ -26,7 +26,7 @@ from .description import Description
 from .moves.click import without_clicks
 from .region import Region, sure_edges, with_peaks
 from .sharpening import sharpened
-from .subbands import WIDEST_REGION, Look, describe_in_subbands, filled, new_peaks
+from .subbands import WIDEST_REGION, Look, describe_in_subbands, filled, look_at, new_peaks
 
 log = logging.getLogger("pisarenko")
 
@@ -175,17 +175,15 @@ def described(findings: Findings, look: Look, change: Change) -> Findings:
     if findings.is_one_subband:
         return _described_whole(findings, look, change)
     done = describe_in_subbands(findings.as_whole(look.residual), look, change)
-    rough = replace(findings, regions=tuple(done.regions), trend=done.trend)
-    regions, record = sharpened(findings.record, rough.model, done.regions, done.steps)
+    regions, record = sharpened(findings.record, done.trend, done.regions, done.steps)
     is_sharp = all(each in done.regions or not each.is_precise for each in regions)
     is_settled = is_sharp and not done.has_moved
-    return replace(rough, record=record, regions=tuple(regions), is_settled=is_settled)
+    return replace(
+        findings, record=record, regions=tuple(regions), trend=done.trend, is_settled=is_settled
+    )
 
 
 def _after_pass(findings: Findings, look: Look) -> Findings:
-    if not look.number and findings.record.is_even:
-        strikes = frozenset(strikes_in(joined(look.residual), look.noise))
-        findings = replace(findings, record=replace(findings.record, strikes=strikes))
     findings = described(_surveyed(findings, look), look, describe)
     if not look.number and (findings.tones or not look.noise.is_even):  # only now can it be mapped
         return replace(findings, is_settled=False)
@@ -216,7 +214,10 @@ def search(
         is_rough = not all(region.is_exact for region in findings.regions)
         if findings.is_settled and not is_clearer and (is_same or is_rough):
             break
-        look = Look(seen, residual, number, is_falling, is_clearer)
+        look = look_at(seen, residual)
+        if not number and record.is_even:
+            seen = replace(seen, strikes=frozenset(strikes_in(joined(residual), look.noise)))
+        look = Look(seen, residual, look.noise, number, is_falling, is_clearer)
         findings = _after_pass(replace(findings, record=seen), look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
     return findings

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._checks import Array
 from .._fit.record import Record
 from .._model.penalties import EDGE
 from .._model.tone import Model, Tone
@@ -34,7 +35,7 @@ def _best_sample(record: Record, model: Model, tones: list[Tone], now: int, reac
 
 
 def sharpened(
-    record: Record, model: Model, regions: Sequence[Region], steps: Sequence[float]
+    record: Record, trend: Array, regions: Sequence[Region], steps: Sequence[float]
 ) -> tuple[list[Region], Record]:
     """`steps` are the distances between the samples of each region's subband.
 
@@ -52,12 +53,13 @@ def sharpened(
                 sharing[now, id(tone)] = [(tone, step)]
     gated = {id(tone): tone for tone, _ in tones}
     strikes = set(record.strikes)
-    for (now, _), members in sharing.items():
+    # One at a time, and the strikes last, or a right edge would move to make up for a wrong one.
+    for (now, _), members in sorted(sharing.items(), key=lambda item: item[0][0] in strikes):
         group, longest = [tone for tone, _ in members], max(step for _, step in members)
         if any(tone.is_spline for tone in group):
             continue
         reach = int(min((END_SAMPLES + 1) * longest, min(tone.duration for tone in group) / 2))
-        edge = _best_sample(record, model, group, now, reach)
+        edge = _best_sample(record, Model(tuple(gated.values()), trend), group, now, reach)
         for tone in group if edge != now else ():
             own = gated[id(tone)]
             gate = (edge, own.end) if tone.onset == now else (own.onset, edge)

@@ -11,8 +11,6 @@ from .region import Region
 
 # A region of up to so many bins most likely holds one steady tone.
 LINE_BINS = 12
-# Regions leak into one another across a gap of up to this share of the narrower one's width.
-LEAKING_GAP = 0.5
 
 
 def _is_line(region: Region, length: int) -> bool:
@@ -24,7 +22,7 @@ def _clusters(description: Description) -> list[list[Region]]:
     runs: list[list[Region]] = []
     for region in filter(lambda each: each.is_new, description.regions):
         last = runs[-1][-1] if runs else None
-        if last and region.low - last.high <= LEAKING_GAP * min(region.width, last.width):
+        if last and last.leaks_into(region):
             runs[-1].append(region)
         else:
             runs.append([region])

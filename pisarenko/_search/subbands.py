@@ -22,7 +22,7 @@ from .._survey.floor import filling_for
 from .._survey.noise_map import NoiseMap, loudness_of, map_noise, without_bands
 from .description import Description
 from .hidden import hidden_lines
-from .region import Region, sure_edges
+from .region import OTHER_SCALE, Region, sure_edges
 
 log = logging.getLogger("pisarenko")
 
@@ -65,13 +65,10 @@ class Look:
 
     record: Record
     residual: Array
+    noise: NoiseMap
     number: int = 0  # of the pass, from 0
     is_falling: bool = False  # whether its energy has halved since the last pass
     is_clearer: bool = False  # whether that has, or its typical power
-
-    @cached_property
-    def noise(self) -> NoiseMap:
-        return map_noise(joined(self.residual), self.record.absent, self.record.least_level)
 
     @cached_property
     def transform(self) -> Transform:
@@ -86,6 +83,10 @@ class Look:
             heights = [each.power / each.width for each in regions if each.tones or each.is_open]
             return weighted(subband, residual, self.noise, peaks, MISFIT * min(heights, default=0))
         return subband
+
+
+def look_at(record: Record, residual: Array) -> Look:
+    return Look(record, residual, map_noise(joined(residual), record.absent, record.least_level))
 
 
 def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
@@ -103,6 +104,18 @@ def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
     yield from _packed(regions[cut:], length)
 
 
+def _with_neighbours(wide: Region, regions: Sequence[Region]) -> list[Region]:
+    """With those of its own scale that it leaks into, as far as its subband has room for them."""
+    run = [wide]
+    for other in regions:
+        is_near = other is not wide and wide.leaks_into(other)
+        if is_near and OTHER_SCALE * other.width > wide.width:
+            span = max(other.high, run[-1].high) - min(other.low, run[0].low)
+            if SHARED_ROOM * span <= ROOM * wide.width:
+                run = sorted([*run, other], key=lambda region: region.middle)
+    return run
+
+
 def _is_at_end(region: Region, end: float, length: int) -> bool:
     """Whether it is for the real subband at 0 or at half the rate."""
     middle, half = abs(region.middle - end) * length, region.width * length / 2
@@ -117,12 +130,13 @@ def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
         rest = [each for each in rest if each not in near]
         if near or not end:
             groups.append(Group(near, end, NARROWEST_SUBBAND, True))
-    narrow = [each for each in rest if ROOM * each.width * length <= NARROWEST_SUBBAND]
-    for run in _packed(narrow, length) if narrow else ():
+    for wide in sorted(rest, key=lambda region: -region.width):
+        if ROOM * wide.width * length > NARROWEST_SUBBAND and wide in rest:
+            run = _with_neighbours(wide, rest)
+            rest = [each for each in rest if each not in run]
+            groups.append(Group(run, (run[0].low + run[-1].high) / 2, ROOM * wide.width * length))
+    for run in _packed(rest, length) if rest else ():
         groups.append(Group(run, (run[0].low + run[-1].high) / 2, NARROWEST_SUBBAND))
-    for each in rest:
-        if ROOM * each.width * length > NARROWEST_SUBBAND:
-            groups.append(Group([each], each.middle, ROOM * each.width * length))
     return groups
 
 

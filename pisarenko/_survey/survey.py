@@ -56,26 +56,30 @@ def _sideband_count(peaks: list[Peak], gap: float) -> int:
     return len(peaks) - 1
 
 
+def _family(peaks: list[Peak], index: int) -> slice:
+    """The most peaks around that one, itself included, that lie as a carrier's sidebands do."""
+    downwards = peaks[max(index - MOST_SIDEBANDS, 0) : index + 1][::-1]
+    upwards = peaks[index : index + MOST_SIDEBANDS + 1]
+    gaps = [abs(side[1].frequency - side[0].frequency) for side in (downwards, upwards) if side[1:]]
+    counts = [(_sideband_count(downwards, gap), _sideband_count(upwards, gap)) for gap in gaps]
+    below, above = max(counts, key=sum, default=(0, 0))
+    return slice(index - below, index + above + 1)
+
+
 def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
     """A carrier and its sidebands as one peak, unless they are a comb. A fit must tell the rest."""
-    merged, index = peaks[:1], 1
-    while index < len(peaks) - 1:
-        carrier = peaks[index]
-        gap = (peaks[index + 1].frequency - merged[-1].frequency) / 2
-        below = _sideband_count([carrier, *merged[: -MOST_SIDEBANDS - 1 : -1]], gap)
-        above = _sideband_count(peaks[index : index + MOST_SIDEBANDS + 1], gap) if below else 0
-        family = merged[len(merged) - below :] + peaks[index : index + above + 1]
-        is_narrow = above and family[-1].high - family[0].low < WIDEST_FAMILY * abs(
-            carrier.frequency
-        )
-        if is_narrow and not _is_comb(family):
+    merged: list[Peak] = []
+    done = 0
+    for index, carrier in enumerate(peaks):
+        members = _family(peaks, index)
+        family = peaks[members]
+        is_narrow = family[-1].high - family[0].low < WIDEST_FAMILY * abs(carrier.frequency)
+        if len(family) > 2 and members.start >= done and is_narrow and not _is_comb(family):
             power = sum(peak.power for peak in family)
-            carrier = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
-            del merged[-below:]
-            index += above
-        merged.append(carrier)
-        index += 1
-    return merged + peaks[index:]
+            whole = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
+            merged += [*peaks[done : members.start], whole]
+            done = members.stop
+    return merged + peaks[done:]
 
 
 def _refined(
