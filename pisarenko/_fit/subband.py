@@ -37,6 +37,7 @@ class Subband:
     weights: Array  # of each sample in a fit: 0 where it is missing, and less where noise is loud
     is_steady: bool = True  # whether its noise keeps its level, or else the weights follow it
     filling: Array | None = None  # for the holes that splines have left in its noise
+    spent: float = 0.0  # the share of its noise that has gone with tones that are fitted elsewhere
 
     @property
     def count(self) -> int:
@@ -141,7 +142,7 @@ class Subband:
 
     def spectrum_of(self, whitened: Array) -> Spectrum:
         """The periodogram of values that have been multiplied by `roots`."""
-        return periodogram(whitened, self.present, self.least_level)
+        return periodogram(whitened, self.present * (1 - self.spent), self.least_level)
 
     def cycles(self, frequency: float) -> float:
         """A frequency of the record in its own spectrum. That at half the rate is mirrored."""

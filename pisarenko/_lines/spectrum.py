@@ -73,7 +73,7 @@ def in_pieces(values: Array, size: int, *, as_power: bool = False) -> Array:
     return points.ravel()[: size if is_complex else size // 2 + 1]
 
 
-def periodogram(values: Array, present: int, floor: float = 0.0) -> Spectrum:
+def periodogram(values: Array, present: float, floor: float = 0.0) -> Spectrum:
     """Of samples with zeros where they are missing. `floor` is added to every point."""
     if 2 * len(values) > WHOLE_UP_TO:
         size = PIECES * fast_length(-(-2 * len(values) // PIECES))

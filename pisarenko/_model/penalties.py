@@ -35,6 +35,16 @@ class Penalties(NamedTuple):
         knots = 2 * (len(tone.coefficients) - 1) * self.coefficient
         return self.tone + tone.envelope.features * FEATURE + knots
 
+    def of_edges(self, tones: Sequence[Tone], known_edges: Collection[int]) -> float:
+        total, edges = 0.0, [tone.end for tone in tones if tone.end < self.length]
+        for tone in tones:
+            if tone.onset in (onsets := self.of_onsets(tone)):
+                total += onsets[tone.onset]
+            else:
+                edges.append(tone.onset)
+        fresh = sum(edge not in known_edges for edge in set(edges))
+        return total + fresh * EDGE + (len(edges) - fresh) * SHARED_EDGE
+
     def of_model(
         self, tones: Sequence[Tone], trend_terms: int, known_edges: Collection[int], reals: float
     ) -> float:
@@ -47,14 +57,7 @@ class Penalties(NamedTuple):
         if used >= 1:
             return math.inf
         total = sum(map(self.of_tone, tones)) + trend_terms * self.coefficient
-        edges = [tone.end for tone in tones if tone.end < self.length]
-        for tone in tones:
-            if tone.onset in (onsets := self.of_onsets(tone)):
-                total += onsets[tone.onset]
-            else:
-                edges.append(tone.onset)
-        fresh = sum(edge not in known_edges for edge in set(edges))
-        total += fresh * EDGE + (len(edges) - fresh) * SHARED_EDGE
+        total += self.of_edges(tones, known_edges)
         return total * (-math.log1p(-used) / used if used else 1.0)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._fit.fit import Fit
 from .._model.baseband import modulation_of
-from .._model.envelopes import ALTERNATING
+from .._model.envelopes import ALTERNATING, DRIFTING_AND_DECAYING
 from .._model.penalties import FEATURE
 from .._model.tone import Tone
 from .moves import Offers
@@ -74,12 +74,13 @@ def is_plain_line(scope: Scope, fit: Fit) -> bool:
     """Whether it is one steady tone that leaves too little for any other description to pay."""
     if len(fit.tones) != 1 or not fit.tones[0].is_plain or scope.is_hemmed_in:
         return False
-    tone, subband, spectrum = fit.tones[0], scope.subband, fit.spectrum
-    half = CLOSE * tone.half_bandwidth
-    near = spectrum.between(*subband.interval(tone.frequency - half, tone.frequency + half))
-    nats = near.sum() * spectrum.length / spectrum.size / scope.floor(fit).level
-    is_clear = subband.record.is_complex or 0.5 - tone.frequency > half
-    return nats < FEATURE and is_clear and scope.is_exact(fit) and not any(move_edges(scope, fit))
+    tone, subband = fit.tones[0], scope.subband
+    is_clear = subband.record.is_complex or 0.5 - tone.frequency > CLOSE * tone.half_bandwidth
+    if not (is_clear and scope.is_exact(fit)):
+        return False
+    shaped = fit.refitted([tone.as_kind(DRIFTING_AND_DECAYING, frequency=tone.frequency)], steps=2)
+    nats = (fit.energy - shaped.energy) * subband.parts / 2 / scope.floor(fit).level
+    return nats < FEATURE and not any(move_edges(scope, fit))
 
 
 def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
@@ -145,7 +146,7 @@ def all_modes(scope: Scope) -> Fit | None:
 
 def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
     """With its rows, if its tones make peaks of their own and explain nearly all of the region."""
-    if not fit or scope.left_by(fit) > BRIEF_MISFIT:
+    if not (fit and fit.tones) or scope.left_by(fit) > BRIEF_MISFIT:
         return None
     tones = by_peaks(scope, fit.tones)
     if not tones or is_modulated(scope, fit, is_exact=False):
@@ -195,7 +196,10 @@ def choose(scope: Scope) -> Choice:
         if fit and scope.left_by(fit) < max(scope.left_by(best), ROUGH_MISFIT):
             return Choice(as_one_row(fit), False, has_few, best.tones)
     is_described = scope.left_by(best) < 0.5 or all(_is_line(tone) for tone in best.tones)
-    return Choice(best if is_described else scope.blank, is_exact=False)
+    if is_described:
+        return Choice(best, is_exact=False)
+    lines = scope.best(add_lines(scope, scope.blank))
+    return Choice(lines if lines and all(map(_is_line, lines.tones)) else scope.blank, False)
 
 
 def _is_line(tone: Tone) -> bool:

@@ -7,12 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._checks import Array
 from .._fit.fit import Fit
 from .._model.baseband import SLOW_MODULATION, modulation_of
 from .._model.tone import Tone
 from .._model.waves import energy_of, envelope_of
-from .._survey.survey import IN_STEP
+from .._survey.survey import IN_STEP, WIDEST_FAMILY
 from .moves.modes import CHANCE_NEPERS
 from .region import CLOSE
 from .scope import Scope
@@ -59,11 +58,17 @@ def _has_died(tone: Tone) -> bool:
     return tone.decay * tone.span > CHANCE_NEPERS
 
 
-def _pulsates(gaps: Array) -> bool:
-    """Whether most of these gaps between lines, in bins, are the same slow rate."""
-    usual = np.median(gaps)
-    in_step = np.count_nonzero(np.abs(gaps - usual) < IN_STEP * usual)
-    return bool(in_step > max(len(gaps) / 2, 1) and usual < SLOW_MODULATION)
+def _pulsates(tones: Sequence[Tone]) -> bool:
+    """Whether its strong tones are a carrier and the sidebands of one slow rate."""
+    most = max(map(energy_of, tones))
+    strong = [tone for tone in tones if energy_of(tone) > FAINT * most]
+    frequencies = np.sort([tone.frequency for tone in strong])
+    if len(strong) < 3 or any(map(_has_died, strong)):
+        return False
+    gaps = np.diff(frequencies)
+    is_slow = gaps.max() * min(tone.duration for tone in strong) < SLOW_MODULATION
+    is_narrow = gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean())
+    return bool(is_slow and is_narrow and np.ptp(gaps) < 2 * IN_STEP * gaps.mean())
 
 
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
@@ -71,10 +76,9 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     tones, gaps = fit.tones, _gaps(fit.tones)
     if not gaps:
         return True
-    bins = np.array([gap * min(a.duration, b.duration) for a, b, gap in gaps])
-    if not scope.subband.is_steady and _pulsates(bins) and not any(map(_has_died, tones)):
+    if not scope.subband.is_steady and _pulsates(tones):
         return True
-    widest = bins.max()
+    widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
     if widest > SLOW_MODULATION or len(tones) == 2:
         return False
     values = envelope_of(tones).values

@@ -215,13 +215,15 @@ class Scope:
         if len(fits) < 2:
             return fits[0] if fits else None
         subband, closest = self.subband, min(fits, key=lambda fit: fit.energy)
-        level, bins = self.floor(closest)
+        (level, bins), penalties = self.floor(closest), subband.record.penalties
+
+        # An edge is as broad as the subband, so all that is left in it counts as an edge's noise.
+        excess = max(closest.energy / subband.present / level - 1, 0) * subband.is_narrow
 
         def score(fit: Fit) -> float:
             nats = (fit.energy - closest.energy) * subband.parts / 2 / level
-            penalty = subband.record.penalties.of_model(
-                fit.tones, len(fit.trend), self.edges, subband.reals
-            )
+            nats += excess * penalties.of_edges(fit.tones, self.edges)
+            penalty = penalties.of_model(fit.tones, len(fit.trend), self.edges, subband.reals)
             return bins * math.log1p(nats / bins) + penalty
 
         return min(fits, key=score)

@@ -26,6 +26,7 @@ from .description import Description
 from .moves.click import without_clicks
 from .region import Region, sure_edges, with_peaks
 from .sharpening import sharpened
+from .sketch import is_comb, sketched_comb
 from .subbands import WIDEST_REGION, Look, describe_in_subbands, filled, look_at, new_peaks
 
 log = logging.getLogger("pisarenko")
@@ -184,7 +185,12 @@ def described(findings: Findings, look: Look, change: Change) -> Findings:
 
 
 def _after_pass(findings: Findings, look: Look) -> Findings:
-    findings = described(_surveyed(findings, look), look, describe)
+    findings, record = _surveyed(findings, look), findings.record
+    power = float(np.vdot(look.residual, look.residual)) / record.present * len(record.rows) / 2
+    if not findings.is_one_subband and is_comb(findings.regions, record.length, power):
+        findings = described(findings, look, sketched_comb)
+        look = replace(look, residual=record.residual_of(findings.model))
+    findings = described(findings, look, describe)
     if not look.number and (findings.tones or not look.noise.is_even):  # only now can it be mapped
         return replace(findings, is_settled=False)
     return findings

@@ -1,16 +1,19 @@
 """A first, rough description of new regions, so that none is judged by what the others leak."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
 from .choice import BRIEF_MISFIT, MOST_BRIEF
 from .description import Description
-from .moves.lines import strongest_line
+from .moves.lines import sharp_lines, strongest_line
 from .moves.modes import modes, pencil_of
 from .region import Region
 
 # A region of up to so many bins most likely holds one steady tone.
 LINE_BINS = 12
+# From so many lines on, one subband cannot hold them all. Chains of them take up to so many bins.
+COMB_LINES, CHAIN_BINS = 16, 48
 
 
 def _is_line(region: Region, length: int) -> bool:
@@ -52,15 +55,28 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
     return replace(description, regions=regions, trend=fit.trend, residual=fit.residual)
 
 
-def _with_lines(description: Description) -> Description:
-    """With a steady tone in each narrow region that is new."""
+def _with_lines(description: Description, most_bins: float = LINE_BINS) -> Description:
+    """With steady tones in each new region of at most so many bins."""
     length, regions = description.subband.record.length, list(description.regions)
     for index, region in enumerate(regions):
-        if region.is_new and _is_line(region, length):
-            line = strongest_line(description.scope(index), description.left)
-            regions[index] = replace(region, tones=(line,))
+        if region.is_new and region.width * length <= most_bins:
+            scope, left = description.scope(index), description.left
+            is_line = _is_line(region, length)
+            lines = [strongest_line(scope, left)] if is_line else sharp_lines(scope, left)
+            own = (line for line in lines if not region.distance(line.frequency))
+            regions[index] = replace(region, tones=tuple(lines if is_line else own))
     described = replace(description, regions=tuple(regions)).jointly()
     return described.without([tone for tone in described.tones if not tone.coefficients.any()])
+
+
+def is_comb(regions: Sequence[Region], length: int, power: float) -> bool:
+    """Whether many new lines hold most of that power, so that each is the others' leakage."""
+    lines = [region for region in regions if region.is_new and _is_line(region, length)]
+    return len(lines) >= COMB_LINES and sum(line.power for line in lines) > power / 2
+
+
+def sketched_comb(description: Description) -> Description:
+    return _with_lines(description, CHAIN_BINS)
 
 
 def sketched(description: Description) -> Description:

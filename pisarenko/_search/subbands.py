@@ -14,7 +14,7 @@ import numpy as np
 
 from .._checks import Array, Band
 from .._fit.record import Record
-from .._fit.subband import Subband
+from .._fit.subband import FLAT, Subband
 from .._fit.transform import Transform
 from .._lines.lines import wrapped
 from .._model.waves import joined
@@ -124,7 +124,8 @@ def _is_at_end(region: Region, end: float, length: int) -> bool:
 
 def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
     """Real samples always have one at 0, for their trend."""
-    length, groups, rest = record.length, [], list(regions)
+    length, groups = record.length, []
+    rest = sorted(regions, key=lambda region: region.middle)
     for end in () if record.is_complex else (0.0, 0.5):
         near = [each for each in rest if _is_at_end(each, end, length)]
         rest = [each for each in rest if each not in near]
@@ -227,6 +228,14 @@ def open_peaks(regions: Sequence[Region], record: Record) -> Array:
     return peaks if record.is_complex else np.r_[peaks, -peaks[:, ::-1], offset]
 
 
+def _spent(subband: Subband, rigid: Array, own: Sequence[Region]) -> float:
+    """A tone takes three numbers of the noise with it. `rigid` has all their frequencies."""
+    half = FLAT / subband.grid.step
+    first, last = np.searchsorted(rigid, [subband.grid.carrier - half, subband.grid.carrier + half])
+    others = max(last - first - sum(len(region.tones) for region in own), 0)
+    return min(3 * others / (2 * FLAT * subband.reals), 0.5)
+
+
 def _is_due(group: Group, look: Look, total: float) -> bool:
     """Whether another fit may change it. `total` is as for `_is_at_rest`."""
     regions = group.regions
@@ -248,6 +257,7 @@ def describe_in_subbands(
     record, trend, edges, transform = start.subband.record, start.trend, start.edges, look.transform
     holes = {region: region.holes for region in start.regions if not region.is_rigid}
     sure, peaks = new_peaks(start.regions), open_peaks(start.regions, record)
+    rigid = np.sort([tone.frequency for tone in start.tones if not tone.is_spline])
     groups = groups_of(record, [region for region in start.regions if not region.is_held])
     groups.sort(key=lambda group: -max((region.power for region in group.regions), default=0.0))
     if look.number:  # the trend lies in every subband near 0
@@ -260,6 +270,7 @@ def describe_in_subbands(
         if _is_due(group, look, total):
             log.info("subband %d of %d", number, len(groups))
             subband = transform.subband(group.frequency, group.bins, is_real=group.is_real)
+            subband = replace(subband, spent=_spent(subband, rigid, own))
             residual = transform.cut(subband)
             seen = look.weighted(subband, residual, peaks, own)
             seen = filled(seen, residual, [hole for each in holes.values() for hole in each], sure)

@@ -100,7 +100,8 @@ def _refined(
         is_whole = not (is_same or is_too_broad) and (
             is_hump or (not _is_comb(inside) and is_one(peak))
         )
-        kept += [peak] if is_whole else inside
+        is_sure = peak.is_sure or any(each.is_sure for each in inside)
+        kept += [peak._replace(is_sure=is_sure)] if is_whole else inside
     return _disjoint(kept + [peak for index, peak in enumerate(fine) if index not in covered])
 
 

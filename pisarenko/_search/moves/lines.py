@@ -62,6 +62,8 @@ def strongest_line(scope: Scope, fit: Fit) -> Tone:
     """At the strongest root of what the fit leaves."""
     low, high = scope.subband.interval(scope.low, scope.high)
     roots = roots_in(scope, fit, low, high, min(scope.most_order, STRONGEST_ORDER))
+    is_inside = (low <= roots) & (roots <= high)  # one in the margin may be a neighbour's
+    roots = roots[is_inside] if is_inside.any() else roots
     return line_at(scope.subband, roots[0] if len(roots) else scope.subband.cycles(scope.middle))
 
 
