@@ -27,6 +27,8 @@ FADE = 0.3
 LOUD_TERM = 0.1
 # A tone has no end if it has faded to this share of its greatest amplitude by then.
 FADED_OUT = 0.1
+# An attack holds at most this share of a tone's energy.
+LONGEST_ATTACK = 0.5
 
 
 class Course(NamedTuple):
@@ -52,8 +54,18 @@ class Course(NamedTuple):
         return np.bincount(parts, weights * self.steps) / totals, totals
 
 
-def _course(times: Array, wave: Array, noise: float) -> Course:
+def _end_of_attack(terms: Sequence[Tone]) -> float:
+    """Until then its phase is that of the blow: for one knot of a spline, or until all sound."""
+    last = max(terms, key=lambda term: term.onset)
+    if last.onset >= min(term.end for term in terms):  # bursts
+        return 0.0
+    return last.onset + last.is_spline * last.span / len(last.coefficients)
+
+
+def _course(times: Array, wave: Array, noise: float, attack: float) -> Course:
     powers = np.abs(wave) ** 2 + 1e-300
+    is_attack = (times < attack) & (powers.cumsum() < LONGEST_ATTACK * powers.sum())
+    times, wave, powers = times[~is_attack], wave[~is_attack], powers[~is_attack]
     usual = float(powers @ powers / powers.sum())
     is_sounding = powers > min(max(CLEAR_OF_NOISE * noise, SILENT * usual), usual / 4)
     turns = np.r_[0, wave[1:] * wave[:-1].conj()]
@@ -103,7 +115,8 @@ def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
     onset, end, sizes = min(t.onset for t in loud), max(t.end for t in loud), np.abs(wave)
     to_baseband = 4 / len(record.rows) ** 2 * record.length / record.present
 
-    course = _course(times, wave, head.level * to_baseband * 2 * head.half_bandwidth)
+    noise = head.level * to_baseband * 2 * head.half_bandwidth
+    course = _course(times, wave, noise, _end_of_attack(loud))
     (offset,), (weight,) = course.slopes(np.zeros(len(course.times), np.intp))
     energy = course.powers.cumsum()
     parts = np.minimum(PARTS * (energy - course.powers / 2) / energy[-1], PARTS - 1).astype(np.intp)
@@ -111,9 +124,8 @@ def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
     is_seen = weights > 1e-200
     middles = (np.bincount(parts, course.times) / np.maximum(np.bincount(parts), 1))[is_seen]
     slopes = slopes[is_seen] if is_seen.any() else np.zeros(1)
-    # A short part tells its slope less well, and the first of a struck tone is ruled by the blow.
+    # A short part tells its slope less well.
     lengths = np.sqrt(weights[is_seen]) if is_seen.any() else np.ones(1)
-    lengths[0] *= 1e-9 if onset in record.strikes else 1.0
     scatter = math.sqrt(np.average((slopes - offset) ** 2, weights=lengths))
     of_noise = math.sqrt(head.level * to_baseband / (2 * weight * step**2)) / (2 * math.pi)
     spread = min(math.hypot(scatter, of_noise), head.half_bandwidth + abs(offset) + 1 / head.span)
