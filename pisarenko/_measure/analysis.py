@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_ORDER, MAX_TONES, Band, positive, whole
+from .._checks import MAX_ORDER, MAX_TONES, Array, Band, positive, whole
 from .._errors import InputError, ParameterError
 from .._fit.record import Record
 from .._lines.decomposition import Decomposition
@@ -47,9 +47,9 @@ def _require_room(record: Record, tones: int | None, order: int | None) -> None:
         raise InputError(f"the order can be at most the {record.length} samples; got {order}")
 
 
-def _found(record: Record, findings: Findings) -> Found:
+def _found(record: Record, findings: Findings, residual: Array) -> Found:
     """What the search has found, and what that leaves of the samples, with any clicks."""
-    (tones, trend), residual = findings.model, record.residual_of(findings.model)
+    tones, trend = findings.model
     if len(trend):  # in coloured noise the fit says little about the offset
         mean = record.mean_in(residual)
         residual -= mean
@@ -68,7 +68,7 @@ def _found(record: Record, findings: Findings) -> Found:
 
 
 def found_in(record: Record, band: Band | None) -> Found:
-    return _found(record, search(record, band, HIGHEST_ROOT_ORDER))
+    return _found(record, *search(record, band, HIGHEST_ROOT_ORDER))
 
 
 def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings, list[Partial]]:
@@ -180,9 +180,9 @@ def analyze(
     _require_room(record, None, None if order is None else whole("order", order, 2, MAX_ORDER))
 
     order_given = order if method == "refined" else None
-    findings = search(record, cycles, order_given or HIGHEST_ROOT_ORDER)
     lines = _lines_of(record, cycles, order_given or default_order(record.length))
-    found = _found(record, findings)
+    findings, residual = search(record, cycles, order_given or HIGHEST_ROOT_ORDER)
+    found = _found(record, findings, residual)
     found = found._replace(aliases=aliases_in(findings) if sampling.is_uneven else ())
     partials, trend, noise = found.partials, found.model.trend, found.variance
     if tones is not None:

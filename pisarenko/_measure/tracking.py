@@ -96,7 +96,7 @@ def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
 def _partials_in(record: Record, band: Band | None) -> list[Partial]:
     tones = search_window(record, band)
     if tones is None:
-        return listed(search(record, band, most_passes=WINDOW_PASSES))
+        return listed(search(record, band, most_passes=WINDOW_PASSES)[0])
     return ranked([partial_of([tone], record) for tone in tones], band)
 
 

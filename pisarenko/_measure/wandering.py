@@ -29,6 +29,8 @@ LOUD_TERM = 0.1
 FADED_OUT = 0.1
 # An attack holds at most this share of a tone's energy.
 LONGEST_ATTACK = 0.5
+# An exponential is sought on at most so many means of the magnitude.
+MOST_SIZES = 256
 
 
 class Course(NamedTuple):
@@ -80,12 +82,17 @@ def _course(times: Array, wave: Array, noise: float, attack: float) -> Course:
 
 def _exponential(shares: Array, sizes: Array, pieces: float) -> tuple[float, float, float]:
     """The height at 0, the nepers and their error, of the exponential that fits the sizes best."""
+    block = 1 + len(sizes) // MOST_SIZES
+    times, means = (
+        each[: len(each) // block * block].reshape(-1, block).mean(axis=1) for each in (shares, sizes)
+    )
     ladder = np.sinh(np.linspace(-4, 6, 21))
     for _ in range(6):
-        curves = np.exp(-np.outer(ladder, shares))
-        best = int((curves @ sizes / np.linalg.norm(curves, axis=1)).argmax())
-        nepers, curve = float(ladder[best]), curves[best]
+        curves = np.exp(-np.outer(ladder, times))
+        best = int(((curves @ means) ** 2 / (curves * curves).sum(axis=1)).argmax())
+        nepers = float(ladder[best])
         ladder = np.linspace(ladder[max(best - 1, 0)], ladder[min(best + 1, len(ladder) - 1)], 9)
+    curve = np.exp(-nepers * shares)
     height = float(curve @ sizes / (curve @ curve))
     slope = height * curve * (shares - shares @ curve**2 / (curve @ curve))
     misfit = np.linalg.norm(sizes - height * curve) / (np.linalg.norm(slope) + 1e-300)

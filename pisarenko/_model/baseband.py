@@ -1,6 +1,7 @@
 """One part of the spectrum as samples in time, with its middle frequency shifted to 0."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,17 @@ HOPPING = 1.3
 # A modulation with up to so many periods in the record, and so sidebands so many bins apart,
 # belongs to its tone. One that repeats exactly more often than that is listed as its sidebands.
 SLOW_MODULATION = 12.0
+
+
+@lru_cache(maxsize=64)
+def _filter(size: int, half: int) -> tuple[Array, Array]:
+    """The points of a transform that a low-pass keeps, and their gains for a shorter inverse."""
+    kept = 2 * fast_length(OVERSAMPLED * half)
+    if kept >= size:
+        return np.arange(size), np.ones(size)
+    offsets, factor = np.r_[: kept // 2, -kept // 2 : 0], size / kept
+    taper = np.cos(np.pi / 2 * np.clip(np.abs(offsets) / half - 1, 0, 1)) ** 2
+    return offsets, taper * np.exp(1j * np.pi * (factor - 1) / size * offsets) / factor
 
 
 class Baseband(NamedTuple):
@@ -54,24 +66,31 @@ class Baseband(NamedTuple):
         """With that frequency of its own shifted to 0."""
         return self._replace(values=self.values * np.exp(-2j * np.pi * frequency * self.times))
 
-    def narrowed(self, half_bandwidth: float) -> "Baseband":
-        """Low-passed, and at a lower rate. The filter is flat as far as `half_bandwidth`."""
+    def _low_pass(self, half_bandwidth: float) -> tuple[int, Array, Array]:
+        """The size of its transform, the points that the filter keeps, and their gains."""
         count = len(self.values)
         size = 2 * fast_length(count)
-        half = max(half_bandwidth * self.step, NARROWEST_BINS / 2 / count) * size
-        kept = 2 * fast_length(math.ceil(OVERSAMPLED * half))
-        if kept >= size:
+        half = round(max(half_bandwidth * self.step, NARROWEST_BINS / 2 / count) * size)
+        return size, *_filter(size, min(half, size))
+
+    def energy_within(self, half_bandwidth: float) -> float:
+        """That of `narrowed`, for each sample of the record."""
+        size, offsets, gains = self._low_pass(half_bandwidth)
+        points = np.fft.fft(self.values, size)[offsets] * gains
+        return float(np.vdot(points, points).real) * self.step * size / len(offsets) ** 2
+
+    def narrowed(self, half_bandwidth: float) -> "Baseband":
+        """Low-passed, and at a lower rate. The filter is flat as far as `half_bandwidth`."""
+        count, (size, offsets, gains) = len(self.values), self._low_pass(half_bandwidth)
+        if len(offsets) == size:
             return self
-        offsets = np.r_[: kept // 2, -kept // 2 : 0]
-        factor = size / kept
-        taper = np.cos(np.pi / 2 * np.clip(np.abs(offsets) / half - 1, 0, 1)) ** 2
-        shift = np.exp(1j * np.pi * (factor - 1) / size * offsets)
-        values = np.fft.ifft(np.fft.fft(self.values, size)[offsets] * taper * shift) / factor
+        factor = size / len(offsets)
+        values = np.fft.ifft(np.fft.fft(self.values, size)[offsets] * gains)
         cells = max(round(count / factor), 1)
-        bounds = np.minimum(np.arange(cells + 1) * factor, count)
-        totals = np.interp(bounds, np.arange(count + 1), np.r_[0, self.weights.cumsum()])
-        times = self.times[0] + self.step * ((np.arange(cells) + 0.5) * factor - 0.5)
-        weights = np.maximum(np.diff(totals), 0) / factor
+        bounds = np.arange(cells + 1) * factor
+        totals = np.interp(bounds, np.arange(1, count + 1), self.weights.cumsum(), left=0.0)
+        times = self.times[0] + self.step * (bounds[:-1] + (factor - 1) / 2)
+        weights = np.maximum(totals[1:] - totals[:-1], 0) / factor
         return Baseband(times, self.step * factor, values[:cells], weights, *self[4:])
 
     def sounding(self, variance: float) -> tuple[int, int]:

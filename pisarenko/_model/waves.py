@@ -23,6 +23,8 @@ VERY_MANY, LONGEST_TRANSFORM = 1000, 2**23
 POINTS_PER_TURN, FEWEST_POINTS = 4, 256
 # Blocks after which a drifting tone is computed afresh, before rounding piles up.
 AFRESH = 16
+# In nepers. A tone that has decayed by more is under the rounding of its own start.
+GONE = 37.0
 # The columns of a table of tones, which is how compiled code sees them.
 FREQUENCY, DECAY, DRIFT, BELL, ORIGIN, ONSET, END, COUNT, FREE = range(9)
 
@@ -203,6 +205,9 @@ def _add_tone(row: Array, coefficients: Array, grid: Grid, is_gated: bool, out: 
     intervals, (at_zero, per_cell) = len(coefficients) - degree, knot_scale(row, grid)
     work, piece = np.empty((2, min(count, chunk))), np.zeros((2, DEGREE + 1))
     start, stop = int(low), math.ceil(high)
+    if is_gated and row[DECAY] * (row[END] - row[ONSET]) > GONE and not row[BELL]:
+        gone = (row[ONSET] + GONE / row[DECAY] - grid.first) / grid.step
+        stop = min(stop, cells_before(grid.times, gone) + 1)
     while start < stop:
         interval = min(max(int(at_zero + per_cell * position(grid.times, start)), 0), intervals - 1)
         until = min(stop, start + chunk)

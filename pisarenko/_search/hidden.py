@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import Array
+from .._kernels import quantile
 from .._survey.noise_map import FRAME_SHARE, LOUD
 from .description import Description
 from .moves.lines import sharp_lines
@@ -25,7 +26,7 @@ def _weights_of_pauses(description: Description) -> Array | None:
     subband = description.subband
     frame = np.hanning(max(round(FRAME_SHARE * subband.count), 3))
     power = np.convolve((description.residual**2).sum(axis=0), frame, "same")
-    quiet, usual = np.quantile(power[subband.weights > 0], [PAUSING, 0.5])
+    quiet, usual = (quantile(power[subband.weights > 0], share) for share in (PAUSING, 0.5))
     if not usual > LOUD * quiet > 0:
         return None
     return (subband.weights > 0) * quiet / np.maximum(power, quiet)

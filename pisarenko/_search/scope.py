@@ -12,7 +12,7 @@ from .._fit.fit import STEPS, Fit
 from .._fit.subband import Subband
 from .._model.baseband import Baseband
 from .._model.tone import Tone
-from .._survey.floor import Floor, floor_beside, greatest_excess
+from .._survey.floor import Floor, floor_beside, has_excess
 from .._survey.peaks import SURE
 
 # With fewer bins beside a region than this, its floor is the variance of the whole residual.
@@ -48,6 +48,7 @@ class Scope:
     most_order: int  # of an autocovariance
     is_masked: bool = False  # as its region is
     _floors: dict[Fit, Floor] = field(default_factory=dict, init=False)
+    _means: dict[Fit, float] = field(default_factory=dict, init=False)
 
     @property
     def subband(self) -> Subband:
@@ -81,9 +82,17 @@ class Scope:
         return floor.bins < 2 * FEWEST_BESIDE
 
     @cached_property
+    def _baseband(self) -> Baseband:
+        return self.current.baseband(self.middle)
+
+    def baseband(self, fit: Fit) -> Baseband:
+        """The subband around the region's middle. Only in a real one does it depend on the fit."""
+        return self._baseband if self.subband.parts == 2 else fit.baseband(self.middle)
+
+    @cached_property
     def sound(self) -> Baseband:
         """What sounds in the region, around its middle."""
-        return self.envelope(self.current, self.middle)
+        return self._baseband.narrowed((self.high - self.low) / 2)
 
     @cached_property
     def _wide_sound(self) -> Baseband:
@@ -93,7 +102,7 @@ class Scope:
         half = (self.high - self.low) / 2
         free = min(self.middle - self.room[0], self.room[1] - self.middle)
         wider = min(WIDER * half, free, ratio / CLEAR_EDGE * half)
-        return self.current.baseband(self.middle).narrowed(wider) if wider > 2 * half else sound
+        return self._baseband.narrowed(wider) if wider > 2 * half else sound
 
     def interval(self, fit: Fit) -> Band:
         """Its part of the subband's spectrum, with its skirts and all that the fit covers."""
@@ -124,7 +133,7 @@ class Scope:
         """Whether the fit leaves nothing in the region that would stand out as a tone."""
         spectrum = fit.spectrum
         power, density = spectrum.between(*self.interval(fit)), spectrum.length / spectrum.size
-        if greatest_excess(power, density, self.floor(fit)) >= self.tone_penalty:
+        if has_excess(power, density, self.floor(fit), self.tone_penalty):
             return False
         # A misfit that is wider than the region is its own floor, but noise is white in a subband.
         if not self.subband.is_narrow:
@@ -137,9 +146,15 @@ class Scope:
 
     def left_by(self, fit: Fit) -> float:
         """The share of what stood over the floor in the region that the fit has not explained."""
-        interval, level = self.subband.interval(self.low, self.high), self.floor(fit).level
-        left, whole = (each.spectrum.between(*interval).mean() for each in (fit, self.blank))
-        return float(max(left - level, 0) / max(whole - level, level))
+        level = self.floor(fit).level
+        return max(self._mean_of(fit) - level, 0) / max(self._mean_of(self.blank) - level, level)
+
+    def _mean_of(self, fit: Fit) -> float:
+        """Of the periodogram of what it leaves in the region."""
+        if fit not in self._means:
+            power = fit.spectrum.between(*self.subband.interval(self.low, self.high))
+            self._means[fit] = float(power.sum()) / len(power)
+        return self._means[fit]
 
     def envelope(self, fit: Fit, frequency: float) -> Baseband:
         """What sounds in the region, around that frequency."""
@@ -169,10 +184,10 @@ class Scope:
 
     def _starts_at(self, strike: int) -> bool:
         """The past is cut off before it is filtered, or the strike would ring on into it."""
-        whole = self.current.baseband(self.middle)
+        whole, values = self._baseband, self.sound.values
         past = whole._replace(values=whole.values * (whole.times < strike - 2 * whole.step))
-        before = past.narrowed((self.high - self.low) / 2).values
-        return np.vdot(before, before).real < BEFORE_STRIKE * np.sum(np.abs(self.sound.values) ** 2)
+        energy = np.vdot(values, values).real * self.sound.step
+        return past.energy_within((self.high - self.low) / 2) < BEFORE_STRIKE * energy
 
     def sure_gate(self, fit: Fit) -> tuple[int, int]:
         """That in which the region surely sounds, without what its filter has smeared."""

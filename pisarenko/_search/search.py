@@ -201,29 +201,31 @@ def search(
     band: Band | None,
     most_order: int = HIGHEST_ROOT_ORDER,
     most_passes: int = MOST_PASSES,
-) -> Findings:
-    """All the tones that stand out of the noise, and the trend."""
+) -> tuple[Findings, Array]:
+    """All the tones that stand out of the noise and the trend, and their residual with its clicks."""
     findings = Findings(record, band, most_order, (), record.plain_trend())
     energy = typical = math.inf
     for number in range(most_passes):
-        residual = record.residual_of(findings.model)
-        earlier, energy = energy, float(np.vdot(residual, residual))
-        usual, typical = typical, typical_power(residual, record.least_level / record.present)
+        with_clicks = record.residual_of(findings.model)
+        earlier, energy = energy, float(np.vdot(with_clicks, with_clicks))
+        usual, typical = typical, typical_power(with_clicks, record.least_level / record.present)
         is_falling = energy < CLEARER_PASS * earlier
         is_clearer = is_falling or typical < CLEARER_PASS * usual
         # While the residual falls, what a tone has still to take up may look like a click.
-        seen = findings.record if is_falling and number else without_clicks(record, residual)
+        seen = findings.record if is_falling and number else without_clicks(record, with_clicks)
+        residual = with_clicks if seen.present == record.present else with_clicks.copy()
         residual[:, seen.absent] = 0.0
         seen = replace(seen, strikes=findings.record.strikes)
         seen = seen.with_spurs(residual, is_falling=energy < FALLING * earlier)
         is_same = (seen.present, seen.spurs) == (findings.record.present, findings.record.spurs)
         is_rough = not all(region.is_exact for region in findings.regions)
         if findings.is_settled and not is_clearer and (is_same or is_rough):
-            break
+            return findings, with_clicks
         look = look_at(seen, residual)
         if not number and record.is_even:
             seen = replace(seen, strikes=frozenset(strikes_in(joined(residual), look.noise)))
         look = Look(seen, residual, look.noise, number, is_falling, is_clearer)
         findings = _after_pass(replace(findings, record=seen), look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
-    return findings
+        del with_clicks, residual, look  # a long record has no room for two of each
+    return findings, record.residual_of(findings.model)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array, Band
-from .._kernels import compilable, compiled
+from .._kernels import compilable, compiled, quantile
 from .._lines.spectrum import Spectrum
 
 # Bins on each side that give the floor: the nearest, and those that join them if they agree.
@@ -154,8 +154,8 @@ def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band]
     filling = np.zeros_like(spectrum.power)
     for first, last in joined:
         rim = np.arange(max((last - first) // 8, NEAR_BINS))
-        medians = np.median(spectrum.at(np.array([first - rim, last + rim])), axis=1)
-        filling[spectrum.folded(np.arange(first, last))] = medians.max() / math.log(2)
+        median = max(quantile(spectrum.at(side), 0.5) for side in (first - rim, last + rim))
+        filling[spectrum.folded(np.arange(first, last))] = median / math.log(2)
     for low, high in peaks:
         points = np.arange(round(low * spectrum.size), round(high * spectrum.size))
         filling[spectrum.folded(points)] = -1e200
@@ -163,19 +163,21 @@ def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band]
 
 
 @compiled
-def greatest_excess(power: Array, density: float, floor: Floor) -> float:
-    """The most `evidence` that any stretch of these points lies over the floor, at any width.
+def has_excess(power: Array, density: float, floor: Floor, nats: float) -> bool:
+    """Whether any stretch of these points, of any width, has so much `evidence` over the floor.
 
     `density` is the share of a bin that one point stands for.
     """
-    greatest, width = 0.0, 1
+    width = 1
     while width <= len(power):
+        highest = 0.0
         for start in range(0, len(power) - width + 1, max(width // 4, 1)):
             total = 0.0
             for i in range(start, start + width):
                 total += power[i]
-            ratio = total / width / floor.level
-            if ratio > ROUGHNESS:
-                greatest = max(greatest, evidence(ratio, max(width * density, 1.0), floor.bins))
+            highest = max(highest, total)
+        ratio = highest / width / floor.level
+        if ratio > ROUGHNESS and evidence(ratio, max(width * density, 1.0), floor.bins) >= nats:
+            return True
         width *= 2
-    return greatest
+    return False

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array, Band
-from .._kernels import fast_length, round_length, transforms
+from .._kernels import fast_length, quantile, round_length, transforms
 
 # A frame is this share of the record, which is short enough to see the pauses of a voice.
 FRAME_SHARE = 1 / 128
@@ -120,7 +120,7 @@ def loudness_of(values: Array, is_present: Array, least: float) -> Array:
     frame = np.hanning(2 * max(round(FRAME_SHARE * len(values)), 4) + 3)[1:-1]
     counts = np.convolve(is_present, frame, "same") + 1e-9
     power = np.convolve(np.abs(values) ** 2, frame, "same") / counts + least
-    usual = np.quantile(power[is_present], USUAL)
+    usual = quantile(power[is_present], USUAL)
     return np.maximum(power / (LOUD * usual), 1.0)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._fit.fit import Fit
+from ..._kernels import quantile
 from ..._model.envelopes.steady import STEADY, steady_tone
 from ..scope import WIDER, Scope
 from . import Offers
@@ -17,15 +18,15 @@ JUMP = 8.0
 
 def bursts(scope: Scope, fit: Fit, frequency: float) -> Offers:
     half = min(WIDER * (scope.high - scope.low), scope.room[1] - scope.room[0]) / 2
-    around, length = fit.baseband(frequency).narrowed(half), scope.subband.record.length
+    around, length = scope.baseband(fit).narrowed(half), scope.subband.record.length
     sizes = np.abs(around.values)
     loud = float(sizes**2 @ sizes / (sizes @ sizes + 1e-300))
     is_on = sizes > loud / 2
     samples = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2)
     if not 1 < len(samples) <= MOST_BURSTS:
         return
-    is_off_clean = np.quantile(sizes[~is_on], 1 - RAGGED) < RAGGED * loud
-    if is_off_clean and np.quantile(sizes[is_on], RAGGED) > (1 - RAGGED) * loud:
+    is_off_clean = quantile(sizes[~is_on], 1 - RAGGED) < RAGGED * loud
+    if is_off_clean and quantile(sizes[is_on], RAGGED) > (1 - RAGGED) * loud:
         gates = np.minimum(np.rint(samples * around.step), length).astype(int).tolist()
         tones = [steady_tone(frequency, length).gated(*gate) for gate in gates]
         yield scope.trial(list(filter(scope.subband.admits, tones)))
@@ -36,7 +37,7 @@ def slip(scope: Scope, fit: Fit) -> Offers:
     tone, subband = fit.tones[0], scope.subband
     around = fit.baseband(tone.frequency).between(tone.onset, tone.end)
     steps = np.abs(around.values[2:] - around.values[:-2])[END_SAMPLES:-END_SAMPLES]
-    if len(steps) and steps.max() > JUMP * np.quantile(steps, 1 - RAGGED):
+    if len(steps) and steps.max() > JUMP * quantile(steps, 1 - RAGGED):
         edge = round(around.times[steps.argmax() + 1 + END_SAMPLES])
         line = tone.as_kind(STEADY)
         pieces = [line.gated(tone.onset, edge), line.gated(edge, tone.end)]

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.fit import Fit
+from ..._fit.fit import STEPS, Fit
 from ..._model.penalties import EDGE, SHARED_EDGE
 from ..._model.tone import Tone
 from ..._model.waves import add_tones
@@ -42,7 +42,7 @@ def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, slack: fl
     """The place at which a wave, at any height, matches best. `sums` are its running products."""
     with np.errstate(over="ignore", invalid="ignore"):
         matches = np.maximum(sums[0], 0) / np.sqrt(sums[1] + 1e-300)
-        gains = np.nan_to_num(matches**2, posinf=0.0) * to_nats - penalties
+        gains = np.where(matches**2 < np.inf, matches**2, 0.0) * to_nats - penalties
     gains[now] = max(gains[now], matches[now] ** 2 * to_nats - EDGE) - slack
     return int(gains.argmax())
 
@@ -96,7 +96,7 @@ def move_edges(scope: Scope, fit: Fit) -> Offers:
             yield scope.trial([each.gated(*gate) if each is tone else each for each in fit.tones])
 
 
-def with_edges(scope: Scope, tones: Sequence[Tone]) -> Fit | None:
+def with_edges(scope: Scope, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:
     """The fit of tones that start in a rough gate, which is put right before their rates are."""
     if tones and tones[0].span < scope.subband.record.length:
         rough = scope.current.refitted(tones, steps=0)
@@ -104,4 +104,4 @@ def with_edges(scope: Scope, tones: Sequence[Tone]) -> Fit | None:
             return None
         gate = best_gate(scope, rough, rough.tones)
         tones = [tone.gated(*gate) for tone in tones]
-    return scope.trial(tones)
+    return scope.trial(tones, steps)

@@ -111,7 +111,7 @@ def crowd(scope: Scope, fit: Fit, gate: tuple[int, int]) -> Offers:
     bins = (scope.high - scope.low) * (gate[1] - gate[0])
     if bins > WIDEST_CROWD:
         return
-    around = fit.baseband(scope.middle).between(*gate)
+    around = scope.baseband(fit).between(*gate)
     block = len(around.values) / (SAMPLES_PER_BIN * (bins + 2 * MARGIN_BINS))
     around = around.in_blocks(max(int(block), 1))
     values, step, count = around.values, around.step, len(around.values)

@@ -4,12 +4,13 @@ Roots lie on the unit circle, so they cannot part modes whose spectra overlap.
 """
 
 import math
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.fit import Fit
+from ..._fit.fit import STEPS, Fit
 from ..._lines.pencil import directions_in, exponents_of
 from ..._model.envelopes import DECAYING, STEADY
 from ..._model.envelopes.steady import steady_tone
@@ -17,6 +18,7 @@ from ..._model.tone import Tone
 from ..scope import Scope
 from . import Offers
 from .edge import with_edges
+from .shape import TRIAL_STEPS
 
 # Beams on each side: so many beyond the region, and at most so many in all.
 SPARE_BEAMS, MOST_BEAMS = 3, 24
@@ -71,7 +73,7 @@ def pencil_of(
     scope: Scope, fit: Fit, gate: tuple[int, int], most_beams: int = MOST_BEAMS
 ) -> Pencil | None:
     """Of as much of the gate as the beams allow. None if the gate is too short."""
-    around = fit.baseband(scope.middle).between(*gate)
+    around = scope.baseband(fit).between(*gate)
     if not scope.subband.is_steady:  # it cannot weigh its samples, so it leaves out the loud start
         clear = np.abs(around.values) ** 2 * around.weights
         around = around.between(around.times[(clear >= clear.max() / 4).argmax()], gate[1])
@@ -96,7 +98,7 @@ def starts_of(scope: Scope, pencil: Pencil, count: int) -> list[Tone]:
         starts.append(line.as_kind(DECAYING, frequency=frequency, decay=-exponent.real))
     # Modes decay. Tones that grow together are an imitation of one that wanders.
     starts = [t for t in starts if scope.holds(t) and t.decay * t.span > -CHANCE_NEPERS]
-    if starts and np.median([tone.decay * tone.span for tone in starts]) > CHANCE_NEPERS:
+    if starts and median([tone.decay * tone.span for tone in starts]) > CHANCE_NEPERS:
         return [tone._replace(end=scope.subband.record.length) for tone in starts]
     return starts
 
@@ -105,6 +107,8 @@ def modes(scope: Scope, pencil: Pencil, count: int) -> Offers:
     """So many that decay, and so many steady tones if none seems to."""
     if not (starts := starts_of(scope, pencil, count)):
         return
-    if np.median([abs(tone.decay) * tone.span for tone in starts]) < CHANCE_NEPERS:
-        yield with_edges(scope, [tone.as_kind(STEADY) for tone in starts])
-    yield with_edges(scope, starts)
+    # Where noise changes no sum is exact, so more steps would only crawl.
+    steps = STEPS if scope.subband.is_steady else TRIAL_STEPS
+    if median([abs(tone.decay) * tone.span for tone in starts]) < CHANCE_NEPERS:
+        yield with_edges(scope, [tone.as_kind(STEADY) for tone in starts], steps)
+    yield with_edges(scope, starts, steps)
