@@ -51,9 +51,7 @@ class Fit:
     @cached_property
     def energies(self) -> Array:
         """Of each tone by itself, without weights."""
-        subband = self.subband
-        to_subband = subband.present / subband.record.length * subband.parts / 2
-        return np.array([energy_of(tone) for tone in self.tones]) * to_subband
+        return np.array([energy_of(tone) for tone in self.tones]) * self.subband.to_energy
 
     @cached_property
     def weighted_energies(self) -> Array:

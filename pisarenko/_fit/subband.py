@@ -84,6 +84,11 @@ class Subband:
         """A variance here, times this, is that of white noise at the same level in the record."""
         return self.grid.step / (self.parts / len(self.record.rows)) ** 2
 
+    @property
+    def to_energy(self) -> float:
+        """A tone's own energy, times this, is the sum of its squares here."""
+        return self.present / self.record.length * self.parts / 2
+
     @cached_property
     def rounding(self) -> float:
         """The variance of the record's rounding."""

@@ -56,6 +56,10 @@ class Course(NamedTuple):
         return np.bincount(parts, weights * self.steps) / totals, totals
 
 
+def _power(tone: Tone) -> float:
+    return energy_of(tone) / tone.duration
+
+
 def _end_of_attack(terms: Sequence[Tone]) -> float:
     """Until then its phase is that of the blow: for one knot of a spline, or until all sound."""
     last = max(terms, key=lambda term: term.onset)
@@ -113,12 +117,9 @@ def _width_and_peak(wave: Array, step: float) -> tuple[float, float]:
 
 def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
     """Its figures are means, weighted by power, and its errors say how far they vary."""
-    tones = sorted(tones, key=energy_of, reverse=True)
+    tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
     head, (times, step, wave, *_) = tones[0], envelope_of(tones)
-    powers = [energy_of(tone) / tone.duration for tone in tones]
-    loud = [
-        tone for tone, power in zip(tones, powers, strict=True) if power >= LOUD_TERM * powers[0]
-    ]
+    loud = [tone for tone in tones if tone is head or _power(tone) >= LOUD_TERM * _power(head)]
     onset, end, sizes = min(t.onset for t in loud), max(t.end for t in loud), np.abs(wave)
     to_baseband = 4 / len(record.rows) ** 2 * record.length / record.present
 

@@ -28,6 +28,8 @@ ROUNDS = 4
 STRIDE = 0.3
 # A few modes describe a region if they leave at most this share of it, and are at most so many.
 BRIEF_MISFIT, MOST_BRIEF = 0.02, 12
+# Where noise changes, more modes than this are so close that they would imitate anything.
+MOST_UNPROVEN = 5
 # Where nothing else can, any tones describe it that leave at most this share.
 ROUGH_MISFIT = 0.1
 
@@ -156,7 +158,8 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
 
 def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
     count = pencil.count_for(BRIEF_MISFIT / 2) if pencil else 0
-    if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= MOST_BRIEF):
+    most = MOST_BRIEF if scope.subband.is_steady else MOST_UNPROVEN
+    if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= most):
         return brief
     brief = _as_brief(scope, scope.best(modes(scope, pencil, count)))
     if not brief and scope.subband.is_steady and count < pencil.rank <= MOST_BRIEF:

@@ -134,7 +134,7 @@ def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
 def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | None:
     """The region whose tones have left that peak behind, unless it is a thing of its own."""
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
-        is_brief = not region.is_rigid and OTHER_SCALE * region.tones[-1].span < record.length
+        is_brief = not region.is_rigid and region.tones[-1].span < record.length / 2
         if is_brief and region.width > OTHER_SCALE**2 * peak.width:
             continue  # a line that outlasts a clatter
         if peak.width < OTHER_SCALE * region.width:

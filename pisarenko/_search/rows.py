@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
@@ -66,9 +67,10 @@ def _pulsates(tones: Sequence[Tone]) -> bool:
     if len(strong) < 3 or any(map(_has_died, strong)):
         return False
     gaps = np.diff(frequencies)
-    is_slow = gaps.max() * min(tone.duration for tone in strong) < SLOW_MODULATION
-    is_narrow = gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean())
-    return bool(is_slow and is_narrow and np.ptp(gaps) < 2 * IN_STEP * gaps.mean())
+    rate = median(gaps)
+    is_regular = np.count_nonzero(np.abs(gaps - rate) < IN_STEP * rate) > len(gaps) / 2
+    is_slow = rate * min(tone.duration for tone in strong) < SLOW_MODULATION
+    return bool(is_regular and is_slow and gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean()))
 
 
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:

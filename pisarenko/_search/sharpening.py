@@ -43,13 +43,14 @@ def sharpened(
     since a spline cannot be carried past it.
     """
     tones = [(tone, step) for each, step in zip(regions, steps, strict=True) for tone in each.tones]
-    least = STRONG * sum(energy_of(tone) for tone, _ in tones)
+    energies = [energy_of(tone) for tone, _ in tones]
+    least = STRONG * sum(energies)
     sharing: dict[tuple[int, int], list[tuple[Tone, float]]] = {}
-    for tone, step in tones:
+    for (tone, step), energy in zip(tones, energies, strict=True):
         for now in (tone.onset, tone.end):
             if 0 < now < record.length:
                 sharing.setdefault((now, 0), []).append((tone, step))
-            elif energy_of(tone) > least:
+            elif energy > least:
                 sharing[now, id(tone)] = [(tone, step)]
     gated = {id(tone): tone for tone, _ in tones}
     strikes = set(record.strikes)

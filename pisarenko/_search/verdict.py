@@ -10,7 +10,7 @@ from .._fit.fit import Fit, fit_of
 from .._lines.spectrum import Spectrum
 from .._model.penalties import FEATURE, SHARED_EDGE
 from .._model.tone import Tone
-from .._model.waves import energy_of, joined, wave_of
+from .._model.waves import joined, wave_of
 from .._survey.floor import DISAGREEMENT, NEAR_BINS, ROUGHNESS, Floor, evidence, floor_beside
 from .._survey.peaks import SURE
 from .description import Description
@@ -135,13 +135,16 @@ def _with_covariances(description: Description) -> Description:
 
 def _plain_to_see(description: Description) -> set[int]:
     """The ids of the tones that stand for a sure peak, and still hold much of it."""
-    record = description.subband.record
+    subband = description.subband
+    record = subband.record
+    powers = description.as_fit.energies * record.to_power / subband.to_energy
+    power_of = dict(zip(map(id, description.tones), powers, strict=True))
     return {
         id(tone)
         for region in description.regions
         if region.is_sure or region.ratio > record.penalties.tone
         for tone in region.tones
-        if energy_of(tone) * record.to_power > SKIRT_SHARE * region.power / len(region.tones)
+        if power_of[id(tone)] > SKIRT_SHARE * region.power / len(region.tones)
     }
 
 
@@ -164,8 +167,9 @@ def confirmed(description: Description) -> Description:
     length = subband.record.length
     measured = _with_covariances(description)
     splines = (r.tones[-1] for r in measured.regions if r.ratio > SURE and not r.is_rigid)
-    beyond_doubt = _plain_to_see(measured).intersection(map(id, splines))
-    tones, failing, plain_to_see = [], [], _plain_to_see(measured)
+    plain_to_see = _plain_to_see(measured)
+    beyond_doubt = plain_to_see.intersection(map(id, splines))
+    tones, failing = [], []
     for tone, height, energy in zip(
         measured.tones, _heights(measured), measured.as_fit.energies, strict=True
     ):

@@ -82,6 +82,12 @@ def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
     return merged + peaks[done:]
 
 
+def _at_its_clearest(peak: Peak, views: list[Peak]) -> Peak:
+    """One thing stands out as far as it does at the resolution that shows it best."""
+    ratio, is_sure = max(view.ratio for view in views), any(view.is_sure for view in views)
+    return peak._replace(ratio=ratio, is_sure=is_sure)
+
+
 def _refined(
     coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], spectrum: Spectrum
 ) -> list[Peak]:
@@ -100,8 +106,10 @@ def _refined(
         is_whole = not (is_same or is_too_broad) and (
             is_hump or (not _is_comb(inside) and is_one(peak))
         )
-        is_sure = peak.is_sure or any(each.is_sure for each in inside)
-        kept += [peak._replace(is_sure=is_sure)] if is_whole else inside
+        if is_whole or is_same:
+            kept.append(_at_its_clearest(peak if is_whole else inside[0], [peak, *inside]))
+        else:
+            kept += inside
     return _disjoint(kept + [peak for index, peak in enumerate(fine) if index not in covered])
 
 
