@@ -1,8 +1,5 @@
 """The numerical tools that this package shares with the solver, which has no other way in."""
 
-import numpy as np
-
-from toeplitz._column import Array
 from toeplitz._fft import fast_length, transforms
 from toeplitz._jit import compilable, compiled
 from toeplitz._superfast import superfast
@@ -18,9 +15,3 @@ def round_length(least: int) -> int:
     """
     unit = 1 << max(least.bit_length() - 3, 0)
     return next(factor * unit for factor in (4, 5, 6, 8) if factor * unit >= least)
-
-
-def quantile(values: Array, share: float) -> float:
-    """The nearest of the values. On a few hundred, NumPy's own takes ten times as long."""
-    rank = round(share * (len(values) - 1))
-    return float(np.partition(values, rank)[rank])

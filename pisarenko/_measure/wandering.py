@@ -14,6 +14,7 @@ from .._model.envelopes import WANDERING
 from .._model.tone import Tone
 from .._model.waves import energy_of, envelope_of
 from .._results.tones import Partial
+from .._survey.levels import smoothed
 
 # The error of the frequency is its spread over so many parts of equal energy.
 PARTS = 8
@@ -77,8 +78,7 @@ def _course(times: Array, wave: Array, noise: float, attack: float) -> Course:
     turns = np.r_[0, wave[1:] * wave[:-1].conj()]
     mean = cmath.phase(turns.sum())
     steps = (mean + np.angle(turns * cmath.exp(-1j * mean))) / (2 * np.pi * (times[1] - times[0]))
-    window = np.hanning(round(powers.sum() / usual / 2) + 3)
-    around = np.convolve(powers, window / window.sum())[len(window) // 2 :][: len(powers)]
+    around = smoothed(powers, round(powers.sum() / usual / 2) + 1)
     trust = np.minimum(np.abs(turns) / (FADE * around), 1.0)
     stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
     return Course(*(each[is_sounding] for each in (times, steps, trust, powers, stretches)))
@@ -88,7 +88,8 @@ def _exponential(shares: Array, sizes: Array, pieces: float) -> tuple[float, flo
     """The height at 0, the nepers and their error, of the exponential that fits the sizes best."""
     block = 1 + len(sizes) // MOST_SIZES
     times, means = (
-        each[: len(each) // block * block].reshape(-1, block).mean(axis=1) for each in (shares, sizes)
+        each[: len(each) // block * block].reshape(-1, block).mean(axis=1)
+        for each in (shares, sizes)
     )
     ladder = np.sinh(np.linspace(-4, 6, 21))
     for _ in range(6):

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._fit.fit import Fit
 from .._model.baseband import modulation_of
-from .._model.envelopes import ALTERNATING, DRIFTING_AND_DECAYING
+from .._model.envelopes import ALTERNATING, DRIFTING_AND_DECAYING, STEADY
 from .._model.penalties import FEATURE
 from .._model.tone import Tone
 from .moves import Offers
@@ -87,8 +87,12 @@ def is_plain_line(scope: Scope, fit: Fit) -> bool:
 
 def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     """The best single tone, from the strongest root, and the gate in which the region sounds."""
-    line, current = strongest_line(scope, scope.blank), scope.current
-    rough = current.refitted([line], steps=0)
+    current = scope.current
+    if [tone.envelope for tone in current.tones] == [STEADY] and not current.tones[0].onset:
+        line, rough = current.tones[0].gated(0, scope.subband.record.length), current
+    else:
+        line = strongest_line(scope, scope.blank)
+        rough = current.refitted([line], steps=0)
     gate = scope.sure_gate(rough)
     offers = list(richest(scope, line.gated(*gate)))
     if len(current.tones) == 1 and not current.tones[0].is_spline:

@@ -29,8 +29,9 @@ def _has_wrong_edges(scope: Scope) -> bool:
 
 def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     """Whether it is new, or its floor has fallen so far that another description may now show."""
-    if region.is_open:
-        return True
+    if region.is_open:  # the survey's weights are coarser than its own, so its peak may be noise
+        is_reopened = region.tones and region.unexplained and not scope.subband.is_steady
+        return not (is_reopened and scope.is_exact(scope.current))
     if scope.subband.is_steady and region.is_promising and not region.is_proven:
         return True
     if scope.subband.is_steady and not region.is_exact:  # its misfit may only have been leakage
@@ -69,6 +70,8 @@ def _with_region_described(description: Description, index: int) -> Description:
             chosen_at=scope.floor(fit).level * to_level,
             is_cramped=False,
         )
+    elif region.is_open:
+        region = replace(region, chosen_at=scope.floor(fit).level * to_level)
     elif not region.is_rigid:
         fit = covering(scope, fit)
     elif region.is_proven and any(tone.row for tone in fit.tones):  # they may have moved apart

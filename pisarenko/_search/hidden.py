@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import Array
-from .._kernels import quantile
+from .._survey.levels import quantile, smoothed
 from .._survey.noise_map import FRAME_SHARE, LOUD
 from .description import Description
 from .moves.lines import sharp_lines
@@ -24,8 +24,7 @@ PAUSING = 0.2
 def _weights_of_pauses(description: Description) -> Array | None:
     """The inverse of the subband's own power over time. None if it has no pauses."""
     subband = description.subband
-    frame = np.hanning(max(round(FRAME_SHARE * subband.count), 3))
-    power = np.convolve((description.residual**2).sum(axis=0), frame, "same")
+    power = smoothed((description.residual**2).sum(axis=0), round(FRAME_SHARE * subband.count))
     quiet, usual = (quantile(power[subband.weights > 0], share) for share in (PAUSING, 0.5))
     if not usual > LOUD * quiet > 0:
         return None

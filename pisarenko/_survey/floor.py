@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array, Band
-from .._kernels import compilable, compiled, quantile
+from .._kernels import compilable, compiled
 from .._lines.spectrum import Spectrum
+from .levels import quantile
 
 # Bins on each side that give the floor: the nearest, and those that join them if they agree.
 NEAR_BINS, FAR_BINS = 24, 96

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array, Band
-from .._kernels import fast_length, quantile, round_length, transforms
+from .._kernels import fast_length, round_length, transforms
+from .levels import quantile, smoothed
 
 # A frame is this share of the record, which is short enough to see the pauses of a voice.
 FRAME_SHARE = 1 / 128
@@ -117,9 +118,8 @@ def without_bands(values: Array, bands: Sequence[Band]) -> Array:
 
 def loudness_of(values: Array, is_present: Array, least: float) -> Array:
     """For each sample of one narrow band: its level over the usual one, and 1 unless it is loud."""
-    frame = np.hanning(2 * max(round(FRAME_SHARE * len(values)), 4) + 3)[1:-1]
-    counts = np.convolve(is_present, frame, "same") + 1e-9
-    power = np.convolve(np.abs(values) ** 2, frame, "same") / counts + least
+    size = 2 * max(round(FRAME_SHARE * len(values)), 4) + 1
+    power = smoothed(np.abs(values) ** 2, size) / (smoothed(is_present, size) + 1e-9) + least
     usual = quantile(power[is_present], USUAL)
     return np.maximum(power / (LOUD * usual), 1.0)
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..._fit.fit import Fit
-from ..._kernels import quantile
 from ..._model.envelopes.steady import STEADY, steady_tone
+from ..._survey.levels import quantile
 from ..scope import WIDER, Scope
 from . import Offers
 from .edge import END_SAMPLES

@@ -75,6 +75,7 @@ def pencil_of(
     """Of as much of the gate as the beams allow. None if the gate is too short."""
     around = scope.baseband(fit).between(*gate)
     if not scope.subband.is_steady:  # it cannot weigh its samples, so it leaves out the loud start
+        most_beams = 2 * most_beams // 3
         clear = np.abs(around.values) ** 2 * around.weights
         around = around.between(around.times[(clear >= clear.max() / 4).argmax()], gate[1])
     width = scope.high - scope.low + 4 * SPARE_BEAMS / (gate[1] - gate[0])

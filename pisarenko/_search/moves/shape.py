@@ -60,6 +60,8 @@ def _plainest(tone: Tone, variance: float) -> Tone:
 
 def simplify(scope: Scope, fit: Fit) -> Offers:
     """Without the tones that are least sure, and without the rates that are not."""
+    if len(fit.tones) == 1 and fit.tones[0].is_plain:
+        return
     variance = scope.floor(fit).level / scope.subband.parts
     tones = fit.refitted(fit.tones, steps=0, with_errors=True).tones
     plainer = [_plainest(tone, variance) for tone in tones]
