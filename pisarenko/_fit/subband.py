@@ -94,6 +94,12 @@ class Subband:
         """The variance of the record's rounding."""
         return self.record.resolution**2 / self.to_level
 
+    @property
+    def quantisation(self) -> float:
+        """The variance that rounding to levels gives, if that is all the noise there is."""
+        record = self.record
+        return len(record.rows) * record.step**2 / 12 / self.to_level if record.spurs else 0.0
+
     @cached_property
     def least_level(self) -> float:
         return self.record.least_level / self.to_level

@@ -8,41 +8,79 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import Array
+from .._model.tone import Tone
 from .._survey.levels import quantile, smoothed
 from .._survey.noise_map import FRAME_SHARE, LOUD
 from .description import Description
-from .moves.lines import sharp_lines
+from .moves.lines import strongest_line
 from .region import Region, regions_for
+from .sketch import LINE_BINS
 from .verdict import confirmed
 
 # A region of more than so many bins may be a voice, with steady tones under it.
 WIDE_BINS = 100
 # A sound pauses for at least this share of the time, or it hides what lies under it for good.
-PAUSING = 0.2
+PAUSING = 0.1
+# At most so many lines are sought under one sound.
+MOST_HIDDEN = 8
 
 
-def _weights_of_pauses(description: Description) -> Array | None:
-    """The inverse of the subband's own power over time. None if it has no pauses."""
-    subband = description.subband
+def _in_its_pauses(description: Description, *, is_masked: bool) -> Description | None:
+    """Weighted by the inverse of the subband's own power over time. None if it has no pauses.
+
+    If a peak `is_masked`, something is known to show in them, however brief the sound is.
+    """
+    subband, is_present = description.subband, description.subband.weights > 0
     power = smoothed((description.residual**2).sum(axis=0), round(FRAME_SHARE * subband.count))
-    quiet, usual = (quantile(power[subband.weights > 0], share) for share in (PAUSING, 0.5))
+    quiet = quantile(power[is_present], PAUSING)
+    usual = power[is_present].mean() if is_masked else quantile(power[is_present], 0.5)
     if not usual > LOUD * quiet > 0:
         return None
-    return (subband.weights > 0) * quiet / np.maximum(power, quiet)
-
-
-def hidden_lines(description: Description) -> tuple[list[Region], Array]:
-    """Regions for those under a subband's one new region, and the residual without them."""
-    subband, regions = description.subband, description.regions
-    is_wide = len(regions) == 1 and regions[0].width * subband.record.length > WIDE_BINS
-    weights = _weights_of_pauses(description) if is_wide and regions[0].is_new else None
-    if weights is None:
-        return [], description.residual
+    weights = is_present * quiet / np.maximum(power, quiet)
     weighted = replace(subband, weights=weights, is_steady=False, filling=None)
-    paused = replace(description, subband=weighted)
-    lines = sharp_lines(paused.scope(0), paused.left)
-    paused = replace(paused, regions=regions_for(lines, chosen_at=0.0)).jointly()
-    scopes = map(paused.scope, range(len(paused.regions)))
-    unsteady = [t for s in scopes if not s.is_exact(s.current) for t in s.current.tones]
-    paused = confirmed(paused.without(unsteady))
-    return [replace(each, is_held=True) for each in paused.regions if each.tones], paused.residual
+    return replace(description, subband=weighted)
+
+
+def _may_hide_lines(region: Region, length: int) -> bool:
+    return region.is_new and (region.is_masked or region.width * length > WIDE_BINS)
+
+
+def _highest_lines(paused: Description, wide: list[Region], known: Array) -> list[Tone]:
+    """One in each region, at the root of its highest peak.
+
+    The pauses give a line sidebands that hide its floor, so it is judged only once it is out.
+    """
+    subband, spectrum, lines = paused.subband, paused.left.spectrum, []
+    half = LINE_BINS / 4 / subband.record.length
+    known = np.r_[known, [tone.frequency for tone in paused.tones]]
+    for region in wide:
+        low, high = subband.interval(region.low, region.high)
+        power = spectrum.between(low, high)
+        top = subband.frequency(low + int(power.argmax()) / spectrum.size)
+        is_new = (np.abs(top - known) > half).all()
+        if is_new and power.max() > subband.record.penalties.tone * quantile(power, 0.5):
+            scope = replace(paused, regions=(Region(top - half, top + half),)).scope(0)
+            lines.append(strongest_line(scope, paused.left))
+    return list(filter(subband.admits, lines))
+
+
+def hidden_lines(description: Description, known: Array) -> tuple[list[Region], Array]:
+    """Regions for those under a subband's new wide sounds, and the residual without them.
+
+    `known` are the frequencies of the tones that have been found already.
+    """
+    length = description.subband.record.length
+    wide = [region for region in description.regions if _may_hide_lines(region, length)]
+    is_masked, found = any(region.is_masked for region in wide), replace(description, regions=())
+    for _ in range(MOST_HIDDEN if wide else 0):
+        paused = _in_its_pauses(found, is_masked=is_masked)
+        if not (paused and (lines := _highest_lines(paused, wide, known))):
+            break
+        more = replace(paused, regions=(*paused.regions, *regions_for(lines, 0.0))).jointly()
+        scopes = map(more.scope, range(len(more.regions)))
+        unsteady = [t for s in scopes if not s.is_exact(s.current) for t in s.current.tones]
+        more = confirmed(more.without(unsteady))
+        if len(more.tones) <= len(found.tones):
+            break
+        found = more
+    return [replace(each, is_held=True) for each in found.regions if each.tones], found.residual

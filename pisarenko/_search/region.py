@@ -141,7 +141,7 @@ def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | No
             return region
         power = sum(map(energy_of, region.tones)) * record.to_power
         is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
-        if is_central and peak.power < SKIRT_SHARE * power:
+        if is_central and not peak.is_masked and peak.power < SKIRT_SHARE * power:
             return region
     return None
 

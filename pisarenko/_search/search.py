@@ -202,7 +202,7 @@ def search(
     most_order: int = HIGHEST_ROOT_ORDER,
     most_passes: int = MOST_PASSES,
 ) -> tuple[Findings, Array]:
-    """All the tones that stand out of the noise and the trend, and their residual with its clicks."""
+    """The trend and all tones that stand out of the noise, and their residual with its clicks."""
     findings = Findings(record, band, most_order, (), record.plain_trend())
     energy = typical = math.inf
     for number in range(most_passes):

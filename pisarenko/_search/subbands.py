@@ -276,7 +276,7 @@ def describe_in_subbands(
             seen = filled(seen, residual, [hole for each in holes.values() for hole in each], sure)
             own_trend = trend if group.has_trend else trend[:0]
             before = Description(seen, tuple(own), own_trend, residual, edges, start.most_order)
-            hidden, uncovered = hidden_lines(before)
+            hidden, uncovered = hidden_lines(before, rigid)
             regions += hidden
             steps += [1.0] * len(hidden)
             after = describe(replace(before, residual=uncovered))

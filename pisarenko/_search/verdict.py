@@ -11,7 +11,15 @@ from .._lines.spectrum import Spectrum
 from .._model.penalties import FEATURE, SHARED_EDGE
 from .._model.tone import Tone
 from .._model.waves import joined, wave_of
-from .._survey.floor import DISAGREEMENT, NEAR_BINS, ROUGHNESS, Floor, evidence, floor_beside
+from .._survey.floor import (
+    CLIPPED_MEAN,
+    DISAGREEMENT,
+    NEAR_BINS,
+    ROUGHNESS,
+    Floor,
+    evidence,
+    floor_beside,
+)
 from .._survey.peaks import SURE
 from .description import Description
 from .region import SKIRT_SHARE
@@ -190,7 +198,8 @@ def confirmed(description: Description) -> Description:
         is_kept = (
             id(tone) in beyond_doubt or nats > subband.record.penalties.tone or not tone.significant
         )
-        variance = max(floor.level - subband.least_level, 0) * unbiased + 1e-6 * subband.rounding
+        noise_level = floor.level - subband.least_level / CLIPPED_MEAN
+        variance = max(noise_level * unbiased, subband.quantisation) + 1e-6 * subband.rounding
         # The level of noise that is the same at all times and would leave the tone as sure.
         weight = height / (energy * subband.parts / 2 + 1e-300) + 1e-300
         level = variance * coloured.level / floor.level * subband.to_level / weight
