@@ -62,8 +62,10 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
     if share > LEAST_SHARE and record.length < 2 * record.count:
         humps = humps_in(record.periodogram(joined(residual)), share)
         humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
-    is_open = share > 2 * LEAST_SHARE and not (humps or findings.band)
-    is_passing = is_open and has_passing_tones(joined(residual), record.penalties.tone)
+    is_explained = share < LEAST_SHARE and all(region.is_exact for region in findings.regions)
+    is_passing = (
+        record.is_even and not (is_explained or findings.band) and has_passing_tones(record)
+    )
     return Found(Model(tones, trend), partials, findings.band, variance, humps, is_passing)
 
 
@@ -197,9 +199,10 @@ def analyze(
     humps = found.warnings(rate)
     low, high = cycles or (-0.5 * record.is_complex, 0.5)
     if found.has_passing_tones:
-        humps.append(
-            "most of the power lies in tones that change too quickly for one analysis; "
-            "follow them with `track`, or look at a short part with --start and --duration"
+        humps.insert(
+            0,
+            "the tones change with time, as those of a song or a speech do; follow them with "
+            "`track`, or look at a short part with --start and --duration",
         )
     return Analysis(
         **arrays_of(partials, record, rate),

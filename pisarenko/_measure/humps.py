@@ -3,7 +3,10 @@
 import numpy as np
 
 from .._checks import Array
+from .._fit.record import Record
+from .._kernels import transforms
 from .._lines.spectrum import Spectrum, periodogram
+from .._model.waves import joined
 from .._results.tones import Hump
 from .._survey.floor import floor_near
 
@@ -18,6 +21,8 @@ POINTS = 2**14
 PIECES, POINTS_TRIED, SHORTEST_PIECE, LONGEST_PIECE = 32, 32, 128, 2048
 # The record is cut into at least so many. Noise has a line in fewer than one of a hundred.
 FEWEST_PIECES, FEWEST_WITH_LINES = 16, 3
+# At most so many are compared. Those of noise overlap by 0.89, and those of one note by more.
+MOST_PIECES, LEAST_OVERLAP = 128, 0.75
 
 
 def humps_in(spectrum: Spectrum, share: float) -> list[Hump]:
@@ -55,19 +60,31 @@ def humps_in(spectrum: Spectrum, share: float) -> list[Hump]:
     return humps
 
 
-def has_passing_tones(residual: Array, price: float) -> bool:
-    """Whether its loudest short pieces hold lines, as speech does, though the whole holds none."""
-    size = min(LONGEST_PIECE, len(residual) // FEWEST_PIECES)
+def _overlap(pieces: Array) -> float:
+    """How much each piece's spectrum has in common with that of all, by Bhattacharyya's measure."""
+    power = np.abs(transforms(pieces)[0](pieces)) ** 2
+    shared = np.sqrt(power * power.sum(axis=0)).sum(axis=1) @ np.sqrt(power.sum(axis=1))
+    return float(shared / (power.sum() + 1e-100) ** 1.5)
+
+
+def _has_line(piece: Array, penalty: float) -> bool:
+    spectrum = periodogram(piece, len(piece), 1e-300)
+    places = np.argsort(spectrum.power)[-POINTS_TRIED:]
+    places = places[np.minimum(places, spectrum.size - places) > 2 * NARROWEST]
+    ratios = spectrum.power[places] / floor_near(spectrum, places / spectrum.size)
+    return bool(ratios.max(initial=0) > 1.5 * penalty)
+
+
+def has_passing_tones(record: Record) -> bool:
+    """Whether short pieces hold lines that are not those of the whole, as in a song or a speech."""
+    size = min(LONGEST_PIECE, record.count // FEWEST_PIECES)
     if size < SHORTEST_PIECE:
         return False
-    pieces = residual[: len(residual) // size * size].reshape(-1, size)[
-        :: 1 + len(residual) // 2**22
-    ]
-    with_lines = 0
-    for piece in pieces[np.argsort((np.abs(pieces) ** 2).sum(axis=1))[-PIECES:]]:
-        spectrum = periodogram(piece * np.hanning(size), size, 1e-300)
-        places = np.argsort(spectrum.power)[-POINTS_TRIED:]
-        places = places[np.minimum(places, spectrum.size - places) > 2 * NARROWEST]
-        ratios = spectrum.power[places] / floor_near(spectrum, places / spectrum.size)
-        with_lines += ratios.max(initial=0) > 1.5 * price
-    return bool(with_lines >= FEWEST_WITH_LINES)
+    rows = record.rows[:, : record.count // size * size].reshape(len(record.rows), -1, size)
+    rows = np.nan_to_num(rows[:, :: 1 + rows.shape[1] // MOST_PIECES] / record.scale)
+    pieces = joined(rows.reshape(len(rows), -1)).reshape(-1, size)
+    pieces = (pieces - pieces.mean(axis=1, keepdims=True)) * np.hanning(size)
+    if _overlap(pieces) > LEAST_OVERLAP:
+        return False
+    loudest = pieces[np.argsort((np.abs(pieces) ** 2).sum(axis=1))[-PIECES:]]
+    return sum(_has_line(piece, record.penalties.tone) for piece in loudest) >= FEWEST_WITH_LINES

@@ -242,7 +242,7 @@ class Analysis(Tones):
         sample_count, missing: How many samples there are, and how many of them are NaN.
         warnings: What a reader of the result should know.
         eigenpair, lines: The decomposition of the samples' autocovariance (of the band, less
-            the mean) from which the search began.
+            the mean). The search decomposes each region that stands out in the same way.
     """
 
     noise_variance: float
