@@ -19,6 +19,8 @@ from .verdict import confirmed
 CLEARER = 4.0
 # That is not worth it for a wandering tone if the best other description leaves more than this.
 PROMISING = 0.01
+# A check by the score refits all tones, so with more than so many each stands by its floor alone.
+MOST_SCORED = 24
 
 
 def _has_wrong_edges(scope: Scope) -> bool:
@@ -82,14 +84,16 @@ def _with_region_described(description: Description, index: int) -> Description:
         low, high = min(region.low, low), max(region.high, high)
         region = replace(region, low=low, high=high, is_cramped=is_cramped)
     described = description.with_region(index, region, fit)
+    if not description.has_colour or len(described.tones) > MOST_SCORED:
+        return described
     # Where the noise is coloured the floors mislead, so a new choice must not raise the score.
-    if description.has_colour and scope.current.tones and not description.noise.is_white:
+    if scope.current.tones and not description.noise.is_white:
         settled = in_its_noise(described, turns=1)
         if settled.score > description.score + scope.tone_penalty:
             kept = replace(description.regions[index], chosen_at=0.0)
             return description.with_region(index, kept, scope.current)
     # Enough tones can imitate any rumble, and leave no floor by which to tell.
-    if description.has_colour and len(fit.tones) > len(scope.current.tones) and is_too_broad(scope):
+    if len(fit.tones) > len(scope.current.tones) and is_too_broad(scope):
         bare = description.with_region(index, replace(region, is_exact=False), scope.blank)
         return min(bare, in_its_noise(described), key=lambda each: each.score)
     return described
@@ -111,7 +115,7 @@ def describe(description: Description) -> Description:
     if description.subband.has_trend:
         description = with_best_trend(description)
     is_calm = not (was_open or is_changed) or not description.subband.is_whole
-    if description.has_colour and is_calm:
+    if description.has_colour and is_calm and len(description.tones) <= 2 * MOST_SCORED:
         description = by_score(description)
     elif not all(tone.is_plain for tone in description.tones):
         description = as_crowd(description)

@@ -13,7 +13,7 @@ from .._fit.subband import Subband
 from .._model.noise import NO_FILTER, Noise, noise_of
 from .._model.tone import Tone
 from .region import Region, sure_edges
-from .scope import Scope
+from .scope import Scope, cancel
 
 # Gauss–Newton steps for all the tones together, each of which has already had its own.
 JOINT_STEPS = 12
@@ -125,6 +125,8 @@ class Description:
                 pairs = zip(tones, fit.tones, strict=True)
                 staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
                 if len(filters) > 1 and not fit.energy < WORSE * start.energy:
+                    break
+                if cancel(fit) and fit.energies.sum() > start.energies.sum():
                     break
                 if len(staying) == len(tones) and math.isfinite(fit.energy):
                     described = described.with_tones(tones, fit)

@@ -29,6 +29,14 @@ BEFORE_STRIKE = 0.003
 WIDER, CLEAR_EDGE = 4.0, 30.0
 
 
+def cancel(fit: Fit, energy: float = math.inf) -> bool:
+    """Whether its tones have far more energy than their sum has, or than that."""
+    if len(fit.tones) > 1:
+        energy = min(energy, np.vdot(fit.wave, fit.wave).real * fit.subband.parts / 2)
+    most = CANCELLING if all(tone.is_plain for tone in fit.tones) else CANCELLING_MODES
+    return bool(fit.energies.sum() > most * energy)
+
+
 def _typical_level(fit: Fit) -> float:
     """The median of what it leaves in all of its subband, without the peaks that are masked."""
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
@@ -209,16 +217,7 @@ class Scope:
         fit = self.current.refitted(tones, steps=steps)
         if not (math.isfinite(fit.energy) and all(map(self.holds, fit.tones))):
             return None
-        most = CANCELLING if all(tone.is_plain for tone in tones) else CANCELLING_MODES
-        if fit.energies.sum() > most * self._energy_without_tones:
-            return None
-        if (
-            len(tones) > 1
-            and fit.energies.sum()
-            > most * np.vdot(fit.wave, fit.wave).real * self.subband.parts / 2
-        ):
-            return None
-        return fit
+        return None if cancel(fit, self._energy_without_tones) else fit
 
     def best(self, offers: Iterable[Fit | None]) -> Fit | None:
         """The one with the lowest score, at the floor that the closest leaves. A tie goes first.

@@ -29,6 +29,8 @@ HIGHEST_POINTS = 4
 OFF_PEAK = 0.5
 # Lines under this share of the highest may be its sidelobes, and wait until it is out.
 FAINTEST_LINE = 0.01
+# More lines than this in one region are the sidebands of one tone, and would take long to fit.
+MOST_LINES = 64
 # A covariance is fitted to a region of at most so many bins, in this many samples for each.
 WIDEST_CROWD, SAMPLES_PER_BIN = 32, 2.5
 # It takes so many samples, and sees down to this share of their power, where rounding takes over.
@@ -89,6 +91,8 @@ def sharp_lines(scope: Scope, fit: Fit) -> list[Tone]:
 def add_lines(scope: Scope, fit: Fit) -> Offers:
     """Those lines, which may last the record, or start and decay as their nearest tones do."""
     subband, lines = scope.subband, sharp_lines(scope, fit)
+    if len(fit.tones) + len(lines) > MOST_LINES:
+        return
     if lines:
         yield scope.trial([*fit.tones, *lines])
     if not (lines and fit.tones):
