@@ -74,6 +74,11 @@ class Subband:
     def present(self) -> int:
         return int(np.count_nonzero(self.weights))
 
+    @cached_property
+    def mean_loudness(self) -> float:
+        """The mean variance of its noise, over that of a sample whose weight is 1."""
+        return 1.0 if self.is_steady else float(np.mean(1 / self.weights[self.weights > 0]))
+
     @property
     def reals(self) -> int:
         """How many real numbers it holds."""

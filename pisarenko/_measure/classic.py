@@ -26,7 +26,9 @@ def _as_partial(
     own = own._replace(amplitude=amplitude, onset_amplitude=amplitude)
     if not refined:
         own = own._replace(frequency_error=0.25, amplitude_error=amplitude, phase_error=math.pi)
-        return own._replace(decay_error=1.0, drift_error=1.0, level=level, significant=False)
+        return own._replace(
+            decay_error=1.0, drift_error=1.0, level=level, floor=level, significant=False
+        )
     best = min(refined, key=lambda other: apart(other.frequency, own.frequency))
     if best.shape != own.shape or (best.onset, best.end) != (own.onset, own.end):
         own = best._replace(
@@ -41,6 +43,7 @@ def _as_partial(
         decay_error=best.decay_error,
         drift_error=best.drift_error,
         level=best.level,
+        floor=best.floor,
         significant=best.significant,
     )
 

@@ -61,6 +61,7 @@ def _rigid(tone: Tone, record: Record) -> Partial:
     if "frequency" not in free:  # only the second order shows a tone's distance from ½
         of_frequency = min(math.sqrt(6.7 * relative) / math.pi, 1) / tone.span
     cycles = -tone.frequency * origin + tone.drift * origin**2 / 2
+    swept_bins = max(abs(tone.drift) * tone.duration**2, 1)
     return Partial(
         frequency=tone.frequency + tone.drift * mean,
         frequency_error=of_frequency,
@@ -78,13 +79,9 @@ def _rigid(tone: Tone, record: Record) -> Partial:
         end=tone.end,
         onset_amplitude=at_onset,
         width=_width(tone, record.length),
-        # A sweep spreads its power over as many bins as it crosses.
-        peak=amplitude**2
-        * record.gain
-        * tone.duration
-        / record.length
-        / max(abs(tone.drift) * tone.duration**2, 1),
+        peak=amplitude**2 * record.gain * tone.duration / record.length / swept_bins,
         level=tone.level,
+        floor=tone.floor,
         significant=tone.significant,
         members=(tone,),
     )

@@ -169,6 +169,7 @@ def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
         width=width,
         peak=peak / record.length / to_baseband,
         level=head.level,
+        floor=head.floor,
         significant=head.significant,
         members=tuple(tones),
     )

@@ -41,9 +41,11 @@ class Tone(NamedTuple):
     origin: int = 0
     coefficients: Array = UNFITTED
     # Set when the search has done with it: the covariance of its amplitude's two parts and its
-    # rates, and the variance of white noise at the level found near it.
+    # rates, the variance of steady white noise that would leave it as sure, and the level beside it
+    # in a spectrum.
     covariance: Array = UNFITTED
     level: float = 0.0
+    floor: float = 0.0
     significant: bool = True
     row: int = 0  # unless it is 0, the tones of a region that share it are listed as one
 

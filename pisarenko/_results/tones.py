@@ -38,7 +38,8 @@ class Partial(NamedTuple):
     onset_amplitude: float
     width: float
     peak: float  # of its own periodogram
-    level: float  # of the noise near it
+    level: float  # of the noise near it, while it sounds
+    floor: float  # beside that peak
     shape: str
     significant: bool
     members: tuple[Tone, ...]  # the model's tones that it stands for, the strongest first
@@ -134,7 +135,7 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
             "ends": column["end"] / rate,
             "onset_amplitudes": column["onset_amplitude"] * scale,
             "widths": column["width"] * rate,
-            "prominences_db": _decibels(column["peak"]) - _decibels(column["level"]),
+            "prominences_db": _decibels(column["peak"]) - _decibels(column["floor"]),
         }
 
 

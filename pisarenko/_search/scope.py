@@ -194,7 +194,7 @@ class Scope:
         """The past is cut off before it is filtered, or the strike would ring on into it."""
         whole, values = self._baseband, self.sound.values
         past = whole._replace(values=whole.values * (whole.times < strike - 2 * whole.step))
-        energy = np.vdot(values, values).real * self.sound.step
+        energy = float(np.vdot(values, values).real) * self.sound.step
         return past.energy_within((self.high - self.low) / 2) < BEFORE_STRIKE * energy
 
     def sure_gate(self, fit: Fit) -> tuple[int, int]:

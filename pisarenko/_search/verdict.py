@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,11 +44,17 @@ def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
     return floor_beside(spectrum, *interval, subband.limits)
 
 
-def _floor_while_sounding(left: Fit, tone: Tone) -> Floor:
-    """The floor beside a tone, or that at the times when it sounds if that is higher."""
+def _usual_floor(left: Fit, tone: Tone) -> Floor:
+    """Beside a tone, or in all of the subband if too little is beside it."""
     subband, floor = left.subband, _floor_at(left, left.filled, tone)
-    if floor.bins < FEWEST_BESIDE:
-        floor = Floor(left.energy / subband.present + subband.least_level, subband.reals / 2)
+    if floor.bins >= FEWEST_BESIDE:
+        return floor
+    return Floor(left.energy / subband.present + subband.least_level, subband.reals / 2)
+
+
+def _floor_while_sounding(left: Fit, tone: Tone, floor: Floor) -> Floor:
+    """Its usual floor, or that at the times when it sounds if that is higher."""
+    subband = left.subband
     if tone.duration == subband.record.length and not tone.is_spline:
         return floor
     power = np.abs(wave_of([tone], subband.grid, subband.count)) ** 2 * subband.weights + 1e-300
@@ -55,6 +62,9 @@ def _floor_while_sounding(left: Fit, tone: Tone) -> Floor:
     spectrum = subband.spectrum_of(joined(left.whitened * np.sqrt(power)))
     bins = max(round(spectrum.length * subband.present / float(power @ power)), 1)
     during = _floor_at(left, spectrum._replace(length=bins), tone)
+    if subband.is_whole and during.bins < FEWEST_BESIDE:  # it is too brief to have a beside
+        level = float(power @ np.abs(joined(left.whitened)) ** 2) / subband.present
+        during = Floor(level + subband.least_level, max(bins * subband.parts / 2, 1))
     ratio = during.level / floor.level
     is_louder = ratio > 1 and evidence(ratio, during.bins, floor.bins) > DISAGREEMENT
     return during if during.bins >= 1 and is_louder else floor
@@ -95,17 +105,10 @@ def _heights(description: Description) -> Array:
 
 def evidences(description: Description) -> list[float]:
     """For each tone, in nats, against the floor beside it."""
-    found = []
+    left, length, found = description.left, description.subband.record.length, []
     for tone, height in zip(description.tones, _heights(description), strict=True):
-        floor = _floor_while_sounding(description.left, tone)
-        found.append(
-            _nats(
-                tone,
-                height / _rise_towards_zero(description, tone),
-                floor,
-                description.subband.record.length,
-            )
-        )
+        floor = _floor_while_sounding(left, tone, _usual_floor(left, tone))
+        found.append(_nats(tone, height / _rise_towards_zero(description, tone), floor, length))
     return found
 
 
@@ -164,56 +167,86 @@ def _is_undetermined(tone: Tone, *, is_complex: bool) -> bool:
     return not 1e-250 < tone.covariance[2, 2] < most**2
 
 
+class Floors(NamedTuple):
+    """The noise beside a tone while it sounds."""
+
+    plain: Floor
+    white: Floor  # after the filter that whitens the noise
+    coloured: Floor  # that, times the noise's colour at the tone
+    rise_in_time: float  # the plain one over that of the whole record
+
+
+def _floors_of(description: Description, white: Fit, tone: Tone) -> Floors:
+    left, noise = description.left, description.noise
+    usual = _usual_floor(left, tone)
+    plain = _floor_while_sounding(left, tone, usual)
+    rise = plain.level / usual.level
+    if noise.is_white:
+        return Floors(plain, plain, plain, rise)
+    floor = _floor_while_sounding(white, tone, _usual_floor(white, tone))
+    if not description.subband.record.is_even:
+        return Floors(plain, floor, plain, rise)
+    colour = float(noise.colour(np.array(description.subband.cycles(tone.frequency))))
+    return Floors(plain, floor, floor._replace(level=floor.level * colour), rise)
+
+
+def _stands_out(description: Description, tone: Tone, height: float, floors: Floors) -> bool:
+    """Of the floor beside it, or else of coloured noise, whose leakage may have raised that."""
+    subband, record = description.subband, description.subband.record
+    rise = _rise_towards_zero(description, tone)
+    if _nats(tone, height / rise, floors.plain, record.length) > record.penalties.tone:
+        return True
+    # Where noise changes, its colour over the whole record says nothing about a moment.
+    is_lasting = subband.is_steady or tone.duration > record.length / 2
+    if description.noise.is_white or rise > 1 or not (is_lasting and record.is_even):
+        return False
+    tapered = _floor_without_leakage(description.left, tone)
+    nats = _nats(tone, height * TAPER_LOSS, tapered, record.length)
+    whitened = _nats(tone, height, floors.coloured, record.length)
+    best = max(nats, min(CONFIRMING * nats, whitened), whitened / CONFIRMING)
+    return best > record.penalties.tone
+
+
+def _with_errors(description: Description, tone: Tone, floors: Floors, weight: float) -> Tone:
+    """With its covariance scaled to the noise. `weight` is the mean of those while it sounds."""
+    subband = description.subband
+    rigid = sum(each.parameters for each in description.tones if not each.is_spline)
+    unbiased = subband.reals / max(subband.reals - rigid - len(description.trend), 0.5)
+    variance = (floors.white.level - subband.least_level / CLIPPED_MEAN) * unbiased
+    variance = max(variance, subband.quantisation) + 1e-6 * subband.rounding
+    level = variance * floors.coloured.level / floors.white.level * subband.to_level
+    # A plain spectrum spreads the noise of a loud moment over all times, and may show it better.
+    floor = level * min(1 / weight, subband.mean_loudness) / floors.rise_in_time
+    return tone._replace(
+        covariance=tone.covariance * variance / subband.parts, level=level / weight, floor=floor
+    )
+
+
 def confirmed(description: Description) -> Description:
     """Without the tones that do not pay, and with the errors and the noise level of the others."""
     if not description.tones:
         return description
-    subband, noise, white = description.subband, description.noise, _whitened(description)
-    is_coloured = not noise.is_white and subband.record.is_even
-    rigid = sum(tone.parameters for tone in description.tones if not tone.is_spline)
-    unbiased = subband.reals / max(subband.reals - rigid - len(description.trend), 0.5)
-    length = subband.record.length
+    subband, white = description.subband, _whitened(description)
     measured = _with_covariances(description)
-    splines = (r.tones[-1] for r in measured.regions if r.ratio > SURE and not r.is_rigid)
     plain_to_see = _plain_to_see(measured)
+    splines = (r.tones[-1] for r in measured.regions if r.ratio > SURE and not r.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
+    weights = measured.as_fit.weighted_energies / (measured.as_fit.energies + 1e-300) + 1e-300
     tones, failing = [], []
-    for tone, height, energy in zip(
-        measured.tones, _heights(measured), measured.as_fit.energies, strict=True
-    ):
-        plain = _floor_while_sounding(description.left, tone)
-        floor = plain if noise.is_white else _floor_while_sounding(white, tone)
-        colour = float(noise.colour(np.array(subband.cycles(tone.frequency))))
-        coloured = Floor(floor.level * colour, floor.bins) if is_coloured else plain
-        rise = _rise_towards_zero(description, tone)
-        nats = _nats(tone, height / rise, plain, length)
-        if is_coloured and rise == 1 and not nats > subband.record.penalties.tone:
-            tapered = _floor_without_leakage(description.left, tone)
-            nats = _nats(tone, height * TAPER_LOSS, tapered, length)
-            whitened = _nats(tone, height, coloured, length)
-            nats = max(nats, min(CONFIRMING * nats, whitened), whitened / CONFIRMING)
+    for tone, height, weight in zip(measured.tones, _heights(measured), weights, strict=True):
+        floors = _floors_of(description, white, tone)
+        tones.append(_with_errors(description, tone, floors, weight))
+        if id(tone) in beyond_doubt or not tone.significant:
+            continue
         if id(tone) in plain_to_see:  # the survey has measured its floor on more bins
-            surveyed = plain._replace(bins=max(plain.bins, 2 * NEAR_BINS))
-            nats = max(nats, _nats(tone, height / rise, surveyed, length))
-        is_kept = (
-            id(tone) in beyond_doubt or nats > subband.record.penalties.tone or not tone.significant
-        )
-        noise_level = floor.level - subband.least_level / CLIPPED_MEAN
-        variance = max(noise_level * unbiased, subband.quantisation) + 1e-6 * subband.rounding
-        # The level of noise that is the same at all times and would leave the tone as sure.
-        weight = height / (energy * subband.parts / 2 + 1e-300) + 1e-300
-        level = variance * coloured.level / floor.level * subband.to_level / weight
-        tones.append(
-            tone._replace(covariance=tone.covariance * variance / subband.parts, level=level)
-        )
-        failing += [tones[-1]] * (not is_kept)
-    # Tones that only imitate one another go one at a time, since the last may be real.
-    failing = (
-        failing
-        or [tone for tone in tones if _is_undetermined(tone, is_complex=subband.record.is_complex)][
-            :1
-        ]
-    )
-    fit = Fit(subband, measured.residual, tuple(tones), measured.trend, measured.residual)
-    described = measured.with_tones(measured.tones, fit)
-    return confirmed(described.without(failing).jointly(noise.filters)) if failing else described
+            bins = max(floors.plain.bins, 2 * NEAR_BINS)
+            floors = floors._replace(plain=floors.plain._replace(bins=bins))
+        if not _stands_out(description, tone, height, floors):
+            failing.append(tones[-1])
+    if not failing:  # tones that only imitate one another go one at a time: the last may be real
+        is_complex = subband.record.is_complex
+        failing = [tone for tone in tones if _is_undetermined(tone, is_complex=is_complex)][:1]
+    described = measured.with_tones(measured.tones, replace(measured.as_fit, tones=tuple(tones)))
+    if not failing:
+        return described
+    return confirmed(described.without(failing).jointly(description.noise.filters))

@@ -237,6 +237,7 @@ def _tones_of(record: Record, fit: BankFit) -> list[Tone]:
             coefficients=amplitudes[index : index + 1],
             covariance=covariances[index],
             level=float(levels[index]),
+            floor=float(levels[index]),
         )
         tones.append(tone)
     return tones
