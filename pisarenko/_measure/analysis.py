@@ -64,7 +64,7 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
         humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
     is_explained = share < LEAST_SHARE and all(region.is_exact for region in findings.regions)
     is_passing = (
-        record.is_even and not (is_explained or findings.band) and has_passing_tones(record)
+        record.is_even and not (is_explained or findings.band) and has_passing_tones(record, share)
     )
     return Found(Model(tones, trend), partials, findings.band, variance, humps, is_passing)
 

@@ -75,8 +75,11 @@ def _has_line(piece: Array, penalty: float) -> bool:
     return bool(ratios.max(initial=0) > 1.5 * penalty)
 
 
-def has_passing_tones(record: Record) -> bool:
-    """Whether short pieces hold lines that are not those of the whole, as in a song or a speech."""
+def has_passing_tones(record: Record, share: float) -> bool:
+    """Whether short pieces hold lines that are not those of the whole, as in a song or a speech.
+
+    They are not if the pieces differ, or if the `share` that the list leaves is nearly all.
+    """
     size = min(LONGEST_PIECE, record.count // FEWEST_PIECES)
     if size < SHORTEST_PIECE:
         return False
@@ -84,7 +87,7 @@ def has_passing_tones(record: Record) -> bool:
     rows = np.nan_to_num(rows[:, :: 1 + rows.shape[1] // MOST_PIECES] / record.scale)
     pieces = joined(rows.reshape(len(rows), -1)).reshape(-1, size)
     pieces = (pieces - pieces.mean(axis=1, keepdims=True)) * np.hanning(size)
-    if _overlap(pieces) > LEAST_OVERLAP:
+    if share < 1 - LEAST_SHARE and _overlap(pieces) > LEAST_OVERLAP:
         return False
     loudest = pieces[np.argsort((np.abs(pieces) ** 2).sum(axis=1))[-PIECES:]]
     return sum(_has_line(piece, record.penalties.tone) for piece in loudest) >= FEWEST_WITH_LINES

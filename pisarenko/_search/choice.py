@@ -14,11 +14,11 @@ from .moves import Offers
 from .moves.bursts import bursts, slip
 from .moves.edge import MOST_ALONE, move_edges
 from .moves.lines import add_lines, crowd, strongest_line
-from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of
+from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
 from .moves.shape import TRIAL_STEPS, reshape, richest, simplify
 from .moves.wander import disturb, is_too_broad, wander
 from .region import CLOSE
-from .rows import as_one_row, by_peaks, is_modulated, row_count, with_exact_rows
+from .rows import are_parted, as_one_row, by_peaks, is_modulated, row_count, with_exact_rows
 from .scope import Scope
 from .verdict import SLOW_BINS
 
@@ -28,7 +28,7 @@ ROUNDS = 4
 STRIDE = 0.3
 # A few modes describe a region if they leave at most this share of it, and are at most so many.
 BRIEF_MISFIT, MOST_BRIEF = 0.02, 12
-# Where noise changes, more modes than this are so close that they would imitate anything.
+# Where noise changes, more modes than this can imitate anything, unless their starts lie apart.
 MOST_UNPROVEN = 5
 # Where nothing else can, any tones describe it that leave at most this share.
 ROUGH_MISFIT = 0.1
@@ -162,9 +162,11 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
 
 def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
     count = pencil.count_for(BRIEF_MISFIT / 2) if pencil else 0
-    most = MOST_BRIEF if scope.subband.is_steady else MOST_UNPROVEN
-    if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= most):
+    if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= MOST_BRIEF):
         return brief
+    is_many = count > MOST_UNPROVEN and not scope.subband.is_steady
+    if is_many and not are_parted(starts_of(scope, pencil, count), scope.subband.record.length):
+        return None
     brief = _as_brief(scope, scope.best(modes(scope, pencil, count)))
     if not brief and scope.subband.is_steady and count < pencil.rank <= MOST_BRIEF:
         return _as_brief(scope, scope.best(modes(scope, pencil, pencil.rank)))

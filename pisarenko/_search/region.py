@@ -14,7 +14,8 @@ from .._survey.peaks import Peak
 
 # A peak this many times as wide as a region, or as narrow, is on another scale.
 OTHER_SCALE = 4.0
-# A broad peak around a tone is that tone's own skirt if it has under this share of its power.
+# A broad peak around a tone is that tone's own skirt if it has under this share of its power,
+# or if it is weaker at all and the tone is inexact.
 SKIRT_SHARE = 0.25
 # A spline is widened for a skirt that is this many times its floor.
 SKIRT_RATIO = 10.0
@@ -141,7 +142,8 @@ def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | No
             return region
         power = sum(map(energy_of, region.tones)) * record.to_power
         is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
-        if is_central and not peak.is_masked and peak.power < SKIRT_SHARE * power:
+        most = SKIRT_SHARE * power if region.is_exact else power
+        if is_central and not peak.is_masked and peak.power < most:
             return region
     return None
 

@@ -8,6 +8,7 @@ from statistics import median
 
 import numpy as np
 
+from .._checks import Array
 from .._fit.fit import Fit
 from .._model.baseband import SLOW_MODULATION, modulation_of
 from .._model.tone import Tone
@@ -32,6 +33,8 @@ FAINT = 0.1
 BASELINE = 10.0
 # In bins: steady tones with such gaps may be one fade.
 FADE_BINS = 1.6
+# A swell is all that has over this share of its greatest magnitude.
+SWELL_FOOT = 0.25
 # The variance of a vibrato's magnitude is under this share of the power of its sidebands.
 UNEVEN_MAGNITUDE = 0.02
 
@@ -73,6 +76,12 @@ def _pulsates(tones: Sequence[Tone]) -> bool:
     return bool(is_regular and is_slow and gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean()))
 
 
+def _is_one_swell(sizes: Array) -> bool:
+    """Whether a magnitude rises from near 0, falls back to it, and stays there."""
+    loud = np.flatnonzero(sizes > SWELL_FOOT * sizes.max())
+    return bool(loud[0] > 0 and loud[-1] < len(sizes) - 1 and loud[-1] - loud[0] < len(loud))
+
+
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     """Whether the sum of its tones is one tone's bursts, pulses, slow vibrato or fade."""
     tones, gaps = fit.tones, _gaps(fit.tones)
@@ -81,15 +90,19 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     if not scope.subband.is_steady and _pulsates(tones):
         return True
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
-    if widest > SLOW_MODULATION or len(tones) == 2:
+    if widest > SLOW_MODULATION or (len(tones) == 2 and is_exact):
         return False
     values = envelope_of(tones).values
     modulation, sizes = modulation_of(values), np.abs(values)
+    if _is_one_swell(sizes):
+        return True
+    if len(tones) == 2:
+        return False
     if modulation.is_fade:
         # Modes that die away are a multiplet if their peaks hardly overlap, whatever their phases.
-        are_parted = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
-        are_parted = are_parted or by_peaks(scope, tones) is not None
-        return widest < FADE_BINS and not (are_parted and _has_died(max(tones, key=energy_of)))
+        is_multiplet = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
+        is_multiplet = is_multiplet or by_peaks(scope, tones) is not None
+        return widest < FADE_BINS and not (is_multiplet and _has_died(max(tones, key=energy_of)))
     if not is_exact:
         return modulation.is_vibrato
     # Tones that only happen to lie like a vibrato's sidebands leave its magnitude uneven.
@@ -118,6 +131,11 @@ def _are_apart(one: Tone, other: Tone, length: int) -> bool:
     span = min(length if _has_died(tone) else tone.span for tone in (one, other))
     is_together = max(one.onset, other.onset) < min(one.end, other.end)
     return not is_together or gap > sweep + max(_mean_width(one, other), RESOLVED_BINS / span)
+
+
+def are_parted(tones: Sequence[Tone], length: int) -> bool:
+    """Whether nearly each makes a peak of its own."""
+    return sum(not _are_apart(one, other, length) for one, other, _ in _gaps(tones)) <= 1
 
 
 def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:

@@ -21,7 +21,6 @@ from .._survey.floor import (
     evidence,
     floor_beside,
 )
-from .._survey.peaks import SURE
 from .description import Description
 from .region import SKIRT_SHARE
 from .scope import FEWEST_BESIDE
@@ -229,7 +228,7 @@ def confirmed(description: Description) -> Description:
     subband, white = description.subband, _whitened(description)
     measured = _with_covariances(description)
     plain_to_see = _plain_to_see(measured)
-    splines = (r.tones[-1] for r in measured.regions if r.ratio > SURE and not r.is_rigid)
+    splines = (r.tones[-1] for r in measured.regions if r.is_sure and not r.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
     weights = measured.as_fit.weighted_energies / (measured.as_fit.energies + 1e-300) + 1e-300
     tones, failing = [], []

@@ -44,6 +44,9 @@ OTHERS = {
     "the same in 65,536 samples": Shaped(
         65536, 0.03, (Mode(-60, 0.02), Mode(0, 1, 8, gate=(0.2, 1)))
     ),
+    "two late modes in 50,000 samples": Shaped(
+        50000, 0.01, (Mode(0, 1, 25, gate=(1 / 3, 1)), Mode(30, 0.7, 40, gate=(1 / 3, 1)))
+    ),
 }
 RATES = {"frequencies": "frequency_errors", "decays": "decay_errors", "drifts": "drift_errors"}
 
