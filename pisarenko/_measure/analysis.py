@@ -62,9 +62,11 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
     if share > LEAST_SHARE and record.length < 2 * record.count:
         humps = humps_in(record.periodogram(joined(residual)), share)
         humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
-    is_explained = share < LEAST_SHARE and all(region.is_exact for region in findings.regions)
+    is_exact = all(region.is_exact for region in findings.regions)
     is_passing = (
-        record.is_even and not (is_explained or findings.band) and has_passing_tones(record, share)
+        record.is_even
+        and not findings.band
+        and has_passing_tones(record, residual, share, is_exact=is_exact)
     )
     return Found(Model(tones, trend), partials, findings.band, variance, humps, is_passing)
 

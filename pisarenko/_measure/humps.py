@@ -75,19 +75,34 @@ def _has_line(piece: Array, penalty: float) -> bool:
     return bool(ratios.max(initial=0) > 1.5 * penalty)
 
 
-def has_passing_tones(record: Record, share: float) -> bool:
+def _pieces_of(rows: Array) -> Array:
+    """Tapered, and none if the record is too short to have them."""
+    size = min(LONGEST_PIECE, rows.shape[1] // FEWEST_PIECES)
+    if size < SHORTEST_PIECE:
+        return np.empty((0, SHORTEST_PIECE))
+    rows = rows[:, : rows.shape[1] // size * size].reshape(len(rows), -1, size)
+    rows = np.nan_to_num(rows[:, :: 1 + rows.shape[1] // MOST_PIECES])
+    pieces = joined(rows.reshape(len(rows), -1)).reshape(-1, size)
+    pieces /= np.abs(rows).max() or 1.0
+    return (pieces - pieces.mean(axis=1, keepdims=True)) * np.hanning(size)
+
+
+def _hold_lines(pieces: Array, penalty: float) -> bool:
+    loudest = pieces[np.argsort((np.abs(pieces) ** 2).sum(axis=1))[-PIECES:]]
+    return sum(_has_line(piece, penalty) for piece in loudest) >= FEWEST_WITH_LINES
+
+
+def has_passing_tones(record: Record, residual: Array, share: float, *, is_exact: bool) -> bool:
     """Whether short pieces hold lines that are not those of the whole, as in a song or a speech.
 
-    They are not if the pieces differ, or if the `share` that the list leaves is nearly all.
+    Either the list has left them in a residual that has nearly all of the power, by this `share`,
+    or it is not exact and the pieces have little in common.
     """
-    size = min(LONGEST_PIECE, record.count // FEWEST_PIECES)
-    if size < SHORTEST_PIECE:
+    if share > 1 - LEAST_SHARE:
+        return _hold_lines(_pieces_of(residual), record.penalties.tone)
+    if is_exact and share < LEAST_SHARE:
         return False
-    rows = record.rows[:, : record.count // size * size].reshape(len(record.rows), -1, size)
-    rows = np.nan_to_num(rows[:, :: 1 + rows.shape[1] // MOST_PIECES] / record.scale)
-    pieces = joined(rows.reshape(len(rows), -1)).reshape(-1, size)
-    pieces = (pieces - pieces.mean(axis=1, keepdims=True)) * np.hanning(size)
-    if share < 1 - LEAST_SHARE and _overlap(pieces) > LEAST_OVERLAP:
+    pieces = _pieces_of(record.rows)
+    if not len(pieces) or _overlap(pieces) > LEAST_OVERLAP:
         return False
-    loudest = pieces[np.argsort((np.abs(pieces) ** 2).sum(axis=1))[-PIECES:]]
-    return sum(_has_line(piece, record.penalties.tone) for piece in loudest) >= FEWEST_WITH_LINES
+    return _hold_lines(_pieces_of(residual) if is_exact else pieces, record.penalties.tone)

@@ -94,7 +94,8 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
         return False
     values = envelope_of(tones).values
     modulation, sizes = modulation_of(values), np.abs(values)
-    if _is_one_swell(sizes):
+    are_proven_modes = is_exact and scope.subband.is_steady and all(map(_has_died, tones))
+    if _is_one_swell(sizes) and not are_proven_modes:
         return True
     if len(tones) == 2:
         return False
