@@ -37,6 +37,8 @@ class Subband:
     weights: Array  # of each sample in a fit: 0 where it is missing, and less where noise is loud
     is_steady: bool = True  # whether its noise keeps its level, or else the weights follow it
     filling: Array | None = None  # for the holes that splines have left in its noise
+    # Where its weights also allow for the misfit of real tones, those that follow the noise alone.
+    noise_weights: Array | None = None
     spent: float = 0.0  # the share of its noise that has gone with tones that are fitted elsewhere
 
     @property
@@ -73,6 +75,15 @@ class Subband:
     @cached_property
     def present(self) -> int:
         return int(np.count_nonzero(self.weights))
+
+    @cached_property
+    def duty(self) -> float:
+        """The share of the time that holds the power of its weighted noise."""
+        if self.noise_weights is None:
+            return 1.0
+        is_present = self.weights > 0
+        power = self.weights[is_present] / self.noise_weights[is_present]
+        return float(power.sum() ** 2 / (power @ power) / len(power))
 
     @cached_property
     def mean_loudness(self) -> float:

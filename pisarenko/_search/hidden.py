@@ -37,7 +37,7 @@ def _in_its_pauses(description: Description, *, is_masked: bool) -> Description 
     if not usual > LOUD * quiet > 0:
         return None
     weights = is_present * quiet / np.maximum(power, quiet)
-    weighted = replace(subband, weights=weights, is_steady=False, filling=None)
+    weighted = replace(subband, weights=weights, noise_weights=None, is_steady=False, filling=None)
     return replace(description, subband=weighted)
 
 

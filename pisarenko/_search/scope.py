@@ -141,7 +141,7 @@ class Scope:
         """Whether the fit leaves nothing in the region that would stand out as a tone."""
         spectrum = fit.spectrum
         power, density = spectrum.between(*self.interval(fit)), spectrum.length / spectrum.size
-        if has_excess(power, density, self.floor(fit), self.tone_penalty):
+        if has_excess(power, density * self.subband.duty, self.floor(fit), self.tone_penalty):
             return False
         # A misfit that is wider than the region is its own floor, but noise is white in a subband.
         if not self.subband.is_narrow:
@@ -236,7 +236,7 @@ class Scope:
 
         def score(fit: Fit) -> float:
             nats = (fit.energy - closest.energy) * subband.parts / 2 / level
-            nats += excess * penalties.of_edges(fit.tones, self.edges)
+            nats = nats * subband.duty + excess * penalties.of_edges(fit.tones, self.edges)
             penalty = penalties.of_model(fit.tones, len(fit.trend), self.edges, subband.reals)
             return bins * math.log1p(nats / bins) + penalty
 

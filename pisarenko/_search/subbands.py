@@ -163,8 +163,13 @@ def weighted(
     if nats * subband.parts / 2 < subband.record.penalties.tone:
         return subband
     usual = np.mean(power * weights[is_present])
-    weights = (usual + misfit / subband.to_level) / (usual / weights + misfit / subband.to_level)
-    return replace(subband, weights=subband.weights * weights, is_steady=False)
+    evener = (usual + misfit / subband.to_level) / (usual / weights + misfit / subband.to_level)
+    return replace(
+        subband,
+        weights=subband.weights * evener,
+        noise_weights=subband.weights * weights,
+        is_steady=False,
+    )
 
 
 def _inside(subband: Subband, intervals: Array) -> list[Band]:

@@ -61,7 +61,7 @@ def _floor_while_sounding(left: Fit, tone: Tone, floor: Floor) -> Floor:
     spectrum = subband.spectrum_of(joined(left.whitened * np.sqrt(power)))
     bins = max(round(spectrum.length * subband.present / float(power @ power)), 1)
     during = _floor_at(left, spectrum._replace(length=bins), tone)
-    if subband.is_whole and during.bins < FEWEST_BESIDE:  # it is too brief to have a beside
+    if during.bins < FEWEST_BESIDE:  # it is too brief to have a beside
         level = float(power @ np.abs(joined(left.whitened)) ** 2) / subband.present
         during = Floor(level + subband.least_level, max(bins * subband.parts / 2, 1))
     ratio = during.level / floor.level
