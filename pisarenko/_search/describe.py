@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from .._model.penalties import FEATURE
 from .choice import choose
 from .colour import as_crowd, by_score, in_its_noise, with_best_trend
 from .description import Description
@@ -19,6 +20,8 @@ from .verdict import confirmed
 CLEARER = 4.0
 # That is not worth it for a wandering tone if the best other description leaves more than this.
 PROMISING = 0.01
+# Weights that spread the noise over more than this share of the time have little left to gain.
+EVEN_DUTY = 0.1
 # A check by the score refits all tones, so with more than so many each stands by its floor alone.
 MOST_SCORED = 24
 
@@ -99,6 +102,26 @@ def _with_region_described(description: Description, index: int) -> Description:
     return described
 
 
+def _by_the_noise_alone(description: Description) -> Description:
+    """Exact tones have no misfit to allow for, so their weights may follow the noise in full.
+
+    That holds only if they are exact with those weights too, and stay within their errors.
+    """
+    subband, regions = description.subband, description.regions
+    sounding = [index for index, region in enumerate(regions) if region.tones]
+    are_exact = all(regions[index].is_exact and regions[index].is_rigid for index in sounding)
+    if subband.noise_weights is None or subband.duty > EVEN_DUTY or not (sounding and are_exact):
+        return description
+    full = replace(subband, weights=subband.noise_weights, noise_weights=None, filling=None)
+    refitted = replace(description, subband=full).jointly()
+    before = description.scope(sounding[0])
+    rise = replace(refitted, subband=subband).left.energy - description.left.energy
+    nats = rise * subband.parts / 2 * subband.duty / before.floor(before.current).level
+    scopes = map(refitted.scope, sounding)
+    is_sound = nats < FEATURE * len(sounding) and all(s.is_exact(s.current) for s in scopes)
+    return refitted if is_sound else description
+
+
 def describe(description: Description) -> Description:
     """The description after one more look at each region that holds a tone, or is new."""
     description = sketched(description)
@@ -119,4 +142,4 @@ def describe(description: Description) -> Description:
         description = by_score(description)
     elif not all(tone.is_plain for tone in description.tones):
         description = as_crowd(description)
-    return confirmed(description)
+    return confirmed(_by_the_noise_alone(description))
