@@ -39,6 +39,10 @@ class Spectrum(NamedTuple):
         first, last = round(low * self.size), round(high * self.size)
         if 0 <= first <= last < len(self.power):
             return self.power[first : last + 1]
+        if self.is_complex and -self.size <= first <= last < self.size and first < 0:
+            return np.concatenate(
+                [self.power[first:][: last - first + 1], self.power[: max(last + 1, 0)]]
+            )
         return self.at(np.arange(first, last + 1))
 
     def around(self, frequencies: Array, offsets: Array) -> Array:

@@ -204,11 +204,16 @@ def choose(scope: Scope) -> Choice:
         fit = fit if fit and scope.is_exact(fit) else wander(scope, one)
         if fit and scope.left_by(fit) < max(scope.left_by(best), ROUGH_MISFIT):
             return Choice(as_one_row(fit), False, has_few, best.tones)
-    is_described = scope.left_by(best) < 0.5 or all(_is_line(tone) for tone in best.tones)
-    if is_described:
-        return Choice(best, is_exact=False)
-    lines = scope.best(add_lines(scope, scope.blank))
-    return Choice(lines if lines and all(map(_is_line, lines.tones)) else scope.blank, False)
+    return Choice(_rough(scope, best), is_exact=False)
+
+
+def _rough(scope: Scope, best: Fit) -> Fit:
+    """Where no spline may stand: tones that explain most of the region, or else only its lines."""
+    if scope.left_by(best) >= 0.5 and not all(map(_is_line, best.tones)):
+        lines = scope.best(add_lines(scope, scope.blank))
+        best = lines if lines and all(map(_is_line, lines.tones)) else scope.blank
+    is_one = len(best.tones) > 1 and is_modulated(scope, best, is_exact=False)
+    return as_one_row(best) if is_one else best
 
 
 def _is_line(tone: Tone) -> bool:

@@ -112,7 +112,8 @@ class Description:
     def batches(self) -> list[list[Tone]]:
         """The tones that have no spline, in as few fits as there is memory for."""
         tones, most = [t for t in self.tones if not t.is_spline], self.subband.most_at_once
-        return [tones[at : at + most] for at in range(0, max(len(tones), 1), most)]
+        count = max(len(tones), self.subband.has_trend)  # a trend alone needs its fit too
+        return [tones[at : at + most] for at in range(0, count, most)]
 
     def jointly(self, filters: Array = NO_FILTER, terms: int | None = None) -> "Description":
         """With the trend and those tones fitted together. Any that would stray is held still."""

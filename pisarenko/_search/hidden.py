@@ -32,8 +32,12 @@ def _in_its_pauses(description: Description, *, is_masked: bool) -> Description 
     """
     subband, is_present = description.subband, description.subband.weights > 0
     power = smoothed((description.residual**2).sum(axis=0), round(FRAME_SHARE * subband.count))
-    quiet = quantile(power[is_present], PAUSING)
-    usual = power[is_present].mean() if is_masked else quantile(power[is_present], 0.5)
+    present = power[is_present]
+    if is_masked:
+        quiet, usual = quantile(present, PAUSING), present.mean()
+    else:  # the silence before and after it is no pause
+        first, last = np.flatnonzero(present >= min(present.mean(), present.max()))[[0, -1]]
+        quiet, usual = (quantile(present[first : last + 1], share) for share in (PAUSING, 0.5))
     if not usual > LOUD * quiet > 0:
         return None
     weights = is_present * quiet / np.maximum(power, quiet)

@@ -32,7 +32,10 @@ WIDER, CLEAR_EDGE = 4.0, 30.0
 def cancel(fit: Fit, energy: float = math.inf) -> bool:
     """Whether its tones have far more energy than their sum has, or than that."""
     if len(fit.tones) > 1:
-        energy = min(energy, np.vdot(fit.wave, fit.wave).real * fit.subband.parts / 2)
+        model = fit.target - fit.residual
+        if len(fit.trend):
+            model[0] -= fit.trend @ fit.subband.trend[: len(fit.trend)]
+        energy = min(energy, float(np.vdot(model, model)))
     most = CANCELLING if all(tone.is_plain for tone in fit.tones) else CANCELLING_MODES
     return bool(fit.energies.sum() > most * energy)
 

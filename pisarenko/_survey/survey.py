@@ -17,6 +17,8 @@ SHORTFALL = 6.0
 NEARLY_ALL = 0.9
 # One with less takes its place if it is this many times its floor, as no chance peak on a hump is.
 SHARP = 100.0
+# Several take its place only if one stands out this share as far as it does.
+RIPPLE = 0.5
 # Peaks that cover under this share of their span are lines, however their sum may move.
 COMB = 0.2
 # Sidebands are evenly spaced to this share, and have under that share of the carrier's power.
@@ -82,6 +84,13 @@ def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
     return merged + peaks[done:]
 
 
+def _are_ripples(inside: list[Peak], hump: Peak) -> bool:
+    """Whether the finer peaks on a coarse one are what chance or one tone's shape would give."""
+    if len(inside) < 2:
+        return not any(each.ratio > SHARP for each in inside)
+    return not any(each.is_sure or each.ratio > RIPPLE * hump.ratio for each in inside)
+
+
 def _at_its_clearest(peak: Peak, views: list[Peak]) -> Peak:
     """One thing stands out as far as it does at the resolution that shows it best."""
     ratio, is_sure = max(view.ratio for view in views), any(view.is_sure for view in views)
@@ -101,7 +110,7 @@ def _refined(
         inside = _chained(fine[first:last], gap)
         covered.update(range(first, last))
         is_same = len(inside) == 1 and inside[0].power > NEARLY_ALL * peak.power
-        is_hump = len(inside) < 2 and not any(each.ratio > SHARP for each in inside)
+        is_hump = _are_ripples(inside, peak)
         is_too_broad = is_real and peak.width > peak.frequency and bool(inside)
         is_whole = not (is_same or is_too_broad) and (
             is_hump or (not _is_comb(inside) and is_one(peak))

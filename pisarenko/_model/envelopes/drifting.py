@@ -10,7 +10,7 @@ from ..baseband import Baseband
 from ..tone import Envelope, Tone
 
 # Points of a spectrum to a bin, so that its peak lies well within the reach of the fit.
-OVERSAMPLING = 4
+OVERSAMPLING = 3
 
 
 def _peak(values: Array) -> tuple[float, float]:
