@@ -21,9 +21,13 @@ PARTS = 8
 # The phase counts while the tone has this many times the power of the noise in its band, and this
 # share of its mean power. After a silence it may start afresh.
 CLEAR_OF_NOISE, SILENT = 3.0, 1e-3
+# It has not if it comes back within so many radians, after each of so many silences or more.
+COHERENT, FEWEST_SILENCES = 1.0, 4
 # Under this share of the power around it, a step counts ever less: a phase that passes near 0 may
 # turn either way, and a whole cycle would hang on that.
 FADE = 0.3
+# A frequency that varies by more than so many bins has no phase to follow, so it is a plain mean.
+INCOHERENT = 8.0
 # A sum starts and stops with those of its terms that have this share of the strongest one's power.
 LOUD_TERM = 0.1
 # A tone has no end if it has faded to this share of its greatest amplitude by then.
@@ -69,6 +73,17 @@ def _end_of_attack(terms: Sequence[Tone]) -> float:
     return last.onset + last.is_spline * last.span / len(last.coefficients)
 
 
+def _across_silences(wave: Array, mean: float, is_sounding: Array) -> Array | None:
+    """The steps of the phase, less their mean, if it goes on through its silences as if keyed."""
+    sizes, places = np.abs(wave), np.arange(len(wave))
+    (loud,) = np.nonzero(is_sounding & (sizes > sizes.max() / 2))
+    phases = np.unwrap(np.angle(wave[loud] * np.exp(-1j * mean * loud)))
+    jumps = np.diff(phases)[np.diff(loud) > 1]
+    if len(jumps) < FEWEST_SILENCES or np.abs(jumps).max() > COHERENT:
+        return None
+    return np.diff(np.interp(places, loud, phases), prepend=phases[0])
+
+
 def _course(times: Array, wave: Array, noise: float, attack: float) -> Course:
     powers = np.abs(wave) ** 2 + 1e-300
     is_attack = (times < attack) & (powers.cumsum() < LONGEST_ATTACK * powers.sum())
@@ -76,11 +91,14 @@ def _course(times: Array, wave: Array, noise: float, attack: float) -> Course:
     usual = float(powers @ powers / powers.sum())
     is_sounding = powers > min(max(CLEAR_OF_NOISE * noise, SILENT * usual), usual / 4)
     turns = np.r_[0, wave[1:] * wave[:-1].conj()]
-    mean = cmath.phase(turns.sum())
-    steps = (mean + np.angle(turns * cmath.exp(-1j * mean))) / (2 * np.pi * (times[1] - times[0]))
+    mean, step = cmath.phase(turns.sum()), times[1] - times[0]
+    angles = np.angle(turns * cmath.exp(-1j * mean))
     around = smoothed(powers, round(powers.sum() / usual / 2) + 1)
     trust = np.minimum(np.abs(turns) / (FADE * around), 1.0)
     stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
+    if stretches[-1] > 1 and (bridged := _across_silences(wave, mean, is_sounding)) is not None:
+        is_sounding[:], stretches[:], trust[:], angles = True, 1, 1.0, bridged
+    steps = (mean + angles) / (2 * np.pi * step)
     return Course(*(each[is_sounding] for each in (times, steps, trust, powers, stretches)))
 
 
@@ -138,6 +156,8 @@ def wandering_partial(tones: Sequence[Tone], record: Record) -> Partial:
     scatter = math.sqrt(np.average((slopes - offset) ** 2, weights=lengths))
     of_noise = math.sqrt(head.level * to_baseband / (2 * weight * step**2)) / (2 * math.pi)
     spread = min(math.hypot(scatter, of_noise), head.half_bandwidth + abs(offset) + 1 / head.span)
+    if scatter * (end - onset) > INCOHERENT:
+        offset = float(np.average(course.steps, weights=course.powers * course.trust + 1e-300))
     since = middles - middles.mean() if is_seen.any() else np.zeros(1)
     drift = float(since @ slopes / (since @ since + 1e-300))
     of_drift = float(np.std(slopes - drift * since)) / math.sqrt(since @ since + step**2)

@@ -195,11 +195,22 @@ def _as_more(description: Description) -> Offers:
             )
 
 
-def _as_crowd(description: Description) -> Offers:
+def _band_of_crowd(description: Description) -> Band | None:
+    """All of a short record's band, or else that of its tones, if one pencil can take it in."""
+    subband, regions = description.subband, [each for each in description.regions if each.tones]
+    if not (subband.is_whole and subband.record.is_even):
+        return None
+    if subband.count <= SHORT:
+        return subband.record.band
+    low, high = min((r.low for r in regions), default=0), max((r.high for r in regions), default=0)
+    return (low, high) if len(regions) > 1 and (high - low) * subband.count < SHORT / 4 else None
+
+
+def _as_crowd(description: Description, band: Band) -> Offers:
     subband = description.subband
     tried = tuple(region for region in description.regions if not region.tones)
     bare = replace(description.without(description.tones), regions=tried)
-    scope = _with_new(bare, *subband.record.band).scope(-1)
+    scope = _with_new(bare, *band).scope(-1)
 
     def described_by(fit: Fit) -> Description:
         regions = (*tried, *regions_for(fit.tones, chosen_at=math.inf))
@@ -213,18 +224,19 @@ def _as_crowd(description: Description) -> Offers:
 
 def as_crowd(description: Description) -> Description:
     """With all tones found at once, if that is better. In a crowd each is the others' noise."""
-    subband = description.subband
-    if not (subband.is_whole and subband.count <= SHORT and subband.record.is_even):
+    if not (band := _band_of_crowd(description)):
         return description
     tonal = description.as_fit.energies.sum()
     is_explained = description.noise.is_white and description.left.energy < tonal
     # Tones of several kinds side by side may only imitate modes that overlap.
     is_plain = all(
-        region.is_exact and len({tone.envelope for tone in region.tones}) < 2
+        region.is_exact and len({(t.envelope, t.onset, t.end) for t in region.tones}) < 2
         for region in description.regions
     )
     return (
-        description if is_explained and is_plain else _better(description, _as_crowd(description))
+        description
+        if is_explained and is_plain
+        else _better(description, _as_crowd(description, band))
     )
 
 

@@ -15,6 +15,7 @@ from .._model.tone import Tone
 from .._model.waves import energy_of, envelope_of
 from .._survey.survey import IN_STEP, WIDEST_FAMILY
 from .moves.modes import CHANCE_NEPERS
+from .moves.wander import WIDEST_WANDER
 from .region import CLOSE
 from .scope import Scope
 
@@ -33,8 +34,9 @@ FAINT = 0.1
 BASELINE = 10.0
 # In bins: steady tones with such gaps may be one fade.
 FADE_BINS = 1.6
-# A swell is all that has over this share of its greatest magnitude.
-SWELL_FOOT = 0.25
+# A swell is all that has over this share of its greatest magnitude. A beat of a few tones can
+# look like one, but then fills more than that share of their time.
+SWELL_FOOT, LONGEST_SWELL = 0.25, 0.6
 # The variance of a vibrato's magnitude is under this share of the power of its sidebands.
 UNEVEN_MAGNITUDE = 0.02
 
@@ -79,7 +81,8 @@ def _pulsates(tones: Sequence[Tone]) -> bool:
 def _is_one_swell(sizes: Array) -> bool:
     """Whether a magnitude rises from near 0, falls back to it, and stays there."""
     loud = np.flatnonzero(sizes > SWELL_FOOT * sizes.max())
-    return bool(loud[0] > 0 and loud[-1] < len(sizes) - 1 and loud[-1] - loud[0] < len(loud))
+    is_inside, is_unbroken = loud[0] > 0 and loud[-1] < len(sizes) - 1, np.ptp(loud) < len(loud)
+    return bool(is_inside and is_unbroken and len(loud) < LONGEST_SWELL * len(sizes))
 
 
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
@@ -87,6 +90,11 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     tones, gaps = fit.tones, _gaps(fit.tones)
     if not gaps:
         return True
+    lowest, highest = gaps[0][0].frequency, gaps[-1][1].frequency
+    if not scope.subband.record.is_complex and highest - lowest > WIDEST_WANDER * (
+        highest + lowest
+    ):
+        return False  # harmonics lie as sidebands do
     if not scope.subband.is_steady and _pulsates(tones):
         return True
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)

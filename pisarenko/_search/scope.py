@@ -235,7 +235,7 @@ class Scope:
         (level, bins), penalties = self.floor(closest), subband.record.penalties
 
         # An edge is as broad as the subband, so all that is left in it counts as an edge's noise.
-        excess = max(closest.energy / subband.present / level - 1, 0) * subband.is_narrow
+        excess = max(closest.energy / subband.present / level - 1, 0)
 
         def score(fit: Fit) -> float:
             nats = (fit.energy - closest.energy) * subband.parts / 2 / level

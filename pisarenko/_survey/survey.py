@@ -22,10 +22,10 @@ RIPPLE = 0.5
 # Peaks that cover under this share of their span are lines, however their sum may move.
 COMB = 0.2
 # Sidebands are evenly spaced to this share, and have under that share of the carrier's power.
-IN_STEP, SIDEBAND = 0.05, 0.4
+IN_STEP, SIDEBAND = 0.1, 0.4
 MOST_SIDEBANDS = 8
 # They span under this share of its frequency. Harmonics are evenly spaced too.
-WIDEST_FAMILY = 0.1
+WIDEST_FAMILY = 0.06
 # A peak waits for the next pass unless it is this many times what the higher ones leak to it.
 OVER_LEAKAGE = 6.0
 # Only so many of the highest peaks are checked for what they leak.
@@ -50,11 +50,15 @@ def _is_comb(peaks: list[Peak]) -> bool:
 
 
 def _sideband_count(peaks: list[Peak], gap: float) -> int:
-    """How many peaks in a row follow the first at that distance, each far weaker than it."""
+    """How many far weaker peaks follow the first at multiples of that distance, with few missing."""
+    last = 0
     for count, peak in enumerate(peaks[1:]):
-        is_in_step = abs(abs(peak.frequency - peaks[count].frequency) - gap) < IN_STEP * gap
+        gaps = abs(peak.frequency - peaks[0].frequency) / gap
+        order = round(gaps)
+        is_in_step = last < order <= last + 2 and abs(gaps - order) < IN_STEP * min(order, 2)
         if not is_in_step or peak.power > SIDEBAND * peaks[0].power:
             return count
+        last = order
     return len(peaks) - 1
 
 
@@ -68,20 +72,29 @@ def _family(peaks: list[Peak], index: int) -> slice:
     return slice(index - below, index + above + 1)
 
 
+def _is_symmetric(family: list[Peak], carrier: Peak) -> bool:
+    below, above = carrier.frequency - family[0].frequency, family[-1].frequency - carrier.frequency
+    return abs(below - above) < IN_STEP * max(below, above)
+
+
 def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
-    """A carrier and its sidebands as one peak, unless they are a comb. A fit must tell the rest."""
-    merged: list[Peak] = []
-    done = 0
-    for index, carrier in enumerate(peaks):
-        members = _family(peaks, index)
+    """A carrier and its sidebands as one peak. A fit must tell whether they are exact lines."""
+    merged, is_taken = [], np.zeros(len(peaks), bool)
+    for index in sorted(range(len(peaks)), key=lambda index: -peaks[index].power):
+        if is_taken[index]:
+            continue
+        carrier, members = peaks[index], _family(peaks, index)
         family = peaks[members]
         is_narrow = family[-1].high - family[0].low < WIDEST_FAMILY * abs(carrier.frequency)
-        if len(family) > 2 and members.start >= done and is_narrow and not _is_comb(family):
+        # Any neighbour sets the spacing. It takes its mirror image, or two more, to bear that out.
+        is_regular = len(family) > 3 or (len(family) == 3 and _is_symmetric(family, carrier))
+        if is_regular and is_narrow and not is_taken[members].any():
             power = sum(peak.power for peak in family)
-            whole = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
-            merged += [*peaks[done : members.start], whole]
-            done = members.stop
-    return merged + peaks[done:]
+            carrier = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
+            is_taken[members] = True
+        is_taken[index] = True
+        merged.append(carrier)
+    return sorted(merged)
 
 
 def _are_ripples(inside: list[Peak], hump: Peak) -> bool:

@@ -38,6 +38,9 @@ METHODS = {
     "pyestimate": rivals.with_pyestimate,
 }
 
+# These take 0.1 s or more a call, so they get a fifth of the trials.
+SLOW = ("root-MUSIC", "pyestimate", "harminv", "hlsvdpropy")
+
 
 def trials_of(case, count, is_complex=False):
     rng = np.random.default_rng(7)
@@ -65,8 +68,9 @@ def errors(count):
                 if label == "pyestimate" and (is_complex or len(case.amplitudes) > 2):
                     cells.append("–")
                     continue
+                trials = trials_of(case, count // 5 if label in SLOW else count, is_complex)
                 with warnings.catch_warnings(action="ignore"):
-                    ratio, seconds = measure(method, trials_of(case, count, is_complex))
+                    ratio, seconds = measure(method, trials)
                 figure = f"{ratio:.2f}" if ratio < 10 else f"{float(f'{ratio:.2g}'):,.0f}"
                 cells.append(f"{figure} ({duration(float(f'{seconds:.2g}'))})")
             row(name, *cells)
@@ -163,13 +167,15 @@ def decays(count):
         harminv = min(
             decay_rivals.HARMINV_SETTINGS, key=lambda each: rate_errors(each, trials[:25]).sum()
         )
-        for method in (with_pisarenko, harminv, decay_rivals.with_hlsvd, decay_rivals.pencil):
+        methods = with_pisarenko, harminv, decay_rivals.with_hlsvd, decay_rivals.pencil
+        for label, method in zip(names, methods, strict=True):
+            own = trials[: count // 5] if label in SLOW else trials
             rate_errors(method, trials[:1])
             start = time.perf_counter()
             ratios = ", ".join(
-                f"{ratio:.{2 if ratio < 10 else 0}f}" for ratio in rate_errors(method, trials)
+                f"{ratio:.{2 if ratio < 10 else 0}f}" for ratio in rate_errors(method, own)
             )
-            seconds = (time.perf_counter() - start) / count
+            seconds = (time.perf_counter() - start) / len(own)
             cells.append(f"{ratios} ({duration(float(f'{seconds:.2g}'))})")
         row(name, *cells)
 
