@@ -130,9 +130,10 @@ def analyze(
 ) -> Analysis:
     """Find the tones in real or complex samples, taken at even or at uneven times.
 
-    A tone may be steady, or it may decay, drift or wander, and it may start and stop. Pisarenko's
-    (1973) decomposition at a high order proposes where tones lie, and least squares refines them.
-    A tone, and each feature of its shape, is kept only if it explains more than noise would.
+    A tone may be steady, or it may decay, drift or wander, and it may start and stop. Spectra show
+    what stands out of the noise. The roots of Pisarenko's (1973) decomposition give each such thing
+    its frequencies, and least squares refines them. A tone, and each feature of its shape, is kept
+    only if it explains more than noise would.
 
     Args:
         samples: One channel, in which NaN marks a missing sample, or what `read` returned. The
@@ -142,7 +143,8 @@ def analyze(
             best other candidates fill up and are marked. By default, all that are significant.
         band: The lowest and the highest frequency to search. For uneven times it may go past half
             the mean rate; the result says which band was searched.
-        order: The order of the autocovariance matrix. The default suits the number of samples.
+        order: That of the autocovariance matrix behind `lines`, and the highest that the search
+            uses. The default suits the number of samples.
         method: "classic" is the textbook's method, at order 2·tones + 1 and not refined.
         times: The time of each sample, in any order, in the place of a rate. Frequencies are then
             in cycles per their unit, or in Hz for `datetime64`. Results count from the earliest.

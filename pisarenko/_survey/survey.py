@@ -50,7 +50,7 @@ def _is_comb(peaks: list[Peak]) -> bool:
 
 
 def _sideband_count(peaks: list[Peak], gap: float) -> int:
-    """How many far weaker peaks follow the first at multiples of that distance, with few missing."""
+    """How many far weaker peaks follow the first at multiples of that gap, with few missing."""
     last = 0
     for count, peak in enumerate(peaks[1:]):
         gaps = abs(peak.frequency - peaks[0].frequency) / gap

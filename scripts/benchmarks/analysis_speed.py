@@ -1,6 +1,6 @@
 """Time and memory of `analyze`, `track` and `read`, each beside its yardstick.
 
-python scripts/benchmarks/analysis_speed.py [--only short long order start track hour table]
+python scripts/benchmarks/analysis_speed.py [--only short long start track hour table]
 """
 
 import os
@@ -69,35 +69,6 @@ def long():
         )
         times.append(seconds)
     print(f"\n10 × the samples take {times[1] / times[0]:.1f} × the time")
-
-
-def order():
-    length = 2**17
-    heading(
-        f"A tone 14 dB above its bin's noise, in pink noise, N = {length:,}",
-        "order",
-        "found",
-        "time",
-    )
-    rng, scale = np.random.default_rng(2), np.arange(length // 2 + 1).clip(1) ** -0.5
-    records = []
-    for _ in range(100):
-        frequency = rng.uniform(0.002, 0.45)
-        noise = np.fft.irfft(np.fft.rfft(rng.normal(size=length)) * scale)
-        amplitude = np.sqrt(4 * 10**1.4 / (frequency * length) / length)
-        records.append(
-            (frequency, noise + amplitude * np.cos(2 * np.pi * frequency * np.arange(length)))
-        )
-    for size in (64, 256, 1024, None, 8192, 32768):
-        start = time.perf_counter()
-        results = [(f, pisarenko.analyze(samples, order=size)) for f, samples in records]
-        seconds = (time.perf_counter() - start) / len(records)
-        found = np.mean([(abs(result.frequencies - f) * length < 1).any() for f, result in results])
-        row(
-            size or f"{len(results[0][1].eigenpair.vector)} (default)",
-            f"{found:.0%}",
-            duration(seconds),
-        )
 
 
 def process_time(command, **environment):
@@ -180,5 +151,5 @@ def table():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (short, long, order, start, track, hour, table)}
+    parts = {part.__name__: part for part in (short, long, start, track, hour, table)}
     run_parts(parts, sys.argv[2:])

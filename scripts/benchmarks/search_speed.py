@@ -1,39 +1,23 @@
 """The time of the search on many tones and on real recordings, each beside a peer.
 
-python scripts/benchmarks/search_speed.py [--release PYTHON] [--recordings FILE...] [--only PART...]
+python scripts/benchmarks/search_speed.py [--recordings FILE...] [--only PART...]
 
-The parts are many, few, recordings, busy and tracking. PYTHON is that of an environment in which an
-earlier release is installed, to stand beside this one on the recordings.
+The parts are many, few, recordings, busy and tracking.
 """
 
 import argparse
-import json
-import subprocess
-import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from reporting import best_time, duration, heading, row, run_parts
+from lists import spectrum_of
+from reporting import best_time, best_times, duration, heading, row, run_parts
 from signals import cramer_rao, misses, noise
 
 import pisarenko
 
-# What either release is asked to do with a recording, in a process of its own and once warm.
-JOB = """
-import json, sys, time, pisarenko
-samples, rate = pisarenko.read(sys.argv[2])
-def job(samples):
-    if sys.argv[1] == "track":
-        frames = pisarenko.track(samples, rate, jobs=1)
-        return sum(map(len, frames)) / len(frames), 0
-    found = pisarenko.analyze(samples, rate)
-    return len(found), found.noise_variance
-job(samples[: len(samples) // 4])
-start = time.perf_counter()
-result = job(samples)
-print(json.dumps([time.perf_counter() - start, *result]))
-"""
+AUDIO_RATE = 44100
 
 
 def comb(count, length, rng):
@@ -106,33 +90,36 @@ def few():
         row(count, *cells)
 
 
-def in_process(python, job, path):
-    command = [python, "-I", "-c", JOB, job, path]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-
-
-def on_recordings(job, paths, pythons):
-    title = {
-        "analyze": "time (tones, residual in dB)",
-        "track": "speed over real time (tones a window)",
-    }
-    heading(f"{job}: {title[job]}", "recording", "samples", *pythons)
+def recordings(paths):
+    columns = "samples", "analyze", "tones listed", "residual, dB", "time over Welch's spectrum"
+    heading("With no options", "recording", *columns)
     for path in paths:
-        (samples, rate), cells = pisarenko.read(path), []
-        for python in pythons.values():
-            seconds, count, variance = in_process(python, job, path)
-            if job == "track":
-                cells.append(f"{len(samples) / rate / seconds:.1f} × ({count:.0f})")
-            else:
-                left = 10 * np.log10(variance / np.nanvar(samples))
-                cells.append(f"{duration(seconds)} ({count}, {left:.0f})".replace("-", "−"))
+        samples, rate = pisarenko.read(path)
+        found = pisarenko.analyze(samples, rate)
+        ours, theirs = best_times(
+            partial(pisarenko.analyze, samples, rate),
+            partial(spectrum_of, np.nan_to_num(samples), AUDIO_RATE),
+            rounds=2,
+        )
+        left = f"{10 * np.log10(found.noise_variance / np.nanvar(samples)):.0f}".replace("-", "−")
+        cells = duration(ours), len(found), left, f"{ours / theirs:.0f} ×"
         row(Path(path).name, f"{len(samples):,}", *cells)
+
+
+def tracking(paths):
+    heading("`track` on one core", "recording", "speed over real time", "tones a window")
+    for path in paths:
+        samples, rate = pisarenko.read(path)
+        follow = partial(pisarenko.track, samples, rate, jobs=1)
+        count = np.mean([len(frame) for frame in follow()])
+        speed = len(samples) / rate / best_time(follow, budget=2)
+        row(Path(path).name, f"{speed:.1f} ×", f"{count:.0f}")
 
 
 def medley(paths, seconds):
     """Music at 44.1 kHz: the sound recordings at random pitches, four of them starting a second."""
-    notes = [samples for samples, rate in map(pisarenko.read, paths) if rate == 44100]
-    rng, music = np.random.default_rng(0), np.zeros(seconds * 44100)
+    notes = [samples for samples, rate in map(pisarenko.read, paths) if rate == AUDIO_RATE]
+    rng, music = np.random.default_rng(0), np.zeros(seconds * AUDIO_RATE)
     for start in rng.integers(0, len(music), 4 * seconds):
         note = notes[rng.integers(len(notes))][:100_000]
         places = np.arange(0, len(note), 2 ** (rng.integers(-12, 13) / 12))[: len(music) - start]
@@ -141,27 +128,26 @@ def medley(paths, seconds):
 
 
 def busy(paths):
-    heading("More than one search can fit", "sound", "length", "time", "tones listed")
+    heading("Busy sounds", "sound", "length", "time", "tones listed", "advises `track`")
     pisarenko.analyze(medley(paths, 1))
     pink = noise("pink", 441_000, np.random.default_rng(0))
     for name, seconds in (("pink noise", 10), ("music", 3), ("music", 10), ("music", 600)):
         samples, start = medley(paths, seconds) if name == "music" else pink, time.perf_counter()
-        count = len(pisarenko.analyze(samples, 44100))
-        row(name, duration(seconds), duration(time.perf_counter() - start), count)
+        found = pisarenko.analyze(samples, AUDIO_RATE)
+        advice = "yes" if any("`track`" in warning for warning in found.warnings) else "no"
+        row(name, duration(seconds), duration(time.perf_counter() - start), len(found), advice)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release")
     parser.add_argument("--recordings", nargs="*", default=[])
     parser.add_argument("--only", nargs="*")
     options = parser.parse_args()
-    pythons = {"now": sys.executable} | ({"earlier": options.release} if options.release else {})
     parts = {
         "many": many,
         "few": few,
-        "recordings": lambda: on_recordings("analyze", options.recordings, pythons),
+        "recordings": lambda: recordings(options.recordings),
         "busy": lambda: busy(options.recordings),
-        "tracking": lambda: on_recordings("track", options.recordings, pythons),
+        "tracking": lambda: tracking(options.recordings),
     }
     run_parts(parts, options.only)
