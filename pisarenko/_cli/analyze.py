@@ -20,8 +20,8 @@ from . import options
     "--order",
     type=int,
     metavar="N",
-    help="Set the size of the matrix whose eigenvector proposes the tones. The default suits the "
-    "length of the recording.",
+    help="Set the size of the largest matrix whose eigenvector proposes tones. The default suits "
+    "the length of the recording.",
 )
 @click.option(
     "--method",
