@@ -26,6 +26,8 @@ IN_STEP, SIDEBAND = 0.1, 0.4
 MOST_SIDEBANDS = 8
 # They span under this share of its frequency. Harmonics are evenly spaced too.
 WIDEST_FAMILY = 0.06
+# Sharp sidebands that lie more bins apart are tones of their own, as those of a bearing are.
+MOST_SWINGS = 48
 # A peak waits for the next pass unless it is this many times what the higher ones leak to it.
 OVER_LEAKAGE = 6.0
 # Only so many of the highest peaks are checked for what they leak.
@@ -72,12 +74,18 @@ def _family(peaks: list[Peak], index: int) -> slice:
     return slice(index - below, index + above + 1)
 
 
-def _is_symmetric(family: list[Peak], carrier: Peak) -> bool:
-    below, above = carrier.frequency - family[0].frequency, family[-1].frequency - carrier.frequency
-    return abs(below - above) < IN_STEP * max(below, above)
+def _are_sidebands(family: list[Peak], carrier: Peak, length: int) -> bool:
+    """Any neighbour sets a spacing. It takes its mirror image, or two more, to bear that out."""
+    if len(family) < 3 or family[-1].high - family[0].low > WIDEST_FAMILY * abs(carrier.frequency):
+        return False
+    gaps = np.diff([peak.frequency for peak in family])
+    if _is_comb(family) and gaps.min() * length > MOST_SWINGS:
+        return False
+    is_mirrored = family[1] is carrier and np.ptp(gaps) < IN_STEP * gaps.max()
+    return len(family) > 3 or bool(is_mirrored)
 
 
-def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
+def _with_sidebands(peaks: list[Peak], length: int) -> list[Peak]:
     """A carrier and its sidebands as one peak. A fit must tell whether they are exact lines."""
     merged, is_taken = [], np.zeros(len(peaks), bool)
     for index in sorted(range(len(peaks)), key=lambda index: -peaks[index].power):
@@ -85,10 +93,7 @@ def _with_sidebands(peaks: list[Peak]) -> list[Peak]:
             continue
         carrier, members = peaks[index], _family(peaks, index)
         family = peaks[members]
-        is_narrow = family[-1].high - family[0].low < WIDEST_FAMILY * abs(carrier.frequency)
-        # Any neighbour sets the spacing. It takes its mirror image, or two more, to bear that out.
-        is_regular = len(family) > 3 or (len(family) == 3 and _is_symmetric(family, carrier))
-        if is_regular and is_narrow and not is_taken[members].any():
+        if _are_sidebands(family, carrier, length) and not is_taken[members].any():
             power = sum(peak.power for peak in family)
             carrier = carrier._replace(low=family[0].low, high=family[-1].high, power=power)
             is_taken[members] = True
@@ -185,7 +190,7 @@ def survey(
                 each._replace(low=max(each.low, 0.0), high=min(each.high, 0.5)) for each in finer
             ]
         peaks = _refined(peaks, finer, is_one, spectrum)
-    return _with_sidebands(peaks)
+    return _with_sidebands(peaks, spectrum.length)
 
 
 def without_leakage(peaks: list[Peak], spectrum: Spectrum, window: Array) -> list[Peak]:

@@ -119,6 +119,16 @@ def test_a_swell_is_one_row(phase):
     close(found.frequencies, [0.04], atol=1e-4)
 
 
+@pytest.mark.parametrize(("swings", "rows"), [(30, 1), (300, 5)])
+def test_only_a_slow_swing_belongs_to_its_wavering_tone(swings, rows):
+    share = np.arange(120000) / 120000
+    swing = 0.5 * np.sin(2 * np.pi * swings * share) + 0.3 * np.cos(4 * np.pi * swings * share)
+    wavering = 2 * np.sin(9 * share) + np.sin(23 * share + 1)
+    samples = (1 + swing) * np.cos(2 * np.pi * 36000 * share + wavering)
+    found = analyze(samples + white(120000, 0.02))
+    close(found.frequencies * 120000, 36000 + swings * (np.arange(rows) - rows // 2), atol=1)
+
+
 def test_a_sag_leaves_one_row_for_the_mains():
     samples = cosine(1 / 96, 9600)
     samples[4000:4400] *= 0.6
