@@ -47,9 +47,12 @@ def _rigid(tone: Tone, record: Record) -> Partial:
     mean, inverse = tone.onset + since - origin, 1 / value
     at_onset = abs(value) * math.exp(-tone.decay * (tone.onset - origin))
     amplitude = at_onset * math.exp(log_total / 2) / math.sqrt(record.length)
+    # A decay moves the mean time, at which a sweep's frequency is given.
+    nudge = 0.01 / tone.duration
+    of_mean = (_moments(tone.decay + nudge, tone.span)[1] - since) / nudge
     gradients = np.array(  # of the frequency, ln(amplitude), the phase, the decay and the drift
         [
-            [0, 0, 1, 0, mean, 0],
+            [0, 0, 1, tone.drift * of_mean, mean, 0],
             [inverse.real, -inverse.imag, 0, -mean, 0, 0],
             [inverse.imag, inverse.real, -2 * math.pi * origin, 0, math.pi * origin**2, 0],
             [0, 0, 0, 1, 0, 0],

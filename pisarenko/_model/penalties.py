@@ -10,6 +10,8 @@ from .tone import Tone
 FALSE_ALARM = 0.002
 # A decay, a drift or wandering. Noise gives one more free number this much once in 2,000 fits.
 FEATURE = 6.0
+# What a decay costs more in a sweep, whose mean time it moves, and so its frequency by many errors.
+DECAY_IN_SWEEP = 1.5
 # An onset, an end or a change in the noise's level. It costs more, as it may lie at any sample.
 EDGE = 10.0
 # An edge that is known already. Noise gives a fixed edge this much once in 140 fits.
@@ -33,7 +35,8 @@ class Penalties(NamedTuple):
     def of_tone(self, tone: Tone) -> float:
         """Without its edges, which it may share."""
         knots = 2 * (len(tone.coefficients) - 1) * self.coefficient
-        return self.tone + tone.envelope.features * FEATURE + knots
+        features = tone.envelope.features * FEATURE
+        return self.tone + features + knots + (DECAY_IN_SWEEP if tone.decay and tone.drift else 0.0)
 
     def of_edges(self, tones: Sequence[Tone], known_edges: Collection[int]) -> float:
         total, edges = 0.0, [tone.end for tone in tones if tone.end < self.length]

@@ -29,6 +29,16 @@ HEADROOM = 0.26
 STRUCK = 3.0
 
 
+def _beside_splines(analysis: Analysis, frequencies: Array) -> Array:
+    """A wandering tone takes the noise of its band with it, so the floor must not be read there."""
+    is_beside = np.ones(len(frequencies), bool)
+    for tone in analysis._found.model.tones:
+        if tone.is_spline:
+            band = tone.frequency + np.array([-1, 1]) * tone.half_bandwidth
+            is_beside[slice(*np.searchsorted(frequencies, band * analysis._tick_rate))] = False
+    return is_beside
+
+
 def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tuple[float, float]:
     """Returns the highest level of the spectrum and the mean level of the floor."""
     record, model = analysis._record, analysis._found.model
@@ -54,9 +64,15 @@ def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tu
 
     bounds = np.searchsorted(frequencies, edges := axis.points(FLOOR_POINTS + 1))
     half = int(FLOOR_BINS * density / 2)
-    pieces = zip(np.maximum(bounds[:-1] - half, 0), bounds[1:] + half, strict=True)
-    floor = decibels(np.array([np.median(noise[a:b]) for a, b in pieces]) / np.log(2)) + gain
-    centres = scale((edges[:-1] + edges[1:]) / 2)
+    is_noise = _beside_splines(analysis, frequencies)
+    if not is_noise[bounds[0] : bounds[-1]].any():  # the plot shows only what a spline has left
+        is_noise[:] = True
+    starts, stops = np.maximum(bounds[:-1] - half, 0), bounds[1:] + half
+    pieces = [noise[a:b][is_noise[a:b]] for a, b in zip(starts, stops, strict=True)]
+    is_seen = np.array([len(piece) > 0 for piece in pieces])
+    medians = np.array([np.median(piece) for piece in pieces if len(piece)])
+    floor = decibels(medians / np.log(2)) + gain
+    centres = scale((edges[:-1] + edges[1:]) / 2)[is_seen]
     ax.plot(centres, floor, color=FLOOR, lw=1.3, ls="--", label="noise floor")
     return float(curve.max()), float(floor.mean())
 

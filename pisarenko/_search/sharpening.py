@@ -66,7 +66,7 @@ def sharpened(
             own = gated[id(tone)]
             gate = (edge, own.end) if tone.onset == now else (own.onset, edge)
             gated[id(tone)] = own.gated(*gate)
-        if now in strikes:
+        if now and now in strikes:
             strikes = strikes - {now} | {edge} - {0}
     moved = [
         replace(region, tones=tuple(gated[id(tone)] for tone in region.tones))

@@ -26,6 +26,7 @@ def strikes_in(values: Array, noise: NoiseMap) -> list[int]:
     is_rising = np.r_[True, power[2:] > RISE * power[:-2]]
     is_loud = noise.loudness.max(axis=1) > 1
     strikes: list[int] = []
+    is_cut_in = is_loud[:2].any() and power[0] > RISE * np.median(power)
     for frame in np.flatnonzero(is_rising).tolist():
         if not is_loud[frame : frame + 3].any():
             continue
@@ -35,4 +36,6 @@ def strikes_in(values: Array, noise: NoiseMap) -> list[int]:
         is_new = not strikes or start + place > strikes[-1] + 2 * hop
         if is_new and place > 2 and piece[place:].mean() > RISE * piece[:place].mean():
             strikes.append(start + place)
+    if is_cut_in and not (strikes and strikes[0] < 3 * hop):  # the record starts with its strike
+        return [0, *strikes]
     return strikes

@@ -71,6 +71,16 @@ def test_the_modes_of_a_hammer_blow_have_their_decays_and_one_onset():
     assert np.ptp(found.onsets) == 0 and found.onsets[0] == pytest.approx(onset, abs=5)
 
 
+def test_partials_that_sound_from_the_first_sample_have_no_onsets():
+    time = np.arange(40000)
+    attacks = [1 - np.exp(-time / rise) for rise in (30, 150, 400)]
+    partials = sum(a * mode(0.03 * k, 40000, 1, 7) for k, a in enumerate(attacks, 1))
+    clatter = white(40000, 0.5, 1) * np.exp(-time / 500)
+    found = analyze(partials + clatter + white(40000, 1e-3))
+    assert found.onsets.tolist() == [0, 0, 0]
+    close(found.decays * 40000, 7, rtol=0.25)  # a slow attack flattens the best exponential
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_hum_shows_in_the_pauses_of_a_voice(seed):
     time, hum = np.arange(48000), [0.0125, 0.025, 0.0375, 0.0625]

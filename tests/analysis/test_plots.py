@@ -122,3 +122,12 @@ def test_spectrogram_is_bounded_and_keeps_peaks():
     for index in range(5000):
         spectrogram.add(cosine(0.25, 16, index == 3001))
     assert len(spectrogram.columns) == 625 and np.max(spectrogram.columns, axis=1).argmax() == 375
+
+
+def test_the_floor_has_no_hole_under_a_wandering_tone():
+    time = np.arange(30000)
+    voice = np.cos(2 * np.pi * 0.2 * time + 90 * np.sin(time / 900) * np.sin(time / 3100))
+    found = pisarenko.analyze(voice + white(30000, 0.01), 8000)
+    ax = pisarenko.plot_spectrum(found, ax=Figure().subplots())
+    (floor,) = (line for line in ax.lines if line.get_label() == "noise floor")
+    assert found.shapes.tolist() == ["wandering"] and np.ptp(floor.get_ydata()) < 8

@@ -16,7 +16,7 @@ RAREST = 0.01
 
 
 def _clicks_in(record: Record, residual: Array) -> Array:
-    """The indices of those that pay their penalty, against the record's noise and against theirs."""
+    """The indices of those that pay their penalty, against the record's noise and their own."""
     parts, length = residual.shape
     residual = residual if record.is_even else residual * np.sqrt(record.weights)
     ratio = 2 * record.penalties.tone / parts

@@ -120,13 +120,14 @@ def widened(scope: Scope, fit: Fit) -> tuple[Fit, Band]:
 
 
 def _gates(scope: Scope, rigid: Fit) -> list[tuple[int, int]]:
-    """Where it sounds, from a soft start or a sharp one. A known onset near them overrules both."""
+    """Where it sounds, from a soft start or a sharp one, unless a strike or an onset is known."""
     soft, end, blur = scope.sounding(rigid)
     length = scope.subband.record.length
     sharp = min((tone.onset for tone in rigid.tones), default=soft)
     sharp_end = max((tone.end for tone in rigid.tones), default=end)
     ends = [sharp_end] * (0 < end - sharp_end < 2 * blur) + [min(round(end + blur), length)]
     known = [edge for edge in scope.edges if soft - blur < edge < soft + 2 * blur]
+    known = [soft] if soft in scope.subband.record.strikes else known
     onsets = [min(known, key=lambda edge: abs(edge - sharp))] if known else [soft]
     onsets += [sharp] * (not known and 0 < sharp - soft < 2 * blur)
     return [(onset, each) for onset in onsets for each in ends if onset < each]
