@@ -40,10 +40,9 @@ def sharpened(
     """`steps` are the distances between the samples of each region's subband.
 
     The record's strikes move with their tones. An edge that a spline shares stays where it is,
-    since a spline cannot be carried past it, and so does one that no exact tone has.
+    since a spline cannot be carried past it.
     """
     tones = [(tone, step) for each, step in zip(regions, steps, strict=True) for tone in each.tones]
-    exact = {id(tone) for region in regions if region.is_exact for tone in region.tones}
     energies = [energy_of(tone) for tone, _ in tones]
     least = STRONG * sum(energies)
     sharing: dict[tuple[int, int], list[tuple[Tone, float]]] = {}
@@ -58,7 +57,7 @@ def sharpened(
     # One at a time, and the strikes last, or a right edge would move to make up for a wrong one.
     for (now, _), members in sorted(sharing.items(), key=lambda item: item[0][0] in strikes):
         group, longest = [tone for tone, _ in members], max(step for _, step in members)
-        if any(tone.is_spline for tone in group) or exact.isdisjoint(map(id, group)):
+        if any(tone.is_spline for tone in group):
             continue
         reach = int(min((END_SAMPLES + 1) * longest, min(tone.duration for tone in group) / 2))
         edge = _best_sample(record, Model(tuple(gated.values()), trend), group, now, reach)
