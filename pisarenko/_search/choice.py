@@ -18,7 +18,15 @@ from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
 from .moves.shape import TRIAL_STEPS, reshape, richest, simplify
 from .moves.wander import disturb, is_too_broad, wander
 from .region import CLOSE
-from .rows import are_parted, as_one_row, by_peaks, is_modulated, row_count, with_exact_rows
+from .rows import (
+    are_bursts,
+    are_parted,
+    as_one_row,
+    by_peaks,
+    is_modulated,
+    row_count,
+    with_exact_rows,
+)
 from .scope import Scope
 from .verdict import SLOW_BINS
 
@@ -106,6 +114,13 @@ def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     return improved(scope, fit, may_add=False), gate
 
 
+def _best_or_bursts(scope: Scope, fits: list[Fit]) -> Fit:
+    """Bursts can imitate nothing, and their sidelobes leave the score too little floor to go by."""
+    best = scope.best(fits) or fits[0]
+    keyed = (fit for fit in fits if are_bursts(fit.tones) and scope.left_by(fit) < BRIEF_MISFIT)
+    return next(keyed, best) if scope.left_by(best) > ROUGH_MISFIT else best
+
+
 def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil | None) -> Fit:
     """The best description by any number of tones with a few rates."""
     offers: list[Fit | None] = [one]
@@ -125,7 +140,7 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
         and not scope.is_exact(scope.current)
     ):
         offers += add_lines(scope, scope.current)
-    best = scope.best(offers) or one
+    best = _best_or_bursts(scope, [offer for offer in offers if offer])
     if pencil and count > 1 and scope.subband.is_steady and not scope.is_exact(best):
         best = scope.best([best, *modes(scope, pencil, count + 1)]) or best  # one may be faint
     is_done = scope.is_exact(best) and all(tone.is_plain for tone in best.tones)
@@ -154,6 +169,8 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
     """With its rows, if its tones make peaks of their own and explain nearly all of the region."""
     if not (fit and fit.tones) or scope.left_by(fit) > BRIEF_MISFIT:
         return None
+    if are_bursts(fit.tones):  # their edges have yet to be sharpened
+        return as_one_row(fit)
     tones = by_peaks(scope, fit.tones)
     if not tones or is_modulated(scope, fit, is_exact=False):
         return None

@@ -83,7 +83,7 @@ def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
         features = max(tone.envelope.features, 0) * FEATURE + len(tone.edges(length)) * SHARED_EDGE
         return floor.bins * math.log1p(height / floor.level / floor.bins) - features
     ratio = height / floor.level / len(tone.coefficients)
-    return evidence(ratio, len(tone.coefficients), floor.bins) - FEATURE if ratio > ROUGHNESS else 0
+    return evidence(ratio, len(tone.coefficients), floor.bins) if ratio > ROUGHNESS else 0
 
 
 def _rise_towards_zero(description: Description, tone: Tone) -> float:

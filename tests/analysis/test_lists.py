@@ -139,6 +139,14 @@ def test_only_a_slow_swing_belongs_to_its_wavering_tone(swings, rows):
     close(found.frequencies * 120000, 36000 + swings * (np.arange(rows) - rows // 2), atol=1)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_key_that_is_pressed_again_and_again_is_one_row(seed):
+    rng = np.random.default_rng(seed)
+    presses = [cosine(0.11, 300, 1, rng.uniform(-3, 3)) for _ in range(6)]
+    samples = np.concatenate([np.pad(press, rng.integers(100, 250, 2)) for press in presses])
+    close(analyze(samples + white(len(samples), 0.01)).frequencies, [0.11], atol=1e-4)
+
+
 def test_a_sag_leaves_one_row_for_the_mains():
     samples = cosine(1 / 96, 9600)
     samples[4000:4400] *= 0.6

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._fit.fit import Fit
+from ..._model.baseband import Baseband
 from ..._model.envelopes.steady import STEADY, steady_tone
 from ..._survey.levels import quantile
 from ..scope import WIDER, Scope
@@ -16,20 +17,31 @@ MOST_BURSTS = 64
 JUMP = 8.0
 
 
-def bursts(scope: Scope, fit: Fit, frequency: float) -> Offers:
-    half = min(WIDER * (scope.high - scope.low), scope.room[1] - scope.room[0]) / 2
-    around, length = scope.baseband(fit).narrowed(half), scope.subband.record.length
+def _gates_of_bursts(around: Baseband) -> list[list[int]]:
+    """None unless its magnitude is either at one level or near 0 for nearly all of the time."""
     sizes = np.abs(around.values)
     loud = float(sizes**2 @ sizes / (sizes @ sizes + 1e-300))
     is_on = sizes > loud / 2
     samples = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2)
     if not 1 < len(samples) <= MOST_BURSTS:
-        return
+        return []
     is_off_clean = quantile(sizes[~is_on], 1 - RAGGED) < RAGGED * loud
-    if is_off_clean and quantile(sizes[is_on], RAGGED) > (1 - RAGGED) * loud:
-        gates = np.minimum(np.rint(samples * around.step), length).astype(int).tolist()
-        tones = [steady_tone(frequency, length).gated(*gate) for gate in gates]
-        yield scope.trial(list(filter(scope.subband.admits, tones)))
+    if not (is_off_clean and quantile(sizes[is_on], RAGGED) > (1 - RAGGED) * loud):
+        return []
+    gates: list[list[int]] = (
+        np.minimum(np.rint(samples * around.step), around.length).astype(int).tolist()
+    )
+    return gates
+
+
+def bursts(scope: Scope, fit: Fit, frequency: float) -> Offers:
+    """Their edges show best in a wide band. The regions beside may be only their sidelobes."""
+    wide, room = WIDER * (scope.high - scope.low), scope.room[1] - scope.room[0]
+    for width in (wide, room) if room < wide else (wide,):
+        if gates := _gates_of_bursts(scope.baseband(fit).narrowed(width / 2)):
+            line = steady_tone(frequency, scope.subband.record.length)
+            yield scope.trial(list(filter(scope.subband.admits, (line.gated(*g) for g in gates))))
+            return
 
 
 def slip(scope: Scope, fit: Fit) -> Offers:

@@ -30,8 +30,9 @@ def reshape(scope: Scope, fit: Fit, index: int) -> Offers:
 def richest(scope: Scope, line: Tone) -> Offers:
     """A tone with all its rates free. If that cannot explain the region, no plainer one can."""
     around = scope.sound.lowered(line.frequency - scope.middle)
-    for decaying in DECAYING.starts(line, around):
-        for start in DRIFTING_AND_DECAYING.starts(_at_known_onset(scope, decaying), around):
+    decays = (_at_known_onset(scope, start) for start in DECAYING.starts(line, around))
+    for decaying in {(start.onset, start.end): start for start in decays}.values():
+        for start in DRIFTING_AND_DECAYING.starts(decaying, around):
             yield scope.trial([start], TRIAL_STEPS)
 
 
