@@ -51,8 +51,10 @@ class Choice(NamedTuple):
 
 def _offers(scope: Scope, fit: Fit, *, may_add: bool) -> Offers:
     yield from move_edges(scope, fit)
-    yield from simplify(scope, fit)
-    if scope.is_exact(fit):
+    is_exact = scope.is_exact(fit)
+    if is_exact or scope.subband.is_steady or len(fit.tones) > 1:  # else it only marks the place
+        yield from simplify(scope, fit)
+    if is_exact:
         if len(fit.tones) == 1 and fit.tones[0].is_plain:
             yield from reshape(scope, fit, 0)
     elif may_add:

@@ -13,6 +13,7 @@ from .._fit.subband import Subband
 from .._model.baseband import Baseband
 from .._model.tone import Tone
 from .._survey.floor import Floor, floor_beside, has_excess
+from .._survey.levels import quantile
 from .._survey.peaks import SURE
 
 # With fewer bins beside a region than this, its floor is the variance of the whole residual.
@@ -43,8 +44,8 @@ def cancel(fit: Fit, energy: float = math.inf) -> bool:
 def _typical_level(fit: Fit) -> float:
     """The median of what it leaves in all of its subband, without the peaks that are masked."""
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
-    power = np.sort(power[power >= 0])
-    return float(power[len(power) // 2]) if len(power) else math.inf
+    power = power[power >= 0]
+    return quantile(power, 0.5) if len(power) else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class Scope:
     most_order: int  # of an autocovariance
     is_masked: bool = False  # as its region is
     _floors: dict[Fit, Floor] = field(default_factory=dict, init=False)
+    _exact: dict[Fit, bool] = field(default_factory=dict, init=False)
     _means: dict[Fit, float] = field(default_factory=dict, init=False)
 
     @property
@@ -142,6 +144,11 @@ class Scope:
 
     def is_exact(self, fit: Fit) -> bool:
         """Whether the fit leaves nothing in the region that would stand out as a tone."""
+        if fit not in self._exact:
+            self._exact[fit] = self._leaves_only_noise(fit)
+        return self._exact[fit]
+
+    def _leaves_only_noise(self, fit: Fit) -> bool:
         spectrum = fit.spectrum
         power, density = spectrum.between(*self.interval(fit)), spectrum.length / spectrum.size
         if has_excess(power, density * self.subband.duty, self.floor(fit), self.tone_penalty):
@@ -183,12 +190,17 @@ class Scope:
         """Those before which the region is silent."""
         return sorted(filter(self._starts_at, self.subband.record.strikes))
 
+    @cached_property
+    def _variance_in_silences(self) -> float:
+        """Beside a strong tone its own misfit raises the floor, but its silences show the noise."""
+        around = self._wide_sound
+        power = (np.abs(around.values) ** 2 * around.weights)[around.weights > 0]
+        return quantile(power, 0.25) / QUIET_SHARE + 1e-300
+
     def sounding(self, fit: Fit) -> tuple[int, int, float]:
         """The first and the last sample at which the region sounds, and how blurred they are."""
         around = self._wide_sound
-        # Beside a strong tone its own misfit raises the floor, but its silences show the noise.
-        quiet = np.sort((np.abs(around.values) ** 2 * around.weights)[around.weights > 0])
-        variance = min(self.variance_in(around, fit), quiet[len(quiet) // 4] / QUIET_SHARE + 1e-300)
+        variance = min(self.variance_in(around, fit), self._variance_in_silences)
         (onset, end), blur = around.sounding(variance), 3 * around.step
         onset = max((strike for strike in self._strikes if onset < strike < end), default=onset)
         return onset, end, blur

@@ -173,7 +173,8 @@ def weighted(
 
 
 def _inside(subband: Subband, intervals: Array) -> list[Band]:
-    distances = np.abs(wrapped(intervals.mean(axis=1) - subband.grid.carrier)) * subband.grid.step
+    middles = (intervals[:, 0] + intervals[:, 1]) / 2
+    distances = np.abs(wrapped(middles - subband.grid.carrier)) * subband.grid.step
     return [subband.interval(*each) for each in intervals[distances <= 0.5].tolist()]
 
 
