@@ -86,9 +86,9 @@ class BankFit(NamedTuple):
 def _take_out(table: Array, amplitudes: Array, grid: Grid, rows: Array, moments: Array) -> None:
     """Subtract the tones and a real offset, and project the rest on each tone times 1, t, t²."""
     parts, count = rows.shape
-    waves, x, y = np.empty((len(table), 2, count)), rows[0], rows[parts - 1]
+    # Each wave is computed twice, which is quicker than to keep them all out of the cache.
+    u, v, x, y = np.empty(count), np.empty(count), rows[0], rows[parts - 1]
     for tone in range(len(table)):
-        u, v = waves[tone, 0], waves[tone, 1]
         fill_carrier(table[tone], grid, 0, u, v)
         a, b = amplitudes[tone].real, amplitudes[tone].imag
         for i in range(count):
@@ -102,7 +102,7 @@ def _take_out(table: Array, amplitudes: Array, grid: Grid, rows: Array, moments:
     for i in range(count * (2 - parts)):
         x[i] -= total / count
     for tone in range(len(table)):
-        u, v = waves[tone, 0], waves[tone, 1]
+        fill_carrier(table[tone], grid, 0, u, v)
         r0 = r1 = r2 = i0 = i1 = i2 = 0.0
         for i in range(count):
             t, imaginary = times[i], y[i] * (parts - 1)

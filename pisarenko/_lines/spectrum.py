@@ -64,8 +64,8 @@ def in_pieces(values: Array, size: int, *, as_power: bool = False) -> Array:
     step, twiddle = np.exp(-2j * np.pi / size * np.arange(width)), np.ones(width, complex)
     for piece in range(PIECES if is_complex else PIECES // 2 + 1):
         turns = np.exp(-2j * np.pi * piece / PIECES * np.arange(rows + 1))
-        parts = np.array([turns[:-1].real, turns[:-1].imag]) @ body
-        folded = parts[0] + 1j * parts[1]
+        parts = np.array([turns[:-1].real, turns[:-1].imag], body.real.dtype) @ body
+        folded = parts[0] + np.complex128(1j) * parts[1]
         folded[: len(tail)] += turns[-1] * tail
         folded *= twiddle
         twiddle *= step

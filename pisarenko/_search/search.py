@@ -10,7 +10,7 @@ import numpy as np
 
 from .._checks import Array, Band
 from .._fit.record import Record
-from .._fit.transform import Transform
+from .._fit.transform import PADDED_UP_TO, Transform
 from .._fit.uneven_subband import whole_of
 from .._lines.spectrum import Spectrum
 from .._model.baseband import modulation_of
@@ -221,11 +221,14 @@ def search(
         is_rough = not all(region.is_exact for region in findings.regions)
         if findings.is_settled and not is_clearer and (is_same or is_rough):
             return findings, with_clicks
+        del with_clicks  # a long record has no room for two residuals
+        if record.is_even and record.length > PADDED_UP_TO:  # its transform has no more digits
+            residual = residual.astype(np.float32)
         look = look_at(seen, residual)
         if not number and record.is_even:
             seen = replace(seen, strikes=frozenset(strikes_in(joined(residual), look.noise)))
         look = Look(seen, residual, look.noise, number, is_falling, is_clearer)
         findings = _after_pass(replace(findings, record=seen), look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
-        del with_clicks, residual, look  # a long record has no room for two of each
+        del residual, look
     return findings, record.residual_of(findings.model)

@@ -23,6 +23,8 @@ SURE = 40.0
 LOWEST_BIN = 4
 # Bins. A spectrum with fewer has no room for a peak and its floor.
 FEWEST_BINS = 32
+# So many points are smoothed at a time, so that a long record needs little more memory.
+CHUNK = 2**15
 
 
 class Peak(NamedTuple):
@@ -45,13 +47,21 @@ class Peak(NamedTuple):
 def _coarser(spectrum: Spectrum) -> Spectrum:
     """Smoothed by a binomial filter, at every second point. A bin is the mean of twice as many."""
     power = spectrum.power
-    padded = np.concatenate(
-        [spectrum.at(np.arange(-2, 0)), power, spectrum.at(len(power) + np.arange(2))]
-    )
-    smooth = padded[:-4:2] + padded[4::2] + 6 * padded[2:-2:2]
-    smooth += 4 * (padded[1:-3:2] + padded[3:-1:2])
+    count = (len(power) + 1) // 2
+    smooth = np.empty(count, power.dtype)
+    for first in range(0, count, CHUNK):
+        start, stop = 2 * first, min(2 * (first + CHUNK), len(power))
+        before, after = spectrum.at(start + np.arange(-2, 0)), spectrum.at(stop + np.arange(2))
+        padded = np.concatenate([before, power[start:stop], after])
+        sums = (
+            padded[:-4:2]
+            + padded[4::2]
+            + 6 * padded[2:-2:2]
+            + 4 * (padded[1:-3:2] + padded[3:-1:2])
+        )
+        smooth[first : first + CHUNK] = sums / 16
     size = len(smooth) if spectrum.is_complex else 2 * len(smooth) - 2
-    return Spectrum(smooth / 16, size, round(size * spectrum.length / spectrum.size))
+    return Spectrum(smooth, size, round(size * spectrum.length / spectrum.size))
 
 
 def resolutions(spectrum: Spectrum) -> Iterator[tuple[Spectrum, int]]:
@@ -69,7 +79,10 @@ def _summits(spectrum: Spectrum, ratio: float) -> Array:
     """The local maxima that may be so many times their floor, going by the medians around them."""
     power, block = spectrum.power, min(2 * NEAR_BINS, len(spectrum.power))
     blocks = power[: len(power) // block * block].reshape(-1, block)
-    medians = np.sort(blocks[:, ::2], axis=1)[:, block // 5]
+    chunks = np.array_split(blocks, 1 + len(blocks) // CHUNK)
+    medians = np.concatenate(
+        [np.sort(each[:, ::2], axis=1)[:, block // 5].copy() for each in chunks]
+    )
     around = np.concatenate([medians[-1:], medians, medians[:1]])
     least = np.minimum(medians, np.minimum(around[:-2], around[2:]))
     high = np.flatnonzero(blocks > ratio * least[:, None])
