@@ -51,10 +51,8 @@ class Choice(NamedTuple):
 
 def _offers(scope: Scope, fit: Fit, *, may_add: bool) -> Offers:
     yield from move_edges(scope, fit)
-    is_exact = scope.is_exact(fit)
-    if is_exact or scope.subband.is_steady or len(fit.tones) > 1:  # else it only marks the place
-        yield from simplify(scope, fit)
-    if is_exact:
+    yield from simplify(scope, fit)
+    if scope.is_exact(fit):
         if len(fit.tones) == 1 and fit.tones[0].is_plain:
             yield from reshape(scope, fit, 0)
     elif may_add:
@@ -192,6 +190,14 @@ def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
     return brief
 
 
+def _is_blow(disturbed: Fit) -> bool:
+    """Whether all that disturbs a mode is the strike that starts it, which is noise."""
+    mode, spline = disturbed.tones[0], disturbed.tones[-1]
+    return (
+        mode.onset in disturbed.subband.record.strikes and spline.onset <= mode.onset < spline.end
+    )
+
+
 def choose(scope: Scope) -> Choice:
     """Tones that explain the region down to its noise are taken as they are, however close.
 
@@ -220,7 +226,10 @@ def choose(scope: Scope) -> Choice:
         return Choice(few, False, has_few)
     if not (scope.is_masked or is_too_broad(scope)):
         fit = disturb(scope, one) if scope.left_by(one) < ROUGH_MISFIT else None
-        fit = fit if fit and scope.is_exact(fit) else wander(scope, one)
+        fit = fit if fit and scope.is_exact(fit) else None
+        if fit and _is_blow(fit):
+            return Choice(one, True, has_few)
+        fit = fit or wander(scope, one)
         if fit and scope.left_by(fit) < max(scope.left_by(best), ROUGH_MISFIT):
             return Choice(as_one_row(fit), False, has_few, best.tones)
     return Choice(_rough(scope, best), is_exact=False)

@@ -228,11 +228,11 @@ def as_crowd(description: Description) -> Description:
         return description
     tonal = description.as_fit.energies.sum()
     is_explained = description.noise.is_white and description.left.energy < tonal
-    # Tones of several kinds side by side may only imitate modes that overlap.
+    # Tones in gates, or of several kinds side by side, may only imitate modes that overlap.
     is_plain = all(
-        region.is_exact and len({(t.envelope, t.onset, t.end) for t in region.tones}) < 2
+        region.is_exact and len({tone.envelope for tone in region.tones}) < 2
         for region in description.regions
-    )
+    ) and all(tone.span == description.subband.record.length for tone in description.tones)
     return (
         description
         if is_explained and is_plain

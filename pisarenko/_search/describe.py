@@ -8,7 +8,7 @@ from .colour import as_crowd, by_score, in_its_noise, with_best_trend
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
-from .moves.shape import TRIAL_STEPS
+from .moves.shape import TRIAL_STEPS, simplify
 from .moves.wander import covering, is_too_broad, widened
 from .region import Region
 from .rows import with_exact_rows
@@ -26,10 +26,12 @@ EVEN_DUTY = 0.1
 MOST_SCORED = 24
 
 
-def _has_wrong_edges(scope: Scope) -> bool:
+def _was_misled(scope: Scope) -> bool:
+    """Whether leakage, which has gone by now, has given its tones wrong edges or needless rates."""
     fit = scope.current
-    is_gated = any(tone.span < scope.subband.record.length for tone in fit.tones)
-    return is_gated and scope.best([fit, *move_edges(scope, fit)]) is not fit
+    if all(tone.is_plain and tone.span == scope.subband.record.length for tone in fit.tones):
+        return False
+    return scope.best([fit, *move_edges(scope, fit), *simplify(scope, fit)]) is not fit
 
 
 def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
@@ -49,7 +51,7 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
             return True
     level = scope.floor(scope.current).level * scope.subband.to_level
     if CLEARER * level > region.chosen_at:
-        return region.is_proven and _has_wrong_edges(scope)
+        return region.is_proven and _was_misled(scope)
     if not (region.is_exact or region.rigid):
         return scope.left_by(scope.current) < PROMISING
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.

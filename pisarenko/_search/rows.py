@@ -37,6 +37,8 @@ FADE_BINS = 1.6
 # A swell is all that has over this share of its greatest magnitude. A beat of a few tones can
 # look like one, but then fills more than that share of their time.
 SWELL_FOOT, LONGEST_SWELL = 0.25, 0.6
+# True modes may cancel at their start by chance, but not for this share of their time.
+SILENT_LEAD = 0.15
 # The variance of a vibrato's magnitude is under this share of the power of its sidebands.
 UNEVEN_MAGNITUDE = 0.02
 
@@ -83,10 +85,11 @@ def _pulsates(tones: Sequence[Tone]) -> bool:
     return bool(is_regular and is_slow and gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean()))
 
 
-def _is_one_swell(sizes: Array) -> bool:
-    """Whether a magnitude rises from near 0, falls back to it, and stays there."""
+def _is_one_swell(sizes: Array, after: float) -> bool:
+    """Whether a magnitude rises from near 0, after that share of the time, and falls again."""
     loud = np.flatnonzero(sizes > SWELL_FOOT * sizes.max())
-    is_inside, is_unbroken = loud[0] > 0 and loud[-1] < len(sizes) - 1, np.ptp(loud) < len(loud)
+    is_inside = loud[0] > after * len(sizes) and loud[-1] < len(sizes) - 1
+    is_unbroken = np.ptp(loud) < len(loud)
     return bool(is_inside and is_unbroken and len(loud) < LONGEST_SWELL * len(sizes))
 
 
@@ -108,7 +111,7 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     values = envelope_of(tones).values
     modulation, sizes = modulation_of(values), np.abs(values)
     are_proven_modes = is_exact and scope.subband.is_steady and all(map(_has_died, tones))
-    if _is_one_swell(sizes) and not are_proven_modes:
+    if _is_one_swell(sizes, after=SILENT_LEAD if are_proven_modes else 0.0):
         return True
     if len(tones) == 2:
         return False
