@@ -21,6 +21,8 @@ POINTS = 2**14
 PIECES, POINTS_TRIED, SHORTEST_PIECE, LONGEST_PIECE = 32, 32, 128, 2048
 # The record is cut into at least so many. Noise has a line in fewer than one of a hundred.
 FEWEST_PIECES, FEWEST_WITH_LINES = 16, 3
+# Lines in a piece with under this share of the energy of the loudest are of no account.
+FAINTEST_PIECE = 0.01
 # At most so many are compared. Those of noise overlap by 0.89, and those of one note by more.
 MOST_PIECES, LEAST_OVERLAP = 128, 0.75
 
@@ -88,7 +90,9 @@ def _pieces_of(rows: Array) -> Array:
 
 
 def _hold_lines(pieces: Array, penalty: float) -> bool:
-    loudest = pieces[np.argsort((np.abs(pieces) ** 2).sum(axis=1))[-PIECES:]]
+    energies = (np.abs(pieces) ** 2).sum(axis=1)
+    chosen = np.argsort(energies)[-PIECES:]
+    loudest = pieces[chosen[energies[chosen] > FAINTEST_PIECE * energies.max(initial=0)]]
     return sum(_has_line(piece, penalty) for piece in loudest) >= FEWEST_WITH_LINES
 
 
