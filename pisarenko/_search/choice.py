@@ -159,10 +159,11 @@ def _may_be_crowd(scope: Scope, one: Fit, gate: tuple[int, int]) -> bool:
 
 
 def all_modes(scope: Scope) -> Fit | None:
-    """As many as the pencil of the whole region shows."""
+    """As many as the pencil of the whole region shows, or one more, which may be faint."""
     pencil = pencil_of(scope, scope.blank, (0, scope.subband.record.length), 2 * MOST_BEAMS)
-    count = pencil.count_of_modes(is_steady=True) if pencil else 0
-    return scope.best(modes(scope, pencil, count)) if pencil and count else None
+    if not (pencil and (count := pencil.count_of_modes(is_steady=True))):
+        return None
+    return scope.best([*modes(scope, pencil, count), *modes(scope, pencil, count + 1)])
 
 
 def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:

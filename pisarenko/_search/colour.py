@@ -262,12 +262,6 @@ def _has_slow_peak(description: Description) -> bool:
     )
 
 
-def _chance_gain(description: Description) -> float:
-    """A filter that is fitted to the same samples overstates a tone, the more the longer it is."""
-    subband, order = description.subband, len(description.noise.filters) - 1
-    return LEAST_GAIN + subband.record.penalties.tone * 2 * order / subband.present
-
-
 def by_score(description: Description) -> Description:
     """With the tones added and taken out that lower the score, and fitted for its noise."""
     description = as_crowd(in_its_noise(description))
@@ -281,7 +275,7 @@ def by_score(description: Description) -> Description:
             and not _has_slow_peak(description)
         ):
             break
-        better = _better(description, _additions(description), _chance_gain(description))
+        better = _better(description, _additions(description), LEAST_GAIN + description.chance_gain)
         if better is description:
             break
         description = better

@@ -77,6 +77,12 @@ class Description:
         penalties, reals = self.subband.record.penalties, self.subband.reals
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
 
+    @property
+    def chance_gain(self) -> float:
+        """By how much the score may overstate a tone, as its filter is fitted to the same samples."""
+        order = len(self.noise.filters) - 1
+        return self.subband.record.penalties.tone * 2 * order / self.subband.present
+
     def scope(self, index: int) -> Scope:
         region, length = self.regions[index], self.subband.record.length
         edges = self.edges | sure_edges([r for r in self.regions if r is not region], length)

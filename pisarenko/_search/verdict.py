@@ -31,9 +31,6 @@ SLOW_BINS = 8.0
 FLOOR_DISTANCE = 14.0
 # The share of a tone's height over the noise, and of the independent bins, that that taper leaves.
 TAPER_LOSS = 2 / 3
-# Whitening invents tones. It confirms one that has 1/this of its penalty without it, and by itself
-# it must show this many times the penalty.
-CONFIRMING = 2.5
 
 
 def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
@@ -99,7 +96,12 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
 
 def _heights(description: Description) -> Array:
     """Of each tone in the periodogram of the weighted samples, if it were a line."""
-    return description.as_fit.weighted_energies * description.subband.parts / 2
+    subband, fit = description.subband, description.as_fit
+    if subband.parts == 2:
+        return fit.weighted_energies
+    # Near 0 and half the rate, a real tone may have far less energy than its complex wave has.
+    waves = (wave_of([tone], subband.grid, subband.count).real for tone in fit.tones)
+    return np.array([wave**2 @ subband.weights for wave in waves]) / 2
 
 
 def evidences(description: Description) -> list[float]:
@@ -190,20 +192,23 @@ def _floors_of(description: Description, white: Fit, tone: Tone) -> Floors:
 
 
 def _stands_out(description: Description, tone: Tone, height: float, floors: Floors) -> bool:
-    """Of the floor beside it, or else of coloured noise, whose leakage may have raised that."""
-    subband, record = description.subband, description.subband.record
+    """Whether it pays its penalty against the noise beside it.
+
+    Steep noise leaks over a plain spectrum, where it hides some tones and makes others. There a
+    tone must stand out under a taper, or else lower the score.
+    """
+    record = description.subband.record
     rise = _rise_towards_zero(description, tone)
-    if _nats(tone, height / rise, floors.plain, record.length) > record.penalties.tone:
-        return True
     # Where noise changes, its colour over the whole record says nothing about a moment.
-    is_lasting = subband.is_steady or tone.duration > record.length / 2
+    is_lasting = tone.duration > record.length / 2 and not tone.is_spline
     if description.noise.is_white or rise > 1 or not (is_lasting and record.is_even):
-        return False
+        return _nats(tone, height / rise, floors.plain, record.length) > record.penalties.tone
     tapered = _floor_without_leakage(description.left, tone)
-    nats = _nats(tone, height * TAPER_LOSS, tapered, record.length)
-    whitened = _nats(tone, height, floors.coloured, record.length)
-    best = max(nats, min(CONFIRMING * nats, whitened), whitened / CONFIRMING)
-    return best > record.penalties.tone
+    if _nats(tone, height * TAPER_LOSS, tapered, record.length) > record.penalties.tone:
+        return True
+    nats = max(_nats(tone, height, each, record.length) for each in (floors.plain, floors.coloured))
+    gain = description.without([tone]).score - description.score
+    return nats > record.penalties.tone and gain > description.chance_gain
 
 
 def _with_errors(description: Description, tone: Tone, floors: Floors, weight: float) -> Tone:
@@ -240,7 +245,7 @@ def confirmed(description: Description) -> Description:
         if id(tone) in plain_to_see:  # the survey has measured its floor on more bins
             bins = max(floors.plain.bins, 2 * NEAR_BINS)
             floors = floors._replace(plain=floors.plain._replace(bins=bins))
-        if not _stands_out(description, tone, height, floors):
+        if not _stands_out(measured, tone, height, floors):
             failing.append(tones[-1])
     if not failing:  # tones that only imitate one another go one at a time: the last may be real
         is_complex = subband.record.is_complex

@@ -53,15 +53,18 @@ class Pencil(NamedTuple):
         return int(np.count_nonzero(self.energies > ABOVE_NOISE * self.noise))
 
     def count_of_modes(self, *, is_steady: bool) -> int:
-        """The rank, or 0 if the energies fade away as those of a wandering tone do."""
+        """The most directions over the noise after which the energies drop.
+
+        It is 0 if they fade away instead, as those of a wandering tone do.
+        """
         count = self.rank
         if not 0 < count < len(self.energies):
             return 0
-        drop = self.energies[count - 1] / max(self.energies[count], self.noise)
+        drops = self.energies[:count] / np.maximum(self.energies[1 : count + 1], self.noise)
         if not is_steady:
-            return count if drop > CLIFF else 0
-        before = self.energies[max(count - 2, 0)] / self.energies[count - 1]
-        return count if count <= FEW or max(drop, before) > DROP else 0
+            return count if drops[-1] > CLIFF else 0
+        # The last few directions may be noise, or modes that are nearly lost in it.
+        return count if count <= FEW or drops[-FEW:].max() > DROP else 0
 
     def count_for(self, share: float) -> int:
         """The number of modes that leave this share of the energy."""
