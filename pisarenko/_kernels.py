@@ -6,6 +6,13 @@ from toeplitz._superfast import superfast
 
 __all__ = ["compilable", "compiled", "fast_length", "superfast", "transforms"]
 
+# A long record is taken so many samples at a time, so that it needs little more memory.
+BLOCK_SAMPLES = 2**16
+# In nepers. The square of a larger exponential could overflow.
+LARGEST_EXPONENT = 300.0
+# What is under this share of the largest term in a long sum may be its rounding.
+ROUNDING = 1e-13
+
 
 def round_length(least: int) -> int:
     """The next of 4, 5 or 6 times a power of 2.

@@ -12,7 +12,8 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import compiled
-from .._model.waves import BELL, DECAY, DRIFT, FREQUENCY, ORIGIN, Grid, fill_carrier
+from .._model.grid import Grid
+from .._model.table import ROW, fill_carrier
 
 # A tone's numbers: the two parts of its amplitude, its frequency, its decay and its drift. The
 # derivative by each is the tone times a factor times this power of time.
@@ -115,9 +116,11 @@ def _take_out(table: Array, amplitudes: Array, grid: Grid, rows: Array, moments:
 
 
 def _residual_and_moments(bank: Bank, rows: Array) -> tuple[Array, Array]:
-    count, table = rows.shape[1], np.zeros((len(bank.numbers), max(BELL, ORIGIN) + 1))
-    table[:, [FREQUENCY, DECAY, DRIFT]] = bank.numbers[:, 2:] / [count, count, count**2]
-    table[:, ORIGIN] = count // 2
+    count, table = rows.shape[1], np.zeros(len(bank.numbers), ROW)
+    table["frequency"] = bank.frequencies / count
+    table["decay"] = bank.numbers[:, 3] / count
+    table["drift"] = bank.numbers[:, 4] / count**2
+    table["origin"] = count // 2
     residual, moments = rows.copy(), np.empty((len(table), 3), complex)
     _take_out(table, bank.amplitudes, Grid(0.0, 1.0, 0.0, float(count)), residual, moments)
     return residual, moments

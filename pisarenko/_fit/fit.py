@@ -11,8 +11,9 @@ from .._checks import Array
 from .._lines.spectrum import Spectrum
 from .._model.baseband import Baseband
 from .._model.noise import NO_FILTER
-from .._model.tone import Tone
-from .._model.waves import add_tones, energy_of, joined, table_of, wave_of
+from .._model.table import table_of
+from .._model.tone import RATES, Tone
+from .._model.waves import add_tones, energy_of, joined, wave_of
 from .least_squares import Settings, fit_tones
 from .subband import Subband
 
@@ -108,7 +109,7 @@ class Fit:
         table = table_of(tones)
         lowest, highest = (-math.inf, math.inf) if subband.record.is_complex else (0.0, 0.5)
         settings = Settings(
-            float(steps), subband.rounding, ridge, lowest, highest, float(with_errors)
+            steps, float(subband.rounding), float(ridge), lowest, highest, with_errors
         )
         coefficients, residual, covariances = fit_tones(
             self.target,
@@ -120,10 +121,10 @@ class Fit:
             settings,
         )
         fitted, at = [], terms
-        for tone, rates, covariance in zip(tones, table[:, :4].tolist(), covariances, strict=True):
+        for tone, row, covariance in zip(tones, table.tolist(), covariances, strict=True):
             own = coefficients[at : at + len(tone.coefficients)]
             at += len(own)
-            fitted.append(tone.as_fitted(rates, own, covariance))
+            fitted.append(tone.as_fitted(row[: len(RATES)], own, covariance))
         return Fit(subband, self.target, tuple(fitted), coefficients[:terms].real.copy(), residual)
 
 

@@ -1,4 +1,8 @@
-"""Least squares for given tones: Gauss–Newton on their rates, with the rest projected out."""
+"""Least squares for given tones, by variable projection (Golub and Pereyra 1973, Kaufman 1975).
+
+For given rates the amplitudes and the trend are linear, and are solved for. Gauss–Newton steps,
+damped as by Levenberg and Marquardt where they overshoot, move the rates alone.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,20 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import compilable, compiled
-from .._model.waves import BELL, COUNT, DECAY, END, FREE, FREQUENCY, ONSET, Grid, ratio_of
+from .._kernels import LARGEST_EXPONENT, compilable, compiled
+from .._model.grid import Grid
+from .._model.table import ratio_of
 from .functions import (
-    AT,
-    POWER,
-    START,
-    STOP,
-    TERM,
-    TONE,
+    Whitening,
     fill_function,
     fill_waves,
     list_functions,
     subtract,
+    values_of,
     whiten,
+    whitening_for,
 )
 from .normal_equations import (
     Equations,
@@ -33,75 +35,207 @@ from .normal_equations import (
 
 # The most that one step may change a tone's exponent, as an RMS over the tone: about ⅓ of a bin.
 LONGEST_STEP = 0.6
-# In units of the noise's variance: a step that promises less than this is not taken.
+# A step that would explain less than this share of the noise's variance moves no rate by 5 % of its
+# error.
 CONVERGED = 2e-3
-# Steps that gain less than this, in the same units, are crawling along a valley of equal models.
-CRAWLING = 0.05
-# In nepers, so that nothing overflows: the most growth over a gate, and the most decay in a cell.
-MOST_GROWTH, MOST_DECAY = 200.0, 3.0
 
 
 class Settings(NamedTuple):
-    """All are floats, so that Numba compiles for one kind."""
-
-    steps: float
+    steps: int
     rounding: float  # its variance
     ridge: float  # of the splines
     lowest: float  # frequency
     highest: float
-    wants_errors: float
+    wants_errors: bool
+
+
+class Work(NamedTuple):
+    """What one fit is given, and the arrays that it owns."""
+
+    table: Array
+    trend: Array
+    grid: Grid
+    whitening: Whitening
+    is_evenly_weighted: bool
+    waves: Array  # each tone's exponential
+    amplitudes: Array  # of each tone
+    energies: Array  # of each tone's largest function
 
 
 @compilable
-def _step(
-    table: Array,
-    functions: Array,
-    equations: Equations,
-    energies: Array,
-    reach: float,
-    settings: Settings,
-    cell: float,
+def _fill_functions(work: Work, equations: Equations, begin: int, done: int) -> None:
+    """Their whitened values, and the factors by which their two parameters multiply them."""
+    factors = equations.factors
+    for f in range(begin, done):
+        function = equations.functions[f]
+        x, y = values_of(function, equations.store)
+        fill_function(function, work.table, work.waves, work.trend, work.grid, x, y)
+        whiten(x, y, function.start, work.whitening)
+        if function.tone < 0:
+            factors[2 * f] = 1.0
+            continue
+        row, amplitude = work.table[function.tone], work.amplitudes[function.tone]
+        if work.is_evenly_weighted:
+            equations.ratios[f] = ratio_of(row, work.grid)
+        if function.power == 0:
+            factors[2 * f], factors[2 * f + 1] = 1.0, 1j
+        elif function.power == 1:
+            factors[2 * f] = 2j * math.pi * amplitude * row.frees_frequency
+            factors[2 * f + 1] = -amplitude * row.frees_decay
+        else:
+            factors[2 * f] = 1j * math.pi * amplitude * row.frees_drift
+            factors[2 * f + 1] = -amplitude * row.frees_bell
+
+
+@compilable
+def _solved(
+    work: Work, equations: Equations, left: Array, span: tuple[int, int], stiffness: float
 ) -> float:
-    """Move each tone's rates, by no more than `reach`. Returns the longest move that was asked."""
-    longest, solution, norms = 0.0, equations.solution, equations.norms
-    for f in range(len(functions) - 1):
-        if functions[f, POWER]:
-            tone, rate, i = functions[f, TONE], 2 * functions[f, POWER] - 2, 2 * f
-            change = solution[i] ** 2 * norms[i] + solution[i + 1] ** 2 * norms[i + 1]
-            change = math.sqrt(change / (energies[tone] + 1e-300))
-            share, longest, row = (
-                min(1.0, reach / (change + 1e-300)),
-                max(longest, change),
-                table[tone],
-            )
-            row[rate] += share * solution[i]
-            row[rate + 1] += share * solution[i + 1]
-            if int(row[FREE]) & 1:
-                row[FREQUENCY] = min(max(row[FREQUENCY], settings.lowest), settings.highest)
-            row[DECAY] = min(
-                max(row[DECAY], -MOST_GROWTH / (row[END] - row[ONSET])), MOST_DECAY / cell
-            )
-    return longest
+    """Solve for those functions, and return the energy of `left` that they explain.
+
+    `stiffness` is the ridge of a spline's terms, or the damping of derivatives.
+    """
+    begin, done = span
+    _fill_functions(work, equations, begin, done)
+    fill_rows(equations, begin, done)
+    for i in range(2 * begin, 2 * done):
+        function, diagonal = equations.functions[i // 2], equations.rows[i] + i
+        tone = function.tone
+        if function.power:
+            equations.lower[diagonal] *= 1 + stiffness
+        elif tone >= 0:
+            earlier = work.energies[tone] if function.term else 0.0
+            work.energies[tone] = max(earlier, equations.norms[i])
+            if work.table[tone].terms > 1:
+                equations.lower[diagonal] += stiffness * work.energies[tone]
+    factorise(equations, begin, done)
+    return solve(equations, left, begin, done)
 
 
 @compilable
-def _covariances(table: Array, functions: Array, equations: Equations, out: Array) -> None:
-    for tone in range(len(table)):
-        inverse = np.zeros((6, len(equations.right)))
-        for f in range((len(functions) - 1) * (table[tone, COUNT] == 1)):
-            for half in range(2 * (functions[f, TONE] == tone)):
-                invert_column(equations, 2 * f + half, inverse[2 * functions[f, POWER] + half])
-        for i in range(6):
-            for j in range(6):
-                out[tone, i, j] = dot(inverse[i], inverse[j])
+def _take_out(work: Work, equations: Equations, linear: int, left: Array) -> float:
+    """Subtract the solution for the linear functions, and return the energy that is left."""
+    for f in range(linear):
+        function = equations.functions[f]
+        value = complex(equations.solution[2 * f], equations.solution[2 * f + 1])
+        x, y = values_of(function, equations.store)
+        subtract(value, x, y, left, function.start)
+        if function.tone >= 0:
+            work.amplitudes[function.tone] = value
+    energy = 0.0
+    for part in range(len(left)):
+        energy += dot(left[part], left[part])
+    return energy
+
+
+@compilable
+def _step(work: Work, equations: Equations, linear: int, share: float, settings: Settings) -> None:
+    """Move the rates by that share of the solution, once each is cut to the longest step."""
+    solution, norms = equations.solution, equations.norms
+    for f in range(linear, len(equations.functions)):
+        function, i = equations.functions[f], 2 * f
+        row = work.table[function.tone]
+        energy = work.energies[function.tone] * abs(work.amplitudes[function.tone]) ** 2
+        change = solution[i] ** 2 * norms[i] + solution[i + 1] ** 2 * norms[i + 1]
+        taken = share * min(1.0, LONGEST_STEP * math.sqrt(energy / (change + 1e-300)))
+        if function.power == 2:
+            row.drift += taken * solution[i]
+            row.bell += taken * solution[i + 1]
+            continue
+        if row.frees_frequency:
+            frequency = row.frequency + taken * solution[i]
+            row.frequency = min(max(frequency, settings.lowest), settings.highest)
+        # Nothing may overflow in its gate, or be gone within one sample.
+        slowest = -LARGEST_EXPONENT / 2 / (row.end - row.onset)
+        fastest = math.pi / work.grid.step
+        row.decay = min(max(row.decay + taken * solution[i + 1], slowest), fastest)
 
 
 @compilable
 def _copy(source: Array, target: Array) -> None:
-    """The upper left corner. Numba takes seconds to compile an assignment to a slice."""
+    """The rows that both have. Numba takes seconds to compile an assignment to a slice."""
     for row in range(min(len(source), len(target))):
-        for i in range(min(source.shape[1], target.shape[1])):
+        for i in range(source.shape[1]):
             target[row, i] = source[row, i]
+
+
+@compilable
+def _copy_table(source: Array, target: Array) -> None:
+    for tone in range(len(source)):
+        target[tone] = source[tone]
+
+
+@compilable
+def _descend(
+    work: Work, equations: Equations, white: Array, linear: int, settings: Settings
+) -> None:
+    """Step until the rates have converged. The equations are then solved for those rates."""
+    total = len(equations.functions)
+    spare = max(np.count_nonzero(work.whitening.depths) - total / len(white), 1)
+    left, kept = np.empty(white.shape), work.table.copy()
+    best, share, damping = math.inf, 1.0, 0.0
+    steps = crawling = 0
+    while True:
+        fill_waves(work.table, work.grid, work.waves)
+        _copy(white, left)
+        _solved(work, equations, left, (np.int64(0), linear), settings.ridge)
+        energy = _take_out(work, equations, linear, left)
+        steps += 1
+        if best < math.inf and not energy <= best:  # too far: go back, and take a shorter step
+            _copy_table(kept, work.table)
+            best = math.inf
+            share /= 3
+            damping = max(30 * damping, 1e-7)
+            continue
+        if steps > settings.steps and not settings.wants_errors:
+            return
+        explained = _solved(work, equations, left, (linear, total), damping)
+        variance = energy / spare + 1e-4 * settings.rounding
+        # Steps that explain next to nothing are crawling along a valley of equal models.
+        crawling += best - energy < math.sqrt(CONVERGED) * variance or share < CONVERGED
+        if steps > settings.steps or crawling > 1 or not explained > CONVERGED * variance:
+            return
+        if best < math.inf:
+            share = min(2 * share, 1.0)
+            damping /= 10
+        best = energy
+        _copy_table(work.table, kept)
+        _step(work, equations, linear, share, settings)
+
+
+@compilable
+def _fill_covariances(table: Array, equations: Equations, out: Array) -> None:
+    """The blocks of the normal matrix's inverse that belong to each tone without a spline."""
+    size = out.shape[1]
+    for tone in range(len(table)):
+        if table[tone].terms > 1:
+            continue
+        inverse = np.zeros((size, len(equations.right)))
+        for i in range(len(equations.right)):
+            function = equations.functions[i // 2]
+            if function.tone == tone:
+                invert_column(equations, i, inverse[2 * function.power + i % 2])
+        for i in range(size):
+            for j in range(size):
+                out[tone, i, j] = dot(inverse[i], inverse[j])
+
+
+@compilable
+def _outcome(work: Work, equations: Equations, linear: int, residual: Array) -> Array:
+    """The coefficients, in the caller's order. Their functions are taken out of the residual."""
+    firsts = np.zeros(len(work.table) + 2, np.int64)
+    firsts[1] = len(work.trend)
+    for tone in range(len(work.table)):
+        firsts[tone + 2] = firsts[tone + 1] + work.table[tone].terms
+    coefficients = np.zeros(linear, np.complex128)
+    for f in range(linear):
+        function = equations.functions[f]
+        value = complex(equations.solution[2 * f], equations.solution[2 * f + 1])
+        coefficients[firsts[function.tone + 1] + function.term] = value
+        x, y = values_of(function, equations.store)
+        fill_function(function, work.table, work.waves, work.trend, work.grid, x, y)
+        subtract(value, x, y, residual, function.start)
+    return coefficients
 
 
 @compiled
@@ -119,100 +253,31 @@ def fit_tones(
     Returns the coefficients (the trend's, then each tone's), the residual, and each tone's
     covariance (of the amplitude's two parts and its rates) for noise of variance 1 a part.
     """
-    (parts, count), tones = target.shape, len(table)
+    parts, count = target.shape
     functions = list_functions(table, len(trend), grid, count, len(filters) - 1)
-    equations, total, linear = equations_for(functions), len(functions) - 1, 0
-    _, rows, lower, factors, norms, _, solution = equations
-    for f in range(total):
-        linear += functions[f, POWER] == 0
-    store, waves = np.empty((2, functions[total, AT])), np.zeros((tones, 2, count))
-    white, left, kept = np.zeros((2, count)), np.zeros((2, count)), np.zeros((tones, BELL + 1))
-    ratios, margin = np.zeros(total, np.complex128), len(filters) + 1
-    depths, present, is_level = np.zeros(count, np.int64), 0, True
-    for i in range(count):
-        is_level &= scales[i] == scales[0] or i == count - 1
-        if scales[i]:
-            depths[i], present = depths[i - 1] + 1 if i else 1, present + 1
+    equations = equations_for(functions, parts, len(filters) + 1)
+    linear = len(trend)
+    for row in table:
+        linear += row.terms
+    is_evenly_weighted = True
+    for i in range(count - 1):  # the last sample of a subband may hold only a part of its step
+        is_evenly_weighted &= scales[i] == scales[0]
+    work = Work(
+        table=table,
+        trend=trend,
+        grid=grid,
+        whitening=whitening_for(scales, filters),
+        is_evenly_weighted=is_evenly_weighted,
+        waves=np.zeros((len(table), 2, count)),
+        amplitudes=np.zeros(len(table), np.complex128),
+        energies=np.zeros(len(table)),
+    )
+    white = np.zeros((2, count))
     _copy(target, white)
-    whiten(white[0], white[1], present * 0, scales, filters, depths)
-    amplitudes, energies = np.zeros(tones, np.complex128), np.zeros(tones)
-    best, reach, damping, steps, slow = math.inf, LONGEST_STEP, 0.0, 0, 0
-    while True:
-        fill_waves(table, grid, waves)
-        _copy(white, left)
-        energy = promised = 0.0
-        # First the linear functions, whose solution gives the factors of the others.
-        for begin, done in ((total * 0, linear), (linear, total)):
-            for f in range(begin, done):
-                own, tone, until = functions[f], functions[f, TONE], functions[f + 1, AT]
-                x, y = store[0, own[AT] : until], store[1, own[AT] : until]
-                fill_function(own, table, waves, trend, grid, x, y)
-                whiten(x, y, own[START], scales, filters, depths)
-                factors[2 * f], factors[2 * f + 1] = 1.0, 1j * (tone >= 0)
-                if is_level and tone >= 0:
-                    ratios[f] = ratio_of(table[tone], grid)
-                if own[POWER]:
-                    free = int(table[tone, FREE]) >> 2 * (own[POWER] - 1)
-                    factors[2 * f] = 2j * math.pi / own[POWER] * amplitudes[tone] * (free & 1)
-                    factors[2 * f + 1] = -amplitudes[tone] * (free >> 1 & 1)
-            fill_rows(equations, functions, store, begin, done, target.shape, ratios, margin)
-            for i in range(2 * begin, 2 * done):
-                own, tone = functions[i // 2], functions[i // 2, TONE]
-                if own[POWER]:
-                    lower[rows[i] + i] *= 1 + damping
-                elif tone >= 0:
-                    energies[tone] = max(energies[tone] * (own[TERM] > 0), norms[i])
-                    lower[rows[i] + i] += settings.ridge * energies[tone] * (table[tone, COUNT] > 1)
-            factorise(equations, begin, done)
-            promised = solve(equations, functions, store, left, begin, done, parts)
-            for f in range(begin, min(done, linear)):
-                own, value = functions[f], complex(solution[2 * f], solution[2 * f + 1])
-                at, until, start = own[AT], functions[f + 1, AT], own[START]
-                subtract(
-                    value,
-                    store[0, at:until],
-                    store[1, at:until],
-                    left[0, start:],
-                    left[1, start:],
-                    parts,
-                )
-                if own[TONE] >= 0:
-                    amplitudes[own[TONE]] = value
-            energy = dot(left[0], left[0]) + dot(left[1], left[1])
-            if not energy <= best:
-                break
-        steps += 1
-        if not energy <= best and best < math.inf:  # too far: go back, and take a shorter step
-            _copy(kept, table)
-            best, reach, damping = math.inf, reach / 3, max(30 * damping, 1e-7)
-            slow += reach < 1e-3
-            continue
-        variance = energy / max(present - total / parts, 1) + 1e-4 * settings.rounding
-        slow += best - energy < CRAWLING * variance
-        if steps > settings.steps or slow > 1 or not promised > CONVERGED * variance:
-            break
-        if best < math.inf:
-            reach, damping = min(2 * reach, LONGEST_STEP), damping / 10
-        best = energy
-        _copy(table, kept)
-        for tone in range(tones):
-            energies[tone] *= abs(amplitudes[tone]) ** 2
-        longest = _step(table, functions, equations, energies, reach, settings, grid.step)
-        reach = min(reach, 2 * longest) if damping else reach
-
-    places = np.zeros(tones + 2, np.int64)
-    places[1] = len(trend)
-    for tone in range(tones):
-        places[tone + 2] = places[tone + 1] + int(table[tone, COUNT])
-    coefficients, residual = np.zeros(places[-1], np.complex128), np.zeros((parts, count))
-    _copy(target, residual)
-    for f in range(linear):
-        own, value = functions[f], complex(solution[2 * f], solution[2 * f + 1])
-        coefficients[places[own[TONE] + 1] + own[TERM]] = value
-        x, y = left[0, own[START] : own[STOP]], left[1, own[START] : own[STOP]]
-        fill_function(own, table, waves, trend, grid, x, y)
-        subtract(value, x, y, residual[0, own[START] :], residual[parts - 1, own[START] :], parts)
-    covariances = np.zeros((tones, 6, 6))
+    whiten(white[0], white[1], np.int64(0), work.whitening)
+    _descend(work, equations, white[:parts], linear, settings)
+    covariances = np.zeros((len(table), 6, 6))
     if settings.wants_errors:
-        _covariances(table, functions, equations, covariances)
-    return coefficients, residual, covariances
+        _fill_covariances(table, equations, covariances)
+    residual = target.copy()
+    return _outcome(work, equations, linear, residual), residual, covariances

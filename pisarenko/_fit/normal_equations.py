@@ -10,40 +10,66 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import compilable
-from .functions import AT, BLOCK, POWER, START, STOP
+from .._kernels import ROUNDING, compilable
+from .._model.table import CACHED_SAMPLES
+from .functions import Function, values_of
 
-# A column whose own part is less than this share of its energy is held still.
-DEPENDENT = 1e-13
-# The product of two exponentials is summed in closed form if that is quicker, as it is beyond so
-# many cells, and as exact, as it is when the product turns through so many radians.
-FEWEST_CELLS, APART = 300, 40.0
+# The product of two exponentials is summed in closed form if it turns through so many radians.
+# That is then as exact as a sum of its terms.
+CLOSED_FORM_RADIANS = 40.0
+
+Sums = tuple[float, float, float, float]  # of xu, yv, xv and yu, for x + iy and u + iv
 
 
 class Equations(NamedTuple):
-    # Row i holds its columns from firsts[i] on, at lower[rows[i] + column].
+    functions: Array
+    store: Array  # of their whitened values
+    parts: int  # 1 if only real parts count, and else 2
+    # Of each function's exponential from sample to sample, except in `margin` samples at each end.
+    # It is 0 where there is no one such ratio.
+    ratios: Array
+    margin: int
+    factors: Array  # of each parameter
+    # Row i of the matrix holds its columns from firsts[i] on, at lower[rows[i] + column].
     firsts: Array
     rows: Array
     lower: Array
-    factors: Array
     norms: Array  # the energy of each column
     right: Array  # the right-hand side, after forward substitution
     solution: Array
 
 
 @compilable
-def equations_for(functions: Array) -> Equations:
-    total, size = 2 * len(functions) - 2, 0
+def equations_for(functions: Array, parts: int, margin: int) -> Equations:
+    """Empty ones, with room for every product of two functions that overlap."""
+    total, entries, samples = 2 * len(functions), 0, 0
     firsts, rows = np.zeros(total, np.int64), np.zeros(total, np.int64)
-    for f in range(total // 2):
-        first = 0
-        while first < f and functions[first, STOP] <= functions[f, START]:
+    first = 0
+    for f in range(len(functions)):
+        samples += functions[f].stop - functions[f].start
+        while first and functions[first - 1].stop > functions[f].start:
+            first -= 1
+        if functions[f].power:  # the derivatives are in no order
+            first = 0
+        while first < f and functions[first].stop <= functions[f].start:
             first += 1
         for i in range(2 * f, 2 * f + 2):  # both rows have room for the block on the diagonal
-            firsts[i], rows[i] = 2 * first, size - 2 * first
-            size += 2 * (f + 1 - first)
-    factors, numbers = np.zeros(total, np.complex128), np.zeros((3, total))
-    return Equations(firsts, rows, np.zeros(size), factors, numbers[0], numbers[1], numbers[2])
+            firsts[i], rows[i] = 2 * first, entries - 2 * first
+            entries += 2 * (f + 1 - first)
+    return Equations(
+        functions=functions,
+        store=np.empty((2, samples)),
+        parts=parts,
+        ratios=np.zeros(len(functions), np.complex128),
+        margin=margin,
+        factors=np.zeros(total, np.complex128),
+        firsts=firsts,
+        rows=rows,
+        lower=np.zeros(entries),
+        norms=np.zeros(total),
+        right=np.zeros(total),
+        solution=np.zeros(total),
+    )
 
 
 @compilable
@@ -55,7 +81,7 @@ def dot(x: Array, y: Array) -> float:
 
 
 @compilable
-def _products(x: Array, y: Array, u: Array, v: Array) -> tuple[float, float, float, float]:
+def _products(x: Array, y: Array, u: Array, v: Array) -> Sums:
     xu = yv = xv = yu = 0.0
     for i in range(len(x)):
         xu += x[i] * u[i]
@@ -66,17 +92,25 @@ def _products(x: Array, y: Array, u: Array, v: Array) -> tuple[float, float, flo
 
 
 @compilable
-def _inner(sums: tuple[float, float, float, float], a: complex, b: complex, parts: int) -> float:
-    """That of a·(x + iy) and b·(u + iv), or of their real parts."""
+def _inner(sums: Sums, a: complex, b: complex, parts: int) -> float:
+    """The inner product of a·(x + iy) and b·(u + iv), or of their real parts."""
     xu, yv, xv, yu = sums
     real = a.real * (b.real * xu - b.imag * xv) - a.imag * (b.real * yu - b.imag * yv)
     imaginary = a.real * (b.real * yv + b.imag * yu) + a.imag * (b.real * xv + b.imag * xu)
-    return real + imaginary * (parts - 1)
+    return real + imaginary if parts == 2 else real
+
+
+@compilable
+def _summed(store: Array, one: Function, other: Function, start: int, stop: int) -> Sums:
+    """The products of two functions over those samples, term by term."""
+    here, there = one.at + start - one.start, other.at + start - other.start
+    until = here + stop - start
+    return _products(store[0, here:until], store[1, here:until], store[0, there:], store[1, there:])
 
 
 @compilable
 def _from_ends(
-    store: Array, here: int, there: int, length: int, ratio: complex, sign: float, degree: int
+    store: Array, one: Function, other: Function, span: tuple[int, int], ratio: complex, sign: float
 ) -> complex:
     """Σ a·b, or Σ a·b̄ for a sign of −1, where the terms are a polynomial times a geometric series.
 
@@ -84,13 +118,15 @@ def _from_ends(
     """
 
     def term(i: int) -> complex:
-        own = complex(store[0, here + i], store[1, here + i])
-        return own * complex(store[0, there + i], sign * store[1, there + i])
+        here, there = one.at + i - one.start, other.at + i - other.start
+        own = complex(store[0, here], store[1, here])
+        return own * complex(store[0, there], sign * store[1, there])
 
-    first, second, third = term(0), term(1), term(2)
-    last, before, earlier = term(length - 1), term(length - 2), term(length - 3)
+    start, stop = span
+    first, second, third = term(start), term(start + 1), term(start + 2)
+    last, before, earlier = term(stop - 1), term(stop - 2), term(stop - 3)
     total, factor = 0j, 1 + 0j
-    for _ in range(degree + 1):
+    for _ in range(one.power + other.power + 1):
         factor /= 1 - ratio
         total += factor * (first - ratio * last)
         first, second = second - ratio * first, third - ratio * second
@@ -99,119 +135,97 @@ def _from_ends(
 
 
 @compilable
-def fill_rows(
-    equations: Equations,
-    functions: Array,
-    store: Array,
-    begin: int,
-    done: int,
-    shape: tuple[int, int],
-    ratios: Array,
-    margin: int,
-) -> None:
-    """Those of the functions from `begin` up to `done`.
+def _sums_of(
+    store: Array, one: Function, other: Function, ratios: tuple[complex, complex], margin: int
+) -> Sums:
+    """The products of two functions wherever both are stored."""
+    start, stop = max(one.start, other.start), min(one.stop, other.stop)
+    inner = start + margin, stop - margin
+    count = stop - start - 2 * margin
+    plus, minus = ratios[0] * ratios[1], ratios[0] * ratios[1].conjugate()
+    is_long = plus != 0 and count > CACHED_SAMPLES // 8
+    if not (is_long and min(abs(1 - plus), abs(1 - minus)) * count > CLOSED_FORM_RADIANS):
+        return _summed(store, one, other, start, stop)
+    plus = _from_ends(store, one, other, inner, plus, 1.0) / 2
+    minus = _from_ends(store, one, other, inner, minus, -1.0) / 2
+    xu, yv = (minus + plus).real, (minus - plus).real
+    xv, yu = (plus - minus).imag, (plus + minus).imag
+    for edge in (start, stop - margin):
+        at_edge = _summed(store, one, other, edge, edge + margin)
+        xu, yv, xv, yu = xu + at_edge[0], yv + at_edge[1], xv + at_edge[2], yu + at_edge[3]
+    return xu, yv, xv, yu
 
-    A function whose ratio is not 0 is τ to its power times an exponential with that ratio from
-    cell to cell, except in so many cells at each end.
-    """
-    (firsts, rows, lower, factors, norms, _, _), (parts, count) = equations, shape
-    for i in range(2 * begin, 2 * done):
-        norms[i] = 0.0
-        for j in range(firsts[i], i // 2 * 2 + 2):
-            lower[rows[i] + j] = 0.0
-    for block in range(0, count, BLOCK):
-        for f in range(begin, done):
-            low, high = max(functions[f, START], block), min(functions[f, STOP], block + BLOCK)
-            for g in range(firsts[2 * f] // 2, (f + 1) * (high > low)):
-                start, stop = max(low, functions[g, START]), min(high, functions[g, STOP])
-                if stop <= start:
-                    continue
-                here, there = (
-                    functions[f, AT] - functions[f, START],
-                    functions[g, AT] - functions[g, START],
+
+@compilable
+def fill_rows(equations: Equations, begin: int, done: int) -> None:
+    """Those of the functions from `begin` up to `done`."""
+    functions, factors, ratios = equations.functions, equations.factors, equations.ratios
+    lower, rows = equations.lower, equations.rows
+    for f in range(begin, done):
+        for g in range(equations.firsts[2 * f] // 2, f + 1):
+            one, other = functions[f], functions[g]
+            sums = 0.0, 0.0, 0.0, 0.0
+            if max(one.start, other.start) < min(one.stop, other.stop):
+                sums = _sums_of(
+                    equations.store, one, other, (ratios[f], ratios[g]), equations.margin
                 )
-                first = max(functions[f, START], functions[g, START])
-                inner = min(functions[f, STOP], functions[g, STOP]) - first - 2 * margin
-                plus, minus = ratios[f] * ratios[g], ratios[f] * ratios[g].conjugate()
-                gap = min(
-                    (1 - plus.real) ** 2 + plus.imag**2, (1 - minus.real) ** 2 + minus.imag**2
-                )
-                xu = yv = xv = yu = 0.0
-                is_closed = plus != 0 and inner > FEWEST_CELLS and gap * inner**2 > APART**2
-                if is_closed:
-                    if start > first:  # it was done in its first block
-                        continue
-                    degree, at = functions[f, POWER] + functions[g, POWER], first + margin
-                    plus = _from_ends(store, here + at, there + at, inner, plus, 1.0, degree) / 2
-                    minus = _from_ends(store, here + at, there + at, inner, minus, -1.0, degree) / 2
-                    xu, yv = (minus + plus).real, (minus - plus).real
-                    xv, yu = (plus - minus).imag, (plus + minus).imag
-                    stop = at
-                for _ in range(1 + is_closed):
-                    x, y = (
-                        store[0, here + start : here + stop],
-                        store[1, here + start : here + stop],
-                    )
-                    sums = _products(x, y, store[0, there + start :], store[1, there + start :])
-                    xu, yv, xv, yu = xu + sums[0], yv + sums[1], xv + sums[2], yu + sums[3]
-                    start, stop = stop + inner, stop + inner + margin
-                sums = xu, yv, xv, yu
-                for i in range(2 * f, 2 * f + 2):
-                    if g == f:
-                        norms[i] += (sums[0] + sums[1]) * abs(factors[i]) ** 2
-                    for j in range(2 * g, 2 * g + 2):
-                        lower[rows[i] + j] += _inner(sums, factors[i], factors[j], parts)
+            for i in range(2 * f, 2 * f + 2):
+                if g == f:
+                    equations.norms[i] = (sums[0] + sums[1]) * abs(factors[i]) ** 2
+                for j in range(2 * g, 2 * g + 2):
+                    lower[rows[i] + j] = _inner(sums, factors[i], factors[j], equations.parts)
 
 
 @compilable
 def factorise(equations: Equations, begin: int, done: int) -> None:
-    """Turn the rows of those functions into the Cholesky factor's."""
-    firsts, rows, lower, _, norms, _, _ = equations
+    """Turn the rows of those functions into the Cholesky factor's.
+
+    A column that the earlier ones span to within rounding gets a huge pivot, which holds it still.
+    """
+    firsts, rows, lower = equations.firsts, equations.rows, equations.lower
     for i in range(2 * begin, 2 * done):
         own = rows[i]
         for j in range(firsts[i], i + 1):
-            shared = max(firsts[i], firsts[j])
-            value = lower[own + j] - dot(lower[own + shared : own + j], lower[rows[j] + shared :])
+            value = lower[own + j]
+            for k in range(max(firsts[i], firsts[j]), j):
+                value -= lower[np.uint64(own + k)] * lower[np.uint64(rows[j] + k)]
             if j < i:
                 lower[own + j] = value / lower[rows[j] + j]
             else:
-                lower[own + j] = (
-                    math.sqrt(value) if value > DEPENDENT * norms[i] + 1e-280 else 1e140
-                )
+                least = ROUNDING * equations.norms[i] + 1e-280
+                lower[own + j] = math.sqrt(value) if value > least else 1e140
 
 
 @compilable
-def solve(
-    equations: Equations,
-    functions: Array,
-    store: Array,
-    left: Array,
-    begin: int,
-    done: int,
-    parts: int,
-) -> float:
+def solve(equations: Equations, left: Array, begin: int, done: int) -> float:
     """For the parameters of the functions from `begin` up to `done`, with the earlier ones
-    projected out. Returns by how much they would lower the energy of `left`."""
-    (firsts, rows, lower, factors, _, right, solution), gain = equations, 0.0
+    projected out. Returns by how much they would lower the energy of the rows `left`."""
+    firsts, rows, lower, right = equations.firsts, equations.rows, equations.lower, equations.right
+    explained = 0.0
     for f in range(done):
-        start, at, until = functions[f, START], functions[f, AT], functions[f + 1, AT]
-        sums = _products(store[0, at:until], store[1, at:until], left[0, start:], left[1, start:])
+        function = equations.functions[f]
+        x, y = values_of(function, equations.store)
+        sums = _products(x, y, left[0, function.start :], left[-1, function.start :])
         for i in range(2 * f, 2 * f + 2):
             known = dot(right[firsts[i] : i], lower[rows[i] + firsts[i] :])
-            right[i] = (_inner(sums, factors[i], 1 + 0j, parts) - known) / lower[rows[i] + i]
-            gain += right[i] ** 2 * (f >= begin)
+            match = _inner(sums, equations.factors[i], 1 + 0j, equations.parts)
+            right[i] = (match - known) / lower[rows[i] + i]
+            if f >= begin:
+                explained += right[i] ** 2
     for i in range(2 * done - 1, 2 * begin - 1, -1):
-        solution[i] = value = right[i] / lower[rows[i] + i]
+        equations.solution[i] = value = right[i] / lower[rows[i] + i]
         for j in range(firsts[i], i):
             right[j] -= value * lower[rows[i] + j]
-    return gain
+    return explained
 
 
 @compilable
 def invert_column(equations: Equations, unit: int, column: Array) -> None:
     """One column of the Cholesky factor's inverse, into an array of zeros."""
-    firsts, rows, lower, factors, _, _, _ = equations
-    for i in range(unit, len(column) if factors[unit] else unit):
-        first = max(firsts[i], unit)
+    if not equations.factors[unit]:
+        return
+    rows, lower = equations.rows, equations.lower
+    for i in range(unit, len(column)):
+        first = max(equations.firsts[i], unit)
         known = dot(column[first:i], lower[rows[i] + first :])
         column[i] = ((i == unit) - known) / lower[rows[i] + i]

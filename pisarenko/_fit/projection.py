@@ -5,23 +5,25 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from .._checks import Array
+from .._kernels import BLOCK_SAMPLES
 from .._model.envelopes.steady import steady_tone
+from .._model.grid import Grid
 from .._model.tone import Tone
-from .._model.waves import Grid, wave_of
+from .._model.waves import wave_of
 from .record import Record
-
-# Samples are taken in blocks of this many, so that a long record needs no more memory.
-BLOCK = 2**14
 
 Waves = Callable[[Grid, int], Array]  # one or more complex waves in so many cells
 
 
 def _blocks(record: Record, residual: Array, waves: Waves) -> Iterator[tuple[Array, Array]]:
     """Each block of the residual's rows, and the waves there, which are 0 at missing samples."""
-    for start in range(0, record.count, BLOCK):
-        rows, grid = residual[:, start : start + BLOCK], record.grid.part(start, start + BLOCK)
+    for start in range(0, record.count, BLOCK_SAMPLES):
+        rows, grid = (
+            residual[:, start : start + BLOCK_SAMPLES],
+            record.grid.part(start, start + BLOCK_SAMPLES),
+        )
         values = np.atleast_2d(waves(grid, rows.shape[1]))
-        values[:, np.isnan(record.rows[0, start : start + BLOCK])] = 0
+        values[:, np.isnan(record.rows[0, start : start + BLOCK_SAMPLES])] = 0
         yield rows, values
 
 

@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 
 from .._checks import Array, Band
+from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum, periodogram
+from .._model.grid import Grid
 from .._model.penalties import Penalties, penalties_for
 from .._model.tone import Model
-from .._model.trend import BLOCK, add_trend
-from .._model.waves import Grid, add_tones, joined
+from .._model.trend import add_trend
+from .._model.waves import add_tones, joined
 
 # Of the peak. Levels further apart are a square wave's own, not rounding.
 COARSEST_STEP = 1 / 32
@@ -123,7 +125,7 @@ class Record:
 
     def mean_of(self, trend: Array) -> float:
         """The mean of a trend over all the samples. Its higher terms add next to nothing."""
-        if self.is_even and (len(trend) < 3 or self.length > BLOCK):
+        if self.is_even and (len(trend) < 3 or self.length > BLOCK_SAMPLES):
             return float(trend[:1].sum())
         return float(self.values_of(Model((), trend)).mean())
 

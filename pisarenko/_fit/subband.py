@@ -10,9 +10,10 @@ from .._checks import MAX_TONES, Array, Band
 from .._lines.spectrum import Spectrum, periodogram
 from .._model.baseband import Baseband
 from .._model.envelopes.steady import steady_tone
+from .._model.grid import Grid
 from .._model.tone import Tone
 from .._model.trend import trend_rows
-from .._model.waves import Grid, wave_of
+from .._model.waves import wave_of
 from .record import Record
 
 # In cycles: a real tone that holds fewer is trend, and one in a gate is a step.

@@ -13,7 +13,8 @@ import numpy as np
 from .._checks import Array
 from .._kernels import fast_length, round_length, transforms
 from .._lines.spectrum import PIECES, Spectrum, in_pieces
-from .._model.waves import Grid, joined
+from .._model.grid import Grid
+from .._model.waves import joined
 from .record import Record
 from .subband import FLAT, Subband
 

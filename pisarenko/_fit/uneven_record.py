@@ -14,8 +14,9 @@ import numpy as np
 from .._checks import Array, Band
 from .._kernels import fast_length
 from .._lines.spectrum import Spectrum
+from .._model.grid import Grid
 from .._model.penalties import Penalties, penalties_for
-from .._model.waves import Grid, joined
+from .._model.waves import joined
 from .record import Record, record_from
 
 # A transform is this precise, relative to its highest peak. Fainter tones show in the residual.

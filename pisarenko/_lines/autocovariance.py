@@ -7,18 +7,16 @@ from numpy.typing import ArrayLike
 
 from .._checks import MAX_SAMPLES, Array, checked_samples, whole
 from .._errors import InputError
-from .._kernels import fast_length, transforms
-
-BLOCK = 2**16
+from .._kernels import BLOCK_SAMPLES, fast_length, transforms
 
 
 def _lagged_sums(values: Array, lags: int) -> Array:
     count = len(values)
     # A dot product costs about a fortieth of an FFT level a sample, and a microsecond to call.
-    if lags * (count + 5000) < 12 * count * math.log2(min(count, BLOCK) + lags) + 1e5:
+    if lags * (count + 5000) < 12 * count * math.log2(min(count, BLOCK_SAMPLES) + lags) + 1e5:
         return np.array([np.vdot(values[: count - lag], values[lag:]) for lag in range(lags)])
     forward, inverse = transforms(values)
-    size = fast_length(min(count, max(BLOCK, 4 * lags)) + lags)
+    size = fast_length(min(count, max(BLOCK_SAMPLES, 4 * lags)) + lags)
     hop = size - lags
     cross = sum(
         forward(values[start : start + size], size)

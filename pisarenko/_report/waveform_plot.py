@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import Array
+from .._model.grid import Grid
 from .._model.tone import Model
 from .._model.trend import add_trend
-from .._model.waves import Grid, add_tones, wave_of
+from .._model.waves import add_tones, wave_of
 from .._results.numbers import rounded
 from .._results.tones import Analysis
 from .figures import FLOOR, SIGNAL, TONE, Scale, given_or_new

@@ -79,7 +79,7 @@ class Description:
 
     @property
     def chance_gain(self) -> float:
-        """By how much the score may overstate a tone, as its filter is fitted to the same samples."""
+        """By how much the score may overstate a tone, whose noise is fitted to the same samples."""
         order = len(self.noise.filters) - 1
         return self.subband.record.penalties.tone * 2 * order / self.subband.present
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array, Band
-from .._kernels import fast_length, round_length, transforms
+from .._kernels import BLOCK_SAMPLES, fast_length, round_length, transforms
 from .levels import quantile, smoothed
 
 # A frame is this share of the record, which is short enough to see the pauses of a voice.
@@ -25,8 +25,6 @@ USUAL = 0.25
 LOUD = 5.0
 # A band that is wider than this share of a subband is the noise of the narrower ones.
 WIDEST_NOTCH = 1 / 3
-# Frames are transformed so many samples at a time, so that a long record needs no more memory.
-CHUNK = 2**19
 
 
 def _window(size: int) -> Array:
@@ -40,7 +38,7 @@ def _frame_count(length: int, hop: int) -> int:
 
 def _frames(values: Array, hop: int) -> Iterator[tuple[int, Array]]:
     """Tapered frames, the k-th centred on sample k·hop, each batch with the k of its first."""
-    count, step = _frame_count(len(values), hop), max(CHUNK // hop, 1)
+    count, step = _frame_count(len(values), hop), 1 + BLOCK_SAMPLES // hop
     kind = np.complex64 if values.dtype.kind == "c" else np.float32
     for first in range(0, count, step):
         start, stop = (first - 1) * hop, min(first + step, count) * hop

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array, Band
+from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum
 from .floor import NEAR_BINS, evidence, floors_beside
 
@@ -23,8 +24,6 @@ SURE = 40.0
 LOWEST_BIN = 4
 # Bins. A spectrum with fewer has no room for a peak and its floor.
 FEWEST_BINS = 32
-# So many points are smoothed at a time, so that a long record needs little more memory.
-CHUNK = 2**15
 
 
 class Peak(NamedTuple):
@@ -49,8 +48,8 @@ def _coarser(spectrum: Spectrum) -> Spectrum:
     power = spectrum.power
     count = (len(power) + 1) // 2
     smooth = np.empty(count, power.dtype)
-    for first in range(0, count, CHUNK):
-        start, stop = 2 * first, min(2 * (first + CHUNK), len(power))
+    for first in range(0, count, BLOCK_SAMPLES):
+        start, stop = 2 * first, min(2 * (first + BLOCK_SAMPLES), len(power))
         before, after = spectrum.at(start + np.arange(-2, 0)), spectrum.at(stop + np.arange(2))
         padded = np.concatenate([before, power[start:stop], after])
         sums = (
@@ -59,7 +58,7 @@ def _coarser(spectrum: Spectrum) -> Spectrum:
             + 6 * padded[2:-2:2]
             + 4 * (padded[1:-3:2] + padded[3:-1:2])
         )
-        smooth[first : first + CHUNK] = sums / 16
+        smooth[first : first + BLOCK_SAMPLES] = sums / 16
     size = len(smooth) if spectrum.is_complex else 2 * len(smooth) - 2
     return Spectrum(smooth, size, round(size * spectrum.length / spectrum.size))
 
@@ -79,7 +78,7 @@ def _summits(spectrum: Spectrum, ratio: float) -> Array:
     """The local maxima that may be so many times their floor, going by the medians around them."""
     power, block = spectrum.power, min(2 * NEAR_BINS, len(spectrum.power))
     blocks = power[: len(power) // block * block].reshape(-1, block)
-    chunks = np.array_split(blocks, 1 + len(blocks) // CHUNK)
+    chunks = np.array_split(blocks, 1 + len(blocks) // BLOCK_SAMPLES)
     medians = np.concatenate(
         [np.sort(each[:, ::2], axis=1)[:, block // 5].copy() for each in chunks]
     )

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fit.record import Record
+from ..._model.grid import Grid
 from ..._model.tone import Tone, apart
-from ..._model.waves import Grid, wave_of
+from ..._model.waves import wave_of
 from ..._results.tones import Partial
 from ..partials import partial_of
 

@@ -9,8 +9,9 @@ from ..._checks import Array
 from ..._fit.projection import take_out
 from ..._fit.record import Record
 from ..._lines.lines import in_band
+from ..._model.grid import Grid
 from ..._model.tone import apart
-from ..._model.waves import Grid, add_tones, envelope_of, joined, wave_of
+from ..._model.waves import add_tones, envelope_of, joined, wave_of
 from ..._results.tones import Found, Partial
 from ..._survey.floor import floor_near
 from .series import Series, folded
