@@ -15,7 +15,8 @@ Band = tuple[float, float]
 MAX_SAMPLES = 2**28  # 93 minutes at 48 kHz
 MAX_ORDER = 2**20
 MAX_TONES = 100_000
-MAX_LINE_LENGTH = 2**20
+# A number from the caller may miss a limit by this share, through its rounding alone.
+LEEWAY = 1e-9
 
 
 def require_size(count: int, rate: float | None = None) -> None:
@@ -80,7 +81,7 @@ def band_in_cycles(
         return None
     low, high = ((edge - centre) / rate for edge in ordered_band(band))
     bottom = -0.5 if is_complex else 0.0
-    if low < bottom - 1e-9 or high > 0.5 + 1e-9:
+    if low < bottom - LEEWAY or high > 0.5 + LEEWAY:
         raise InputError(
             f"the band {band[0]:.10g} to {band[1]:.10g} goes beyond what a rate of {rate:.10g} "
             f"can show (Nyquist); keep it within {centre + bottom * rate:.10g} to "

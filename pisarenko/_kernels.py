@@ -1,5 +1,7 @@
 """The numerical tools that this package shares with the solver, which has no other way in."""
 
+import numpy as np
+
 from toeplitz._fft import fast_length, transforms
 from toeplitz._jit import compilable, compiled
 from toeplitz._superfast import superfast
@@ -12,6 +14,16 @@ BLOCK_SAMPLES = 2**16
 LARGEST_EXPONENT = 300.0
 # What is under this share of the largest term in a long sum may be its rounding.
 ROUNDING = 1e-13
+# This share of its largest entry, added to a matrix's diagonal, keeps it clear of that rounding.
+DIAGONAL_LOADING = 1e-9
+# The most samples times tones in one fit, which bounds its memory.
+LARGEST_FIT = 2**22
+
+
+@compilable
+def unfixed(number: int) -> int:
+    """Numba compiles a function anew for each constant that it is given, unless that is hidden."""
+    return np.int64(number)  # type: ignore[return-value]
 
 
 def round_length(least: int) -> int:

@@ -30,7 +30,7 @@ _SPELLINGS = {
 TIME_UNITS = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
 # Samples a second. A slower series is shown in cycles an hour, a day or a year.
 SLOW_RATE = 0.1
-POWERS = {"": 0, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
+PREFIXES = {"": 0, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 HERTZ = r"([mkKMG]?) ?(?i:hz|hertz|sps|(?:s|sa|samples?|pts|points) ?(?:/|per) ?s(?:ec|econd)?)"
 
@@ -38,7 +38,7 @@ HERTZ = r"([mkKMG]?) ?(?i:hz|hertz|sps|(?:s|sa|samples?|pts|points) ?(?:/|per) ?
 def _scaled(number: str, prefix: str) -> float:
     """Scaled in decimal, so that 44.1k is exactly 44100."""
     digits, _, exponent = number.lower().partition("e")
-    return float(f"{digits}e{int(exponent or 0) + POWERS[prefix]}")
+    return float(f"{digits}e{int(exponent or 0) + PREFIXES[prefix]}")
 
 
 def seconds_in(frequency_unit: str) -> float | None:
@@ -73,10 +73,11 @@ def rate_of(text: str) -> tuple[float, str | None]:
         return _scaled(found[1], found[2]), "Hz"
     if (bare := frequency_of(text)) is not None:
         return bare, None
-    found = re.fullmatch(rf"({NUMBER}) ?(?:/|per) ?({NUMBER})? ?([^\W\d]+)", text)
-    if found and found[3].lower() in TIME_UNITS and float(found[2] or 1) > 0:
-        per_unit, unit = TIME_UNITS[found[3].lower()]
-        return float(found[1]) * per_unit / float(found[2] or 1), unit
+    if found := re.fullmatch(rf"({NUMBER}) ?(?:/|per) ?({NUMBER})? ?([^\W\d]+)", text):
+        count, span, word = found.groups("1")
+        if word.lower() in TIME_UNITS and float(span) > 0:
+            per_unit, unit = TIME_UNITS[word.lower()]
+            return float(count) * per_unit / float(span), unit
     raise ParameterError(
         f"rate must be a number, which may have a unit as in 12kHz or 1/day; got {text!r}"
     )

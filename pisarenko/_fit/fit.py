@@ -12,13 +12,15 @@ from .._lines.spectrum import Spectrum
 from .._model.baseband import Baseband
 from .._model.noise import NO_FILTER
 from .._model.table import table_of
-from .._model.tone import RATES, Tone
-from .._model.waves import add_tones, energy_of, joined, wave_of
+from .._model.tone import RATES, Tone, energy_of
+from .._model.waves import add_tones, joined, wave_of
 from .least_squares import Settings, fit_tones
 from .subband import Subband
 
 # Gauss–Newton steps. Close tones without noise need the most.
 STEPS = 40
+# Those for tones that have had theirs, or that must soon show that they are better.
+TRIAL_STEPS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +106,9 @@ class Fit:
             ridge: The share of its energy by which each coefficient of a spline is held to 0.
             with_errors: Whether to give each tone its covariance, for unit noise in each part.
         """
-        subband, terms = self.subband, len(self.trend) if terms is None else terms
-        tones = [tone if with_errors else tone.centred() for tone in tones]
+        subband = self.subband
+        terms = len(self.trend) if terms is None else terms
+        tones = [tone if with_errors else tone.envelope.centred(tone) for tone in tones]
         table = table_of(tones)
         lowest, highest = (-math.inf, math.inf) if subband.record.is_complex else (0.0, 0.5)
         settings = Settings(
@@ -124,7 +127,17 @@ class Fit:
         for tone, row, covariance in zip(tones, table.tolist(), covariances, strict=True):
             own = coefficients[at : at + len(tone.coefficients)]
             at += len(own)
-            fitted.append(tone.as_fitted(row[: len(RATES)], own, covariance))
+            frequency, decay, drift, bell = row[: len(RATES)]
+            fitted.append(
+                tone._replace(
+                    frequency=frequency,
+                    decay=decay,
+                    drift=drift,
+                    bell=bell,
+                    coefficients=own,
+                    covariance=covariance,
+                )
+            )
         return Fit(subband, self.target, tuple(fitted), coefficients[:terms].real.copy(), residual)
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import compilable, compiled
+from .._kernels import compilable, compiled, unfixed
 from .._model.grid import Grid, position, samples_before
 from .._model.splines import DEGREE, POLYNOMIALS
 from .._model.table import CACHED_SAMPLES, fill_carrier, gate_of, highest_free_power, knot_scale
@@ -80,7 +80,8 @@ def list_functions(table: Array, trend: int, grid: Grid, count: int, tail: int) 
     total = trend
     for row in table:
         total += row.terms + highest_free_power(row)
-    functions, zero = np.zeros(total, FUNCTION), np.int64(0)
+    functions: Array = np.zeros(total, FUNCTION)
+    zero = unfixed(0)
     for term in range(trend):
         _append(functions, term, (zero, count), zero - 1, term, zero)
     made = trend

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import LARGEST_EXPONENT, compilable, compiled
+from .._kernels import LARGEST_EXPONENT, compilable, compiled, unfixed
 from .._model.grid import Grid
 from .._model.table import ratio_of
 from .functions import (
@@ -178,7 +178,7 @@ def _descend(
     while True:
         fill_waves(work.table, work.grid, work.waves)
         _copy(white, left)
-        _solved(work, equations, left, (np.int64(0), linear), settings.ridge)
+        _solved(work, equations, left, (unfixed(0), linear), settings.ridge)
         energy = _take_out(work, equations, linear, left)
         steps += 1
         if best < math.inf and not energy <= best:  # too far: go back, and take a shorter step
@@ -274,7 +274,7 @@ def fit_tones(
     )
     white = np.zeros((2, count))
     _copy(target, white)
-    whiten(white[0], white[1], np.int64(0), work.whitening)
+    whiten(white[0], white[1], unfixed(0), work.whitening)
     _descend(work, equations, white[:parts], linear, settings)
     covariances = np.zeros((len(table), 6, 6))
     if settings.wants_errors:

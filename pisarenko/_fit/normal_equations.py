@@ -11,12 +11,11 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import ROUNDING, compilable
-from .._model.table import CACHED_SAMPLES
 from .functions import Function, values_of
 
 # The product of two exponentials is summed in closed form if it turns through so many radians.
-# That is then as exact as a sum of its terms.
-CLOSED_FORM_RADIANS = 40.0
+# That is then as exact as a sum of its terms, and quicker.
+CLOSED_FORM_RADIANS = 100.0
 
 Sums = tuple[float, float, float, float]  # of xu, yv, xv and yu, for x + iy and u + iv
 
@@ -143,8 +142,7 @@ def _sums_of(
     inner = start + margin, stop - margin
     count = stop - start - 2 * margin
     plus, minus = ratios[0] * ratios[1], ratios[0] * ratios[1].conjugate()
-    is_long = plus != 0 and count > CACHED_SAMPLES // 8
-    if not (is_long and min(abs(1 - plus), abs(1 - minus)) * count > CLOSED_FORM_RADIANS):
+    if plus == 0 or min(abs(1 - plus), abs(1 - minus)) * count < CLOSED_FORM_RADIANS:
         return _summed(store, one, other, start, stop)
     plus = _from_ends(store, one, other, inner, plus, 1.0) / 2
     minus = _from_ends(store, one, other, inner, minus, -1.0) / 2

@@ -8,11 +8,11 @@ from .._checks import Array
 from .._kernels import BLOCK_SAMPLES
 from .._model.envelopes.steady import steady_tone
 from .._model.grid import Grid
+from .._model.record import Record
 from .._model.tone import Tone
 from .._model.waves import wave_of
-from .record import Record
 
-Waves = Callable[[Grid, int], Array]  # one or more complex waves in so many cells
+Waves = Callable[[Grid, int], Array]  # one or more complex waves in so many samples
 
 
 def _blocks(record: Record, residual: Array, waves: Waves) -> Iterator[tuple[Array, Array]]:

@@ -11,21 +11,12 @@ from .._lines.spectrum import Spectrum, periodogram
 from .._model.baseband import Baseband
 from .._model.envelopes.steady import steady_tone
 from .._model.grid import Grid
-from .._model.tone import Tone
+from .._model.record import Record
 from .._model.trend import trend_rows
 from .._model.waves import wave_of
-from .record import Record
 
-# In cycles: a real tone that holds fewer is trend, and one in a gate is a step.
-FEWEST_CYCLES, FEWEST_GATED_CYCLES = 0.3, 1.0
-# In bins: nearer than this to half the rate, a free frequency leaves the amplitude undefined.
-BELOW_NYQUIST = 0.05
 # In cycles a sample of a subband: how far from its middle it is a true copy of the record.
 FLAT = 0.35
-# Samples. A shorter burst is a click.
-SHORTEST_BURST = 5.0
-# In nepers, about 100 dB. A sum of tones that grow faster can imitate any click.
-STEEPEST_GROWTH = 12.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,32 +182,3 @@ class Subband:
         if self.parts == 1:
             return max(middle - half, 0.0), min(middle + half, 0.5)
         return middle - half, middle + half
-
-    def aliases_of(self, frequency: float) -> list[float]:
-        """The frequencies that its times can hardly tell from that one."""
-        return []
-
-    def admits(self, tone: Tone) -> bool:
-        """Whether the tone is one, and this subband can hold it."""
-        if tone.span < 1 or not math.isfinite(tone.frequency + tone.half_bandwidth):
-            return False
-        step, duration = self.grid.step, tone.duration
-        is_click = duration < min(SHORTEST_BURST * step, self.record.length / 2)
-        extent = abs(self.cycles(tone.frequency)) + tone.half_bandwidth * step
-        if is_click or -tone.decay * tone.span > STEEPEST_GROWTH:
-            return False
-        if extent > FLAT and not self.is_whole:
-            return False
-        return self.record.is_complex or _oscillates(tone, self.record.length)
-
-
-def _oscillates(tone: Tone, length: int) -> bool:
-    """Whether a real tone stays clear of 0 and of half the rate."""
-    frequency, duration = tone.frequency, tone.duration
-    is_cut = duration < length / 2 or tone.span < length
-    sweep = abs(tone.drift) * duration / 2
-    return (
-        frequency * duration >= (FEWEST_GATED_CYCLES if is_cut else FEWEST_CYCLES)
-        and ((0.5 - frequency) * duration >= BELOW_NYQUIST or not tone.envelope.free)
-        and sweep < min(frequency, 0.5 - frequency + tone.half_bandwidth)
-    )

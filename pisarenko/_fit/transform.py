@@ -12,14 +12,12 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import fast_length, round_length, transforms
-from .._lines.spectrum import PIECES, Spectrum, in_pieces
+from .._lines.spectrum import LONGEST_AT_ONCE, PIECES, Spectrum, in_pieces
 from .._model.grid import Grid
-from .._model.waves import joined
-from .record import Record
+from .._model.record import Record
+from .._model.waves import joined, rows_of
 from .subband import FLAT, Subband
 
-# Longer records are transformed without padding and in single precision, to save memory.
-PADDED_UP_TO = 2**20
 # A sample of a subband counts as missing if less than this share of the record's is present in it.
 LEAST_PRESENT = 0.2
 
@@ -46,10 +44,11 @@ class Transform:
     def __init__(self, record: Record, values: Array) -> None:
         self._record = record
         self.least_level = record.least_level
-        if record.length <= PADDED_UP_TO:
+        if record.length <= LONGEST_AT_ONCE:
             self.size = 2 * round_length(max(record.length, 32))
-            self._points = transforms(values)[0](values, self.size)
-        else:
+            forward, _ = transforms(values)
+            self._points = forward(values, self.size)
+        else:  # with no room for padding
             self.size = PIECES * fast_length(record.length // PIECES + 1)
             self._points = in_pieces(values, self.size)
 
@@ -117,7 +116,7 @@ class Transform:
             rows = np.fft.irfft(points)[None, : subband.count]
         else:
             values = np.fft.ifft(points)[: subband.count]
-            rows = np.stack([values.real, values.imag])
+            rows = rows_of(values, 2)
         shares = subband.weights
         return rows * ((shares > 0) / np.maximum(shares, 1e-9))
 
@@ -125,7 +124,11 @@ class Transform:
         """Add a change of the residual in a subband, so that those which overlap it see it."""
         indices, factors, taper = self._layout(subband)
         width, values = round(self.size / subband.grid.step), joined(change * subband.weights)
-        points = transforms(values)[0](values, width) * taper / factors
+        forward, _ = transforms(values)
+        points = forward(values, width) * taper / factors
+        if indices.min() >= 0 and indices.max() < len(self._points):
+            self._points[indices] += points
+            return
         indices = indices % self.size
         is_kept = indices < len(self._points)
         self._points[indices[is_kept]] += points[is_kept]

@@ -6,22 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from .._checks import Array, Band
-from .._lines.lines import in_band
+from .._kernels import LARGEST_FIT
 from .._lines.spectrum import Spectrum
 from .._model.baseband import Baseband
-from .._model.tone import Tone
-from .record import Record
-from .subband import SHORTEST_BURST, Subband
-from .uneven_record import UnevenRecord
-
-# An envelope is seen in even steps of about so many samples, and in at least so many steps.
-SAMPLES_PER_STEP, FEWEST_STEPS = 4, 128
-# The sampling has an alias where its window holds this share of a peak, so many bins or more away.
-ALIAS, BEYOND = 0.2, 1.2
-# The strongest so many are tried in a tone's place.
-MOST_ALIASES = 6
-# The most samples times tones in one fit, which bounds its memory.
-LARGEST_FIT = 2**22
+from .._model.record import Record
+from .._model.uneven_record import UnevenRecord
+from .._model.waves import FEWEST_POINTS, POINTS_PER_TURN
+from .subband import Subband
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +46,7 @@ class UnevenSubband(Subband):
     def baseband(self, values: Array, frequency: float) -> Baseband:
         """The mean of the samples in each of some even steps."""
         uneven = super().baseband(values, frequency)
-        steps = min(max(self.count // SAMPLES_PER_STEP, FEWEST_STEPS), self.bins)
+        steps = min(max(self.count // POINTS_PER_TURN, FEWEST_POINTS), self.bins)
         weights = self.gathered(self.weights, steps).real
         return uneven._replace(
             times=(np.arange(steps) + 0.5) * (self.bins / steps) - 0.5,
@@ -66,33 +57,6 @@ class UnevenSubband(Subband):
 
     def spectrum_of(self, whitened: Array) -> Spectrum:
         return self.record.periodogram(whitened * self.roots, self.least_level)
-
-    def aliases_of(self, frequency: float) -> list[float]:
-        places = frequency + np.outer(self._shifts, [1, -1]).ravel()
-        places = places if self.record.is_complex else np.abs(places)
-        is_other = np.abs(places - frequency) * self.bins > BEYOND / 2
-        return places[is_other & in_band(places, self.record.band)][:MOST_ALIASES].tolist()
-
-    @cached_property
-    def _shifts(self) -> Array:
-        """The distances from a tone to its aliases, the strongest first."""
-        window = self.record.window
-        first = int(BEYOND * len(window) / self.bins)
-        inner = window[first:-1]
-        is_peak = (
-            (inner > ALIAS) & (inner >= window[first - 1 : -2]) & (inner > window[first + 1 :])
-        )
-        peaks = first + np.flatnonzero(is_peak)
-        return peaks[(-window[peaks]).argsort()] / (len(window) - 1)
-
-    def admits(self, tone: Tone) -> bool:
-        if not super().admits(tone):
-            return False
-        start = tone.end - tone.duration if tone.decay < 0 else tone.onset
-        held = self.index_of(start + tone.duration) - self.index_of(start)
-        low, high = self.record.band
-        is_inside = low - 1 / self.bins <= tone.frequency <= high + 1 / self.bins
-        return is_inside and held >= min(SHORTEST_BURST, self.count / 2)
 
 
 def whole_of(record: Record) -> Subband:

@@ -12,8 +12,10 @@ from .._kernels import BLOCK_SAMPLES, fast_length, transforms
 
 def _lagged_sums(values: Array, lags: int) -> Array:
     count = len(values)
-    # A dot product costs about a fortieth of an FFT level a sample, and a microsecond to call.
-    if lags * (count + 5000) < 12 * count * math.log2(min(count, BLOCK_SAMPLES) + lags) + 1e5:
+    # Both in the time of one product. A call of a dot product costs as much as 5,000 of its terms.
+    by_dots = lags * (count + 5000)
+    by_transforms = 12 * count * math.log2(min(count, BLOCK_SAMPLES) + lags) + 1e5
+    if by_dots < by_transforms:
         return np.array([np.vdot(values[: count - lag], values[lag:]) for lag in range(lags)])
     forward, inverse = transforms(values)
     size = fast_length(min(count, max(BLOCK_SAMPLES, 4 * lags)) + lags)

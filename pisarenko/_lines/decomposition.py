@@ -11,11 +11,15 @@ import toeplitz
 
 from .._checks import MAX_ORDER, Array, positive
 from .._errors import InputError
-from .._kernels import superfast
+from .._kernels import DIAGONAL_LOADING, ROUNDING, superfast
 from .roots import roots_and_powers
+from .spectrum import LONGEST_AT_ONCE
 
-# Relative to r₀: the power below which a line is rounding, and three grades of misfit.
-NEGLIGIBLE, EXACT, GOOD, ACCEPTABLE = 1e-11, 1e-8, 1e-6, 1e-5
+# Relative to r₀, the misfit of lines that need no finer grid, that need no other method, and that
+# may be returned at all.
+EXACT_MISFIT = 1e-8
+GOOD_MISFIT = 1e-6
+WORST_MISFIT = 1e-5
 
 
 class Decomposition(NamedTuple):
@@ -60,30 +64,31 @@ def _best_lines(column: Array, vector: Array, noise: float, scale: float) -> Att
     attempts, oversampling = [], 8
     while True:
         frequencies, powers, _ = lines_of(column, vector, noise, oversampling)
-        kept = powers > NEGLIGIBLE * scale / max(len(powers), 100) * 100
+        least = DIAGONAL_LOADING * scale / max(len(powers), 100)  # weaker lines are rounding
+        kept = powers > least
         lines = Decomposition(frequencies[kept], powers[kept], noise)
         attempts.append(Attempt(_misfit(column, lines) / scale, lines))
         oversampling *= 8
-        if attempts[-1].misfit <= EXACT or oversampling * len(vector) > 2**21:
+        if attempts[-1].misfit <= EXACT_MISFIT or oversampling * len(vector) > 2 * LONGEST_AT_ONCE:
             return min(attempts, key=lambda attempt: attempt.misfit)
 
 
 def _seems_repeated(column: Array, lines: Decomposition) -> bool:
     """A repeated λ₁ shows as a lack of lines, or as some with next to no power."""
     roots, powers = len(lines.powers) * (1 if np.iscomplexobj(column) else 2), np.sort(lines.powers)
-    return roots < len(column) - 1 or bool((powers[1:] > 1e6 * powers[:-1]).any())
+    return roots < len(column) - 1 or bool((GOOD_MISFIT * powers[1:] > powers[:-1]).any())
 
 
 def _at_smallest_order(column: Array, value: float, scale: float) -> Attempt:
     """The smallest matrix that has a repeated λ₁ has it once."""
-    level = value + 1e-13 * len(column) * scale
+    level = value + ROUNDING * len(column) * scale
     order = bisect.bisect(
         range(len(column)),
         False,
         lo=2,
-        key=lambda m: toeplitz.smallest_eigenpair(column[:m], rtol=1e-13).value <= level,
+        key=lambda m: toeplitz.smallest_eigenpair(column[:m], rtol=ROUNDING).value <= level,
     )
-    smaller = toeplitz.smallest_eigenpair(column[:order], rtol=1e-13)
+    smaller = toeplitz.smallest_eigenpair(column[:order], rtol=ROUNDING)
     return _best_lines(column, smaller.vector, smaller.value, scale)
 
 
@@ -105,7 +110,7 @@ def _with_one_more_lag(column: Array, value: float, scale: float) -> Iterator[At
 
 def decompose_with_eigenpair(column: Array) -> tuple[Decomposition, toeplitz.Eigenpair]:
     try:
-        pair = toeplitz.smallest_eigenpair(column, rtol=1e-13)
+        pair = toeplitz.smallest_eigenpair(column, rtol=ROUNDING)
     except ValueError as error:
         raise InputError(f"not an autocovariance: {error}") from None
     column = column.astype(pair.vector.dtype) if np.iscomplexobj(pair.vector) else column.real * 1.0
@@ -113,12 +118,14 @@ def decompose_with_eigenpair(column: Array) -> tuple[Decomposition, toeplitz.Eig
     if not column[1:].any():
         return Decomposition(np.empty(0), np.empty(0), pair.value), pair
     attempts = [_best_lines(column, pair.vector, pair.value, scale)]
-    if attempts[0].misfit > EXACT or _seems_repeated(column, attempts[0].lines):
+    if attempts[0].misfit > EXACT_MISFIT or _seems_repeated(column, attempts[0].lines):
         attempts.insert(0, _at_smallest_order(column, pair.value, scale))
-    if not any(attempt.misfit <= GOOD for attempt in attempts):
+    if not any(attempt.misfit <= GOOD_MISFIT for attempt in attempts):
         attempts += _with_one_more_lag(column, pair.value, scale)
-    misfit, lines = min(attempts, key=lambda attempt: max(attempt.misfit, GOOD))  # fewest lines
-    if not misfit <= ACCEPTABLE:
+    misfit, lines = min(
+        attempts, key=lambda attempt: max(attempt.misfit, GOOD_MISFIT)
+    )  # fewest lines
+    if not misfit <= WORST_MISFIT:
         raise InputError(
             f"the matrix of these {len(column)} lags is too near to singular to decompose "
             f"(the lines miss a lag by {misfit:.0e} of r₀); use fewer lags"

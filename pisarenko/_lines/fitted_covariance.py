@@ -11,7 +11,8 @@ from .._checks import Array
 from .spectrum import Spectrum
 
 # The spectrum has so many points to a bin, and has sharpened into lines after so many steps.
-POINTS_PER_BIN, ITERATIONS = 16, 20
+POINTS_PER_BIN = 16
+ITERATIONS = 20
 
 
 def fitted_spectrum(values: Array, variance: float) -> Spectrum:

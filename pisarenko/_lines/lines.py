@@ -8,11 +8,9 @@ import numpy as np
 import toeplitz
 
 from .._checks import Array, Band
+from .._kernels import DIAGONAL_LOADING
 from .decomposition import Decomposition, lines_of
 from .spectrum import Spectrum, band_autocovariance
-
-# A band is raised by this share of its highest point, which keeps its matrix clear of rounding.
-WHITE_SHARE = 1e-9
 
 
 class Lines(NamedTuple):
@@ -64,7 +62,7 @@ def roots_between(spectrum: Spectrum, low: float, high: float, most_order: int) 
     """
     first, last = math.floor(low * spectrum.size), math.ceil(high * spectrum.size)
     power = spectrum.at(np.arange(first, last + 1)).astype(float)
-    column = np.fft.irfft(power / power.max() + WHITE_SHARE)[: min(last - first, most_order)]
+    column = np.fft.irfft(power / power.max() + DIAGONAL_LOADING)[: min(last - first, most_order)]
     pair = toeplitz.smallest_eigenpair(column)
     frequencies, powers, _ = lines_of(column, pair.vector, pair.value)
     frequencies = (first + 2 * (last - first) * frequencies) / spectrum.size

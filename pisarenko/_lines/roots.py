@@ -11,29 +11,29 @@ from functools import lru_cache
 import numpy as np
 
 from .._checks import Array
-from .._kernels import compilable, compiled, fast_length, transforms
+from .._kernels import ROUNDING, compilable, compiled, fast_length, transforms
 
-POINTS = 16  # of each interpolant
-MARGIN = POINTS // 2
+# Of each interpolant, on each side of the root. They are exact to rounding on a grid this fine.
+HALF_STENCIL = 8
 
 
 @compilable
-def _tabulate(values: Array, cell: int, table: Array) -> None:
-    """Newton's divided differences about a cell, the nodes in the order 0, 1, −1, 2, …"""
-    for i in range(POINTS):
-        table[0, i] = values[cell + i + 1]
+def _tabulate(values: Array, interval: int, table: Array) -> None:
+    """Newton's divided differences about an interval, the nodes in the order 0, 1, −1, 2, …"""
+    for i in range(2 * HALF_STENCIL):
+        table[0, i] = values[interval + i + 1]
     scale = 1.0
-    for order in range(POINTS):
-        table[1, order] = table[0, MARGIN - 1 - order // 2] * scale
+    for order in range(2 * HALF_STENCIL):
+        table[1, order] = table[0, HALF_STENCIL - 1 - order // 2] * scale
         scale /= order + 1
-        for i in range(POINTS - 1 - order):
+        for i in range(2 * HALF_STENCIL - 1 - order):
             table[0, i] = table[0, i + 1] - table[0, i]
 
 
 @compilable
 def _evaluate(table: Array, x: float) -> tuple[float, float]:
     value = slope = 0.0
-    for order in range(POINTS - 1, -1, -1):
+    for order in range(2 * HALF_STENCIL - 1, -1, -1):
         distance = x - ((order + 1) // 2 if order % 2 else -(order // 2))
         slope = slope * distance + value
         value = value * distance + table[1, order]
@@ -46,7 +46,7 @@ def _polish(table: Array, low: float, high: float) -> float:
     x = min(max(low + (high - low) * at_low / (at_low - at_high), low), high)
     for _ in range(60):
         value, slope = _evaluate(table, x)
-        if abs(value) <= 1e-8 * abs(slope) * (high - low):
+        if (value / (high - low)) ** 2 <= ROUNDING * slope**2:  # the next step squares the error
             return x - value / slope
         if (value > 0) == (at_low > 0):
             low = x
@@ -59,20 +59,24 @@ def _polish(table: Array, low: float, high: float) -> float:
 
 
 @compiled
-def _scan(g: Array, h: Array, cells: int, found: Array) -> int:
+def _scan(g: Array, h: Array, intervals: int, found: Array) -> int:
     """Fill `found` with the roots' positions and residues, in grid steps; return how many."""
-    table, other = np.empty((2, POINTS)), np.empty((2, POINTS))
+    table, other = np.empty((2, 2 * HALF_STENCIL)), np.empty((2, 2 * HALF_STENCIL))
     count = 0
-    for cell in range(cells + 1):
-        before, here, after = g[cell + MARGIN - 1], g[cell + MARGIN], g[cell + MARGIN + 1]
+    for interval in range(intervals + 1):
+        before, here, after = (
+            g[interval + HALF_STENCIL - 1],
+            g[interval + HALF_STENCIL],
+            g[interval + HALF_STENCIL + 1],
+        )
         sign = 1.0 if here > 0 else -1.0
         crossing = sign * after < 0
         # All roots are real, so |G| has a minimum only where two hide between grid points.
         dip = sign * before > sign * here <= sign * after
         if not (here == 0 or crossing or dip):
             continue
-        _tabulate(g, cell, table)
-        _tabulate(h, cell, other)
+        _tabulate(g, interval, table)
+        _tabulate(h, interval, other)
         first = second = np.nan
         if here == 0:
             first = 0.0
@@ -89,7 +93,7 @@ def _scan(g: Array, h: Array, cells: int, found: Array) -> int:
                 low, high = (low, middle) if sign * slope > 0 else (middle, high)
         for x in (first, second):
             if x == x and count < found.shape[1]:
-                found[0, count] = cell + x
+                found[0, count] = interval + x
                 found[1, count] = _evaluate(other, x)[0] / _evaluate(table, x)[1]
                 count += 1
     return count
@@ -115,24 +119,24 @@ def roots_and_powers(column: Array, vector: Array, oversampling: int) -> tuple[A
     symmetry /= abs(symmetry)
     weighted = (weighted - symmetry * weighted[::-1].conj()) / 2
 
-    size = 2 * fast_length(max(oversampling * n // 2, 2 * POINTS))
+    size = 2 * fast_length(max(oversampling * n // 2, 4 * HALF_STENCIL))
     grid = forward(vector + weighted, size)
     grid *= _centring(n, size, len(grid))
     wrap = -1 if n % 2 == 0 else 1
     if is_real:
-        cells = size // 2
+        intervals = size // 2
         # Symmetry makes the ends real or imaginary, and so puts roots exactly on them.
         grid[0] = grid[0].real
         grid[-1] = grid[-1].real if wrap > 0 else 1j * grid[-1].imag
-        ends = grid[MARGIN:0:-1].conj(), wrap * grid[-2 : -POINTS - 2 : -1].conj()
+        ends = grid[HALF_STENCIL:0:-1].conj(), wrap * grid[-2 : -2 * HALF_STENCIL - 2 : -1].conj()
     else:
-        cells = size - 1
-        ends = wrap * grid[-MARGIN:], wrap * grid[:POINTS]
+        intervals = size - 1
+        ends = wrap * grid[-HALF_STENCIL:], wrap * grid[: 2 * HALF_STENCIL]
     grid = np.concatenate([ends[0], grid, ends[1]])
     grid *= 1 / np.sqrt(complex(symmetry))
 
     found = np.empty((2, n + 2))
-    count = _scan(grid.real.copy(), grid.imag.copy(), cells, found)
+    count = _scan(grid.real.copy(), grid.imag.copy(), intervals, found)
     frequencies = found[0, :count] / size
     powers = found[1, :count] * (2 * np.pi / size * column[0].real)
     if is_real:

@@ -7,8 +7,10 @@ import numpy as np
 from .._checks import Array, Band
 from .._kernels import fast_length, transforms
 
-# A longer transform is taken in so many interleaved pieces, to save memory.
-WHOLE_UP_TO, PIECES = 2**21, 64
+# Samples. To save memory, a longer record is transformed in single precision and in pieces.
+LONGEST_AT_ONCE = 2**20
+# Those pieces are interleaved.
+PIECES = 64
 
 
 class Spectrum(NamedTuple):
@@ -45,6 +47,10 @@ class Spectrum(NamedTuple):
             )
         return self.at(np.arange(first, last + 1))
 
+    def near(self, frequencies: Array) -> Array:
+        """The power at the grid points that are nearest to those frequencies."""
+        return self.at(np.rint(frequencies * self.size).astype(np.intp))
+
     def around(self, frequencies: Array, offsets: Array) -> Array:
         """A row for each frequency: the power at so many bins from it."""
         positions = (frequencies[:, None] + offsets / self.length) * self.size
@@ -79,13 +85,15 @@ def in_pieces(values: Array, size: int, *, as_power: bool = False) -> Array:
 
 def periodogram(values: Array, present: float, floor: float = 0.0) -> Spectrum:
     """Of samples with zeros where they are missing. `floor` is added to every point."""
-    if 2 * len(values) > WHOLE_UP_TO:
+    if len(values) > LONGEST_AT_ONCE:
         size = PIECES * fast_length(-(-2 * len(values) // PIECES))
         power = in_pieces(values, size, as_power=True)
     else:
         size = 2 * fast_length(max(len(values), 32))
-        transform = transforms(values)[0](values, size)
-        power = transform.real**2 + transform.imag**2
+        forward, _ = transforms(values)
+        transform = forward(values, size)
+        power = np.square(transform.real)
+        power += np.square(transform.imag)
     power *= 1 / present
     power += floor
     return Spectrum(power, size, len(values))

@@ -8,21 +8,24 @@ from numpy.typing import ArrayLike
 
 from .._checks import MAX_ORDER, MAX_TONES, Array, Band, positive, whole
 from .._errors import InputError, ParameterError
-from .._fit.record import Record
 from .._lines.decomposition import Decomposition
 from .._lines.lines import Lines, default_order, in_band, lines_in
-from .._model.tone import Model
+from .._model.record import Record
+from .._model.thresholds import DEPTH
+from .._model.tone import Model, Partial
 from .._model.waves import joined
 from .._read.recording import Recording
 from .._results.numbers import counted
-from .._results.tones import Analysis, Found, Partial, arrays_of
+from .._results.tones import Analysis, Found, arrays_of
 from .._search.filling import filled_up
-from .._search.search import HIGHEST_ROOT_ORDER, Findings, search
+from .._search.findings import Findings
+from .._search.search import HIGHEST_ROOT_ORDER, search
 from .aliases import aliases_in
 from .classic import classic
-from .humps import LEAST_SHARE, has_passing_tones, humps_in
+from .humps import NOTABLE_SHARE, humps_in
 from .partials import listed
-from .sampling import sampling_of
+from .passing import has_passing_tones
+from .sampling import Sampling, sampling_of
 
 Method = Literal["refined", "classic"]
 
@@ -59,7 +62,7 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
     variance = energy / record.spare_after(findings.model)
     tonal = sum(tone.amplitude**2 for tone in partials) * len(residual) / 2
     share, humps = variance / (variance + tonal + record.resolution**2), []
-    if share > LEAST_SHARE and record.length < 2 * record.count:
+    if share > NOTABLE_SHARE and record.length < 2 * record.count:
         humps = humps_in(record.periodogram(joined(residual)), share)
         humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
     is_exact = all(region.is_exact for region in findings.regions)
@@ -78,7 +81,7 @@ def found_in(record: Record, band: Band | None) -> Found:
 def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings, list[Partial]]:
     """The strongest so many, filled up with the best other candidates."""
     partials = found.partials
-    is_silent = not partials and found.variance < (1e-3 * findings.record.resolution) ** 2
+    is_silent = not partials and found.variance < DEPTH * findings.record.resolution**2
     while len(partials) < tones and not is_silent:
         more = filled_up(findings, tones - len(partials))
         if not len(findings.tones) < len(more.tones) <= len(found.model.tones) + 2 * tones:
@@ -115,6 +118,35 @@ def _warnings(
         filled = "; the other candidates are marked" if len(partials) > real else ""
         warnings.append(f"{real} of the {tones} tones asked for can be told from noise{filled}")
     return warnings
+
+
+def _sampling_for(
+    samples: ArrayLike | Recording,
+    rate: float,
+    times: ArrayLike | None,
+    sigma: ArrayLike | None,
+    band: Band | None,
+) -> Sampling:
+    """A recording brings its own rate, and its times and errors unless the caller gives others."""
+    if rate != 1 and (times is not None or isinstance(samples, Recording)):
+        raise ParameterError("the times or the recording already give the rate; leave out `rate`")
+    if not isinstance(samples, Recording):
+        return sampling_of(samples, rate, times, sigma, band)
+    times = samples.times if times is None else times
+    sigma = samples.sigma if sigma is None else sigma
+    return sampling_of(samples.samples, samples.rate, times, sigma, band)
+
+
+def _require_possible(record: Record, method: Method, tones: int | None, order: int | None) -> None:
+    if method == "classic" and not record.is_even:
+        raise InputError(
+            "the classic method needs even times and equal errors; use the default method"
+        )
+    if tones is not None:
+        # Too many for the samples is the more useful complaint, so it comes first.
+        _require_room(record, whole("tones", tones, 1, 2**63), None)
+        whole("tones", tones, 1, MAX_TONES)
+    _require_room(record, None, None if order is None else whole("order", order, 2, MAX_ORDER))
 
 
 def analyze(
@@ -165,25 +197,9 @@ def analyze(
     """
     rate = positive("rate", rate)
     require_method(method)
-    if rate != 1 and (times is not None or isinstance(samples, Recording)):
-        raise ParameterError("the times or the recording already give the rate; leave out `rate`")
-    if isinstance(samples, Recording):
-        times, sigma = (
-            samples.times if times is None else times,
-            samples.sigma if sigma is None else sigma,
-        )
-        rate, samples = samples.rate, samples.samples
-    sampling = sampling_of(samples, rate, times, sigma, band)
+    sampling = _sampling_for(samples, rate, times, sigma, band)
     record, rate, cycles = sampling.record, sampling.tick_rate, sampling.band
-    if method == "classic" and not record.is_even:
-        raise InputError(
-            "the classic method needs even times and equal errors; use the default method"
-        )
-    if tones is not None:
-        # Too many for the samples is the more useful complaint, so it comes first.
-        _require_room(record, whole("tones", tones, 1, 2**63), None)
-        whole("tones", tones, 1, MAX_TONES)
-    _require_room(record, None, None if order is None else whole("order", order, 2, MAX_ORDER))
+    _require_possible(record, method, tones, order)
 
     order_given = order if method == "refined" else None
     lines = _lines_of(record, cycles, order_given or default_order(record.length))
@@ -199,32 +215,25 @@ def analyze(
         noise = lines.decomposition.noise_variance
 
     partials = sorted(partials, key=lambda tone: tone.frequency)
-    scale, (pair, decomposition, axis) = record.scale, _in_units(lines, record.scale, rate)
-    humps = found.warnings(rate)
-    low, high = cycles or (-0.5 * record.is_complex, 0.5)
-    if found.has_passing_tones:
-        humps.insert(
-            0,
-            "the tones change with time, as those of a song or a speech do; follow them with "
-            "`track`, or look at a short part with --start and --duration",
-        )
+    lines = _in_units(lines, record.scale, rate)
+    low, high = cycles or (-0.5 if record.is_complex else 0.0, 0.5)
     return Analysis(
         **arrays_of(partials, record, rate),
-        noise_variance=noise * scale * scale,
-        offset=record.mean_of(trend) * scale,
+        noise_variance=noise * record.scale * record.scale,
+        offset=record.mean_of(trend) * record.scale,
         rate=sampling.rate,
         sample_count=record.count,
         missing=record.count - record.present,
         uneven=sampling.is_uneven,
         band=(float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")),
-        warnings=(*humps, *_warnings(record, findings, partials, tones)),
-        eigenpair=pair,
-        lines=decomposition,
+        warnings=(*found.warnings(rate), *_warnings(record, findings, partials, tones)),
+        eigenpair=lines.eigenpair,
+        lines=lines.decomposition,
         _record=record,
         _tick_rate=rate,
         _places=sampling.places,
         _found=found,
-        _lines_axis=axis,
+        _lines_axis=lines.axis,
         _partials=partials,
         _trend=trend,
     )

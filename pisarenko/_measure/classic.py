@@ -7,13 +7,13 @@ import numpy as np
 from .._checks import Array
 from .._errors import InputError
 from .._fit.projection import projected
-from .._fit.record import Record
 from .._lines.autocovariance import autocovariance
 from .._lines.decomposition import decompose_with_eigenpair
 from .._lines.lines import Lines, in_band
-from .._model.tone import Model, Tone, apart
+from .._model.record import Record
+from .._model.tone import Model, Partial, Tone, apart
 from .._model.waves import joined
-from .._results.tones import Found, Partial
+from .._results.tones import Found
 from .partials import partial_of
 
 

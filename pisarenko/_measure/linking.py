@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from .._model.thresholds import SLOW_MODULATION
 
-# A track outlasts this many windows without its tone, but no silent one.
-PATIENCE = 1
-# Between windows a tone may move by this share, half a semitone, but by at most so many bins.
-WANDER, WANDER_BINS = 0.03, 8
+# Between windows a tone may move by this share, half a semitone, or as far as a slow modulation.
+LARGEST_MOVE = 0.03
 
 
 class _Track(NamedTuple):
@@ -37,11 +36,11 @@ class Linker:
         elapsed, moves = self._window - seen, frequencies - last
         expected = (0.0, slope * elapsed, (drift + drifts) / 2 * elapsed)
         distances = np.min([np.abs(moves - move) for move in expected], axis=0)
-        wander = WANDER * np.abs(frequencies) * min(1, 2 * self._stride)
+        wander = LARGEST_MOVE * np.abs(frequencies) * min(1, 2 * self._stride)
         # A wandering tone has an error of about a third of its sweep in a window.
         sweep = 3 * (errors + error) * np.maximum(1, self._stride * elapsed)
         sweep += (np.abs(drifts) + np.abs(drift)) * elapsed / 2  # it may turn in between
-        allowed = np.clip(wander, self._resolution, WANDER_BINS * self._resolution) + sweep
+        allowed = np.clip(wander, self._resolution, SLOW_MODULATION * self._resolution) + sweep
         for row, index in np.argwhere(distances <= allowed).tolist():
             yield float(distances[row, index]), numbers[row], index
 
@@ -64,9 +63,10 @@ class Linker:
             else:
                 ids[index] = self._issued = self._issued + 1
             self._tracks[int(ids[index])] = _Track(frequency, error, slope, drift, self._window)
+        # A track outlasts one window without its tone, but no silent one.
         self._tracks = {
             number: track
             for number, track in self._tracks.items()
-            if tones and self._window - track.seen <= PATIENCE
+            if tones and self._window - track.seen <= 1
         }
         return ids

@@ -16,8 +16,10 @@ Result = TypeVar("Result")
 
 # Seconds of work after which it is worth starting other processes.
 WORTH_WORKERS = 0.25
-# The results that may wait for an earlier one, and the items that one worker may hold.
-MOST_WAITING, PER_WORKER = 128, 2
+# The results that may wait for an earlier one, which bounds their memory.
+MOST_WAITING = 128
+# A caller's executor may be a cluster, so it is given so many items at a time.
+MOST_SUBMITTED = 1024
 
 
 def job_count(jobs: int | None) -> int:
@@ -56,6 +58,13 @@ def _mend(
                     other.future = worker.submit(function, other.item)
 
 
+def _free_worker(workers: list[Worker], waiting: Iterable[_Task]) -> Worker | None:
+    """The one with the least to do, unless it has both a task at hand and its next."""
+    held = [task.worker for task in waiting if not task.future.done()]
+    worker = min(workers, key=held.count, default=None)
+    return worker if worker and held.count(worker) < 2 else None
+
+
 def map_on_cores(
     function: Callable[[Item], Result],
     items: Iterable[Item],
@@ -84,9 +93,7 @@ def map_on_cores(
             if not workers and busy > max(WORTH_WORKERS, (time.perf_counter() - began) / 2):
                 workers = hired(jobs - 1)
             _mend(waiting, function, if_killed or function)
-            held = [task.worker for task in waiting if not task.future.done()]
-            worker = min(workers, key=held.count, default=None)
-            if worker and held.count(worker) < PER_WORKER:
+            if worker := _free_worker(workers, waiting):
                 waiting.append(_Task(item, worker.submit(function, item), worker))
             else:
                 start = time.perf_counter()
@@ -107,7 +114,7 @@ def submit_in_order(
     try:
         for item in items:
             waiting.append(executor.submit(function, item))
-            if len(waiting) > 8 * MOST_WAITING:
+            if len(waiting) > MOST_SUBMITTED:
                 yield waiting.popleft()
         while waiting:
             yield waiting.popleft()

@@ -8,19 +8,22 @@ from numpy.typing import ArrayLike
 
 from .._checks import MAX_SAMPLES, Array, Band, band_in_cycles, checked_samples, ordered_band
 from .._errors import InputError
-from .._fit.record import Record, record_from
-from .._fit.uneven_record import at_times
+from .._kernels import BLOCK_SAMPLES, LARGEST_EXPONENT
+from .._model.record import Record, record_from
+from .._model.thresholds import MISFIT
+from .._model.uneven_record import at_times
 from .._read.time.grid import grid_of
 
 # Times are even if none is further off its place than this share of a step, beyond their rounding.
-EXACT = 1e-6
+LARGEST_JITTER = 1e-6
 # There are this many times as many ticks as the band needs, so that no tone lies at its very limit.
-ROOM = 1.1
-# The most ticks beyond two for each sample, which take about 2 GB, and the most by default.
-MOST_TICKS, DEFAULT_TICKS = 2**24, 2**18
-# Times whose gaps vary by this share of their mean are no clock's. They are searched up to so many
-# times half their mean rate, in at most so many ticks, but not as far as an alias of this share.
-IRREGULAR, WIDE, WIDE_TICKS, SAME = 0.5, 50, 2**16, 0.9
+SPARE_TICKS = 1.1
+# The most ticks beyond two for each sample, which take about 2 GB.
+MOST_TICKS = 2**24
+# The most by default, which are searched within a second.
+DEFAULT_TICKS = 2**18
+# Times that are no clock's are searched up to so many times half their mean rate.
+IRREGULAR_BAND = 50
 
 
 class Sampling(NamedTuple):
@@ -55,11 +58,9 @@ def _elapsed(times: Any, count: int) -> tuple[Array, float]:
     if not (is_finite := np.isfinite(array)).all():
         raise InputError(f"time {is_finite.argmin() + 1} is not finite; leave that sample out")
     if array.dtype.kind in "mM":
-        array = (
-            array.astype(f"{array.dtype.kind}8[s]")
-            if array.dtype.str[-3:] in ("[Y]", "[M]")
-            else array
-        )
+        unit, _ = np.datetime_data(array.dtype)
+        if unit in ("Y", "M"):
+            array = array.astype(f"{array.dtype.kind}8[s]")
         since, slack = (array - array.min()) / np.timedelta64(1, "s"), 0.0
     else:
         wide = array.astype(np.int64 if array.dtype.kind != "f" else np.result_type(array, float))
@@ -67,7 +68,7 @@ def _elapsed(times: Any, count: int) -> tuple[Array, float]:
         slack = 2 * float(np.spacing(np.abs(array).max())) * (array.dtype.kind == "f")
     if not since.any():
         raise InputError("all the times are equal; give each sample its own time")
-    if not 1e-100 < since.max() < 1e100:
+    if not 0 < since.max() < math.inf or abs(math.log(since.max())) > LARGEST_EXPONENT / 2:
         raise InputError(f"the times span {since.max():g}; give them in a unit that suits them")
     return since, slack
 
@@ -102,7 +103,7 @@ def _on_grid(since: Array, tolerance: float | None) -> tuple[float, Array] | Non
     if not (is_distinct and (grid := grid_of(ascending, may_be_rounded=False))):
         return None
     worst = np.abs(ascending - grid.step * grid.places).max()
-    if tolerance is not None and worst > EXACT * grid.step + tolerance:
+    if tolerance is not None and worst > LARGEST_JITTER * grid.step + tolerance:
         return None
     return grid.step, grid.places[order.argsort()]
 
@@ -116,18 +117,23 @@ def _even(samples: Array, rate: float, band: Band | None, places: Array | None =
 
 
 def _default_top(times: Array) -> float:
-    """Half the rate of the usual gap, or far more for times that are too irregular to alias."""
+    """Half the rate of the usual gap, or far more for times that are too irregular to alias.
+
+    Their gaps vary by over half their mean. Their band ends before any nearly perfect alias.
+    """
     gaps, span = np.diff(times), float(times[-1])
     gaps = gaps[gaps > 0]
-    affordable = max(DEFAULT_TICKS, 2 * len(times)) / span / 2 / ROOM
+    affordable = max(DEFAULT_TICKS, 2 * len(times)) / span / 2 / SPARE_TICKS
     usual = max(0.5 / float(gaps.mean()), min(0.5 / float(np.median(gaps)), affordable))
-    wide = min(WIDE * 0.5 / float(gaps.mean()), WIDE_TICKS / span / 2 / ROOM)
-    if wide <= usual or gaps.std() < IRREGULAR * gaps.mean():
+    wide = min(IRREGULAR_BAND * 0.5 / float(gaps.mean()), BLOCK_SAMPLES / span / 2 / SPARE_TICKS)
+    if wide <= usual or gaps.std() < gaps.mean() / 2:
         return usual
     ticks, ones = math.ceil(2 * wide * span), np.ones(len(times))
     window = at_times(record_from(ones), times * 2 * wide, ticks, (0.0, 0.5), ones).window
     shifts = np.linspace(0, 2 * wide, len(window))
-    return max(usual, float(shifts[(window > SAME) & (shifts > usual)].min(initial=2 * wide)) / 2)
+    return max(
+        usual, float(shifts[(window > 1 - MISFIT) & (shifts > usual)].min(initial=2 * wide)) / 2
+    )
 
 
 def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None) -> Sampling:
@@ -142,11 +148,14 @@ def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None
     # Tones outside a band are fitted too, as far as the mean rate leaves them clear of aliases.
     if max(np.abs(listed)) <= rate / 2:
         searched = -rate / 2 * is_complex, rate / 2
-    ticks, most = 2 * ROOM * max(np.abs(searched)) * duration, MOST_TICKS + 2 * ROOM * len(times)
+    ticks, most = (
+        2 * SPARE_TICKS * max(np.abs(searched)) * duration,
+        MOST_TICKS + 2 * SPARE_TICKS * len(times),
+    )
     if ticks > min(most, MAX_SAMPLES):
         raise InputError(
             f"a band up to {max(np.abs(searched)):g} over a span of {times[-1]:g} needs more "
-            f"memory than the limit; end it by {0.99 * most / (2 * ROOM * duration):.3g}, "
+            f"memory than the limit; end it by {0.99 * most / (2 * SPARE_TICKS * duration):.3g}, "
             "or take a shorter span"
         )
     tick_rate = (length := math.ceil(ticks)) / duration
@@ -161,7 +170,7 @@ def _indexed(samples: Any) -> tuple[Array, float] | None:
     """The times of a pandas Series that has dates or durations for its index."""
     index = getattr(samples, "index", None)
     index = index.to_timestamp() if hasattr(index, "to_timestamp") else index  # type: ignore[union-attr]
-    if getattr(getattr(index, "dtype", None), "kind", "") not in ("m", "M") or len(samples) < 3:
+    if getattr(getattr(index, "dtype", None), "kind", "") not in ("m", "M") or len(samples) <= 2:
         return None
     return _elapsed(index, len(samples))
 

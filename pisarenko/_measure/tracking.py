@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import (
+    LEEWAY,
     MAX_TONES,
     Array,
     Band,
@@ -18,19 +19,20 @@ from .._checks import (
     whole,
 )
 from .._errors import InputError
-from .._fit.record import Record, record_from
-from .._results.tones import Frame, Partial, arrays_of
+from .._kernels import BLOCK_SAMPLES
+from .._model.record import Record, record_from
+from .._model.tone import Partial
+from .._results.tones import Frame, arrays_of
 from .._search.search import search
-from .._search.window import search_window
+from .._search.window.search import WINDOW_PASSES, search_window
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed, partial_of, ranked
 
-SHORTEST = 8  # samples in a window
-# A task is this many windows, or fewer if they are long.
-WINDOWS_PER_TASK, SAMPLES_PER_TASK = 32, 2**17
-# Passes of the search in a window, which needs its lines more than their last digits.
-WINDOW_PASSES = 3
+# Samples. Fewer could not hold a tone and show its noise.
+SHORTEST_WINDOW = 8
+# A task is this many windows, or fewer if they are long, so that handing it over costs little.
+WINDOWS_PER_TASK = 32
 
 
 class Windows(NamedTuple):
@@ -53,10 +55,10 @@ def windows_for(
         )
     else:
         size = round(min(positive("window", window) * rate, 2.0**62))
-    if size < SHORTEST:
+    if size < SHORTEST_WINDOW:
         raise InputError(
             f"a window of {size} samples is too short; "
-            f"it takes {SHORTEST}, a --window of {SHORTEST / rate:g}"
+            f"it takes {SHORTEST_WINDOW}, a --window of {SHORTEST_WINDOW / rate:g}"
         )
     if length is not None and size > length:
         raise InputError(
@@ -64,14 +66,14 @@ def windows_for(
         )
     require_size(size)
     step = size // 2 if hop is None else min(positive("hop", hop) * rate, 2.0**62)
-    if step < 1 - 1e-9:
+    if step < 1 - LEEWAY:
         raise InputError(f"the hop is less than one sample; give a --hop of at least {1 / rate:g}")
     return Windows(size, step)
 
 
 def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
     """The windows in batches, each as soon as its samples have come."""
-    most = max(1, min(WINDOWS_PER_TASK, SAMPLES_PER_TASK // windows.size))
+    most = max(1, min(WINDOWS_PER_TASK, 2 * BLOCK_SAMPLES // windows.size))
     held, offset, index = np.empty(0), 0, 0
     for block in blocks:
         held = np.concatenate([held, block]) if len(held) else block
@@ -96,7 +98,8 @@ def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
 def _partials_in(record: Record, band: Band | None) -> list[Partial]:
     tones = search_window(record, band)
     if tones is None:
-        return listed(search(record, band, most_passes=WINDOW_PASSES)[0])
+        findings, _ = search(record, band, most_passes=WINDOW_PASSES)
+        return listed(findings)
     return ranked([partial_of([tone], record) for tone in tones], band)
 
 
@@ -107,7 +110,7 @@ def _analyze_batch(
     tables = []
     for samples in batch:
         record, partials = record_from(samples), []
-        if record.present >= SHORTEST and samples.any():
+        if record.present >= SHORTEST_WINDOW and samples.any():
             cycles = band_in_cycles(band, rate, record.is_complex)
             partials = _partials_in(record, cycles)[:tones]
         tables.append(arrays_of(sorted(partials, key=lambda tone: tone.frequency), record, rate))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._fit.record import record_from
+from .._model.record import record_from
+from .._search.findings import Findings
 from .._search.moves.lines import strongest_line
 from .._search.region import Region
-from .._search.search import Findings
 
 
 def compile_half(*, of_least_squares: bool) -> object:

@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 # Seconds after which a process with no work ends. Until then a later call can use it.
-PATIENCE = 30
+IDLE_SECONDS = 30
 
 
 def _serve(parent: int) -> None:
@@ -53,7 +53,7 @@ class Worker:
                 ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1"
             )
             self._pool = loky.ProcessPoolExecutor(
-                1, timeout=PATIENCE, initializer=_serve, initargs=(self.parent,), env=single
+                1, timeout=IDLE_SECONDS, initializer=_serve, initargs=(self.parent,), env=single
             )
         try:
             with _interrupts_held():

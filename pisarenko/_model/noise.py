@@ -1,4 +1,4 @@
-"""The colour of the noise: an autoregressive filter, of the order that pays."""
+"""The colour of the noise: an autoregressive filter, of the order with the lowest score."""
 
 import math
 from typing import NamedTuple
@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import compiled
+from .._kernels import DIAGONAL_LOADING, compiled
 
-# Orders in a row that may fail to pay before a higher one does. A symmetric spectrum skips one.
-PATIENCE = 3
+# Orders in a row that may raise the score before a higher one lowers it.
+# A symmetric spectrum skips one.
+FAILED_ORDERS = 3
 
 
 class Noise(NamedTuple):
@@ -35,28 +36,35 @@ NO_FILTER = np.ones((1, 1), complex)
 
 @compiled
 def _burg(
-    values: Array, scales: Array, limits: tuple[float, float, float], filters: Array
+    values: Array, scales: Array, floor: float, penalty: float, filters: Array
 ) -> tuple[int, float, float]:
-    """The order that pays best, its cost per real part of a sample, and its variance."""
-    floor, sharpest, penalty = limits
+    """Burg's method (1967), for samples with gaps.
+
+    Returns the order with the lowest score, that score per real part of a sample, and its variance.
+    """
     parts, count = values.shape
     # The errors of prediction forwards (x + iy) and backwards (u + iv). The backward ones are seen
     # one place later at each order, so that no loop depends on its last turn and all use SIMD.
-    errors, most = np.zeros((5, count + len(filters))), len(filters)
-    x, y, depths, present, energy = errors[0], errors[1], errors[4], 0, 0.0
+    most = len(filters)
+    x, y = np.zeros(count), np.zeros(count)
+    backwards = np.zeros((2, count + most))
+    depths = np.zeros(count)  # how many samples have been present since the last gap
+    present, energy = 0, 0.0
     for i in range(count):
-        x[i] = errors[2, most + i] = values[0, i] * scales[i]
-        y[i] = errors[3, most + i] = values[parts - 1, i] * (parts - 1) * scales[i]
+        x[i] = backwards[0, most + i] = values[0, i] * scales[i]
+        y[i] = backwards[1, most + i] = values[1, i] * scales[i] if parts == 2 else 0.0
         if scales[i]:
             depths[i] = depths[i - 1] + 1 if i else 1
             present += 1
             energy += x[i] * x[i] + y[i] * y[i]
-    best, lowest, variance = 0, present * math.log(energy / present + floor) / 2, energy / present
+    best, variance = 0, energy / present
+    lowest = present * math.log(variance + floor) / 2
     # What the samples just after a gap add, which a filter of lower order must predict.
-    left, early_energy, early_logs, early = 1.0, 0.0, 0.0, 0.0
+    early_energy = early_logs = early = 0.0
+    left = 1.0  # the share of the variance that the filter so far leaves
     filters[0, 0] = 1.0
     for order in range(1, len(filters)):
-        u, v = errors[2, most - order :], errors[3, most - order :]
+        u, v = backwards[0, most - order :], backwards[1, most - order :]
         real = imaginary = total = fresh = fresh_energy = 0.0
         for i in range(count):
             is_deep, is_fresh = 1.0 * (depths[i] > order), 1.0 * (depths[i] == order)
@@ -68,9 +76,10 @@ def _burg(
         early_energy, early = early_energy + fresh_energy / left, early + fresh
         early_logs += fresh * math.log(left)
         reflection = complex(real, imaginary) * (-2 / (total + 2 * floor * present))
-        reflection *= min(1.0, sharpest / (abs(reflection) + 1e-300))
+        reflection *= min(1.0, (1 - DIAGONAL_LOADING) / (abs(reflection) + 1e-300))
         left *= 1 - abs(reflection) ** 2
-        energy, a, b = early_energy * left, reflection.real, reflection.imag
+        energy = early_energy * left
+        a, b = reflection.real, reflection.imag
         for i in range(count):
             p, q = x[i] + a * u[i] - b * v[i], y[i] + a * v[i] + b * u[i]
             u[i], v[i] = u[i] + a * x[i] + b * y[i], v[i] + a * y[i] - b * x[i]
@@ -83,7 +92,7 @@ def _burg(
         cost = cost / 2 + order * penalty
         if cost < lowest:
             best, lowest, variance = order, cost, energy / present
-        elif order >= best + PATIENCE:
+        elif order >= best + FAILED_ORDERS:
             break
     for order in range(best - 1, -1, -1):  # so that every row leaves the same variance
         gain = abs(filters[order + 1, 0])
@@ -93,17 +102,17 @@ def _burg(
     return best, lowest, variance
 
 
-def noise_of(residual: Array, roots: Array, most: int, limits: tuple[float, float, float]) -> Noise:
+def noise_of(residual: Array, roots: Array, most: int, floor: float, penalty: float) -> Noise:
     """The noise that explains a residual most cheaply.
 
     Args:
         residual: A row for its real part, and one for an imaginary part.
         roots: The square root of each sample's weight.
         most: The highest order to try.
-        limits: The variance under which all is rounding, the largest reflection coefficient,
-            and the penalty of a coefficient.
+        floor: The variance under which all is rounding.
+        penalty: Of a coefficient.
     """
     filters = np.zeros((most + 1, most + 1), complex)
-    order, cost, variance = _burg(residual, roots, limits, filters)
+    order, cost, variance = _burg(residual, roots, floor, penalty, filters)
     filters = filters[: order + 1, : order + 1].copy() if order else NO_FILTER
     return Noise(filters, variance, cost * len(residual))

@@ -8,14 +8,14 @@ from .tone import Tone
 
 # The share of records of pure noise in which a tone, or a click, is to be found.
 FALSE_ALARM = 0.002
-# A decay, a drift or wandering. Noise gives one more free number this much once in 2,000 fits.
-FEATURE = 6.0
-# What a decay costs more in a sweep, whose mean time it moves, and so its frequency by many errors.
-DECAY_IN_SWEEP = 1.5
-# An onset, an end or a change in the noise's level. It costs more, as it may lie at any sample.
+# Noise gives a likelihood ratio of x nats about once in eˣ tries. So this is the penalty of what is
+# tried once: a decay, a drift or wandering.
+FEATURE = -math.log(FALSE_ALARM)
+# Noise gives so much once in twenty tries. It does where a mistake costs little: for an edge that
+# another tone has too, or to tell that two floors differ.
+WEAK_EVIDENCE = FEATURE / 2
+# An onset or an end may lie at any sample, which gives noise some fifty independent tries.
 EDGE = 10.0
-# An edge that is known already. Noise gives a fixed edge this much once in 140 fits.
-SHARED_EDGE = 3.0
 
 
 class Penalties(NamedTuple):
@@ -25,6 +25,11 @@ class Penalties(NamedTuple):
     coefficient: float  # a real one, of a spline, the trend or the noise
     length: int  # of the record, at whose ends a gate is free
     strikes: frozenset[int] = frozenset()
+
+    @property
+    def hopeful(self) -> float:
+        """What is worth a fit, by a rough measure. Noise gives that about once in a record."""
+        return self.tone - FEATURE
 
     def of_onsets(self, tone: Tone) -> dict[int, float]:
         """Those that cost otherwise than an edge. After a strike, a mode starts with it."""
@@ -36,7 +41,7 @@ class Penalties(NamedTuple):
         """Without its edges, which it may share."""
         knots = 2 * (len(tone.coefficients) - 1) * self.coefficient
         features = tone.envelope.features * FEATURE
-        return self.tone + features + knots + (DECAY_IN_SWEEP if tone.decay and tone.drift else 0.0)
+        return self.tone + features + knots
 
     def of_edges(self, tones: Sequence[Tone], known_edges: Collection[int]) -> float:
         total, edges = 0.0, [tone.end for tone in tones if tone.end < self.length]
@@ -46,7 +51,7 @@ class Penalties(NamedTuple):
             else:
                 edges.append(tone.onset)
         fresh = sum(edge not in known_edges for edge in set(edges))
-        return total + fresh * EDGE + (len(edges) - fresh) * SHARED_EDGE
+        return total + fresh * EDGE + (len(edges) - fresh) * WEAK_EVIDENCE
 
     def of_model(
         self, tones: Sequence[Tone], trend_terms: int, known_edges: Collection[int], reals: float

@@ -1,7 +1,8 @@
 """A tone: a gate, times an envelope, times a carrier. Time is in samples from the first."""
 
 import math
-from collections.abc import Callable, Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,39 @@ RATES = ("frequency", "decay", "drift", "bell")
 UNFITTED = np.zeros(1, complex)
 
 
-class Envelope(NamedTuple):
-    """A kind of tone. The files in `envelopes/` define them."""
+class Envelope(ABC):
+    """A kind of tone, which owns its basis, its bandwidth and its figures.
+
+    Its basis is the rates that it leaves `free`, and the coefficients that its starts have.
+    """
 
     name: str  # what the output calls this shape
     free: tuple[str, ...]  # which of RATES are fitted
-    features: int  # how many departures from a steady tone it pays for
-    # Versions of a tone from which a fit of this kind can start.
-    starts: Callable[["Tone", Baseband], Iterable["Tone"]]
+    features: int  # its departures from a steady tone, each of which has a penalty
+
+    @abstractmethod
+    def starts(self, tone: "Tone", around: Baseband) -> Iterable["Tone"]:
+        """Versions of a tone from which a fit of this kind can start. `around` is its sound."""
+
+    @abstractmethod
+    def duration(self, tone: "Tone") -> float:
+        """The length of a steady burst that has as many independent samples."""
+
+    @abstractmethod
+    def half_bandwidth(self, tone: "Tone") -> float:
+        """How far its spectrum extends on each side, in cycles a sample."""
+
+    @abstractmethod
+    def energy(self, tone: "Tone") -> float:
+        """The sum of its squared magnitude over its gate."""
+
+    @abstractmethod
+    def figures(self, tone: "Tone", length: int, unit_height: float) -> "Partial":
+        """What is listed for it, in a record of that length and `Record.unit_height`."""
+
+    def centred(self, tone: "Tone") -> "Tone":
+        """With the origin at which its rates are least entangled, and so are easiest to fit."""
+        return tone
 
 
 class Tone(NamedTuple):
@@ -40,12 +66,10 @@ class Tone(NamedTuple):
     bell: float = 0.0
     origin: int = 0
     coefficients: Array = UNFITTED
-    # Set when the search has done with it: the covariance of its amplitude's two parts and its
-    # rates, the variance of steady white noise that would leave it as sure, and the level beside it
-    # in a spectrum.
-    covariance: Array = UNFITTED
-    level: float = 0.0
-    floor: float = 0.0
+    # The next three are set when the search has done with it.
+    covariance: Array = UNFITTED  # of its amplitude's two parts, and of RATES
+    level: float = 0.0  # the variance of steady white noise that would leave it as sure
+    floor: float = 0.0  # beside it in a spectrum
     significant: bool = True
     row: int = 0  # unless it is 0, the tones of a region that share it are listed as one
 
@@ -55,45 +79,22 @@ class Tone(NamedTuple):
 
     @property
     def duration(self) -> float:
-        """The length of a steady burst that has as many independent samples."""
-        span = self.end - self.onset
-        half = abs(self.decay) * span / 2
-        return span * math.tanh(half) / half if half > 1e-6 else span
+        return self.envelope.duration(self)
 
     @property
     def half_bandwidth(self) -> float:
-        """How far its spectrum extends on each side, in cycles a sample."""
-        duration, knots = self.duration, len(self.coefficients) / (self.end - self.onset)
-        return (knots + abs(self.drift) * duration + 1 / duration) / 2
+        return self.envelope.half_bandwidth(self)
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The lowest and the highest frequency of its spectrum."""
+        half = self.envelope.half_bandwidth(self)
+        return self.frequency - half, self.frequency + half
 
     @property
     def parameters(self) -> int:
+        """The count of its real numbers."""
         return 2 * len(self.coefficients) + max(len(self.envelope.free), 1)
-
-    def edges(self, length: int) -> list[int]:
-        """Those of its onset and end that lie inside a record of this length."""
-        return [edge for edge in (self.onset, self.end) if 0 < edge < length]
-
-    def gated(self, onset: int, end: int) -> "Tone":
-        return self._replace(onset=onset, end=end)
-
-    def as_fitted(self, rates: list[float], coefficients: Array, covariance: Array) -> "Tone":
-        """With the values of RATES and the amplitudes that a fit has found."""
-        frequency, decay, drift, bell = rates
-        return self._replace(
-            frequency=frequency,
-            decay=decay,
-            drift=drift,
-            bell=bell,
-            coefficients=coefficients,
-            covariance=covariance,
-        )
-
-    def as_kind(self, envelope: Envelope, **rates: float) -> "Tone":
-        """An unfitted tone of another kind, in the same gate and by default at this frequency."""
-        rates = {"frequency": self.frequency} | rates
-        frequency, decay, drift, bell = (rates.get(name, 0.0) for name in RATES)
-        return Tone(envelope, self.onset, self.end, frequency, decay, drift, bell, self.origin)
 
     @property
     def is_spline(self) -> bool:
@@ -104,17 +105,55 @@ class Tone(NamedTuple):
         """Whether it is steady inside its gate."""
         return self.envelope.features <= 0
 
-    def centred(self) -> "Tone":
-        """The same rates about its mean time by power, where they are least entangled."""
-        nepers = 2 * self.decay * self.span
-        share = 0.5
-        if abs(nepers) > 1e-4:
-            share = 1 / nepers - (1 / math.expm1(nepers) if nepers < 700 else 0.0)
-        origin = self.onset + int(share * self.span)
-        if origin == self.origin or self.bell:
-            return self
-        frequency = self.frequency + self.drift * (origin - self.origin)
-        return self._replace(frequency=frequency, origin=origin)
+    def variance_of(self, rate: str) -> float:
+        """Of one of RATES, once it has its covariance."""
+        place = 2 + RATES.index(rate)
+        return float(self.covariance[place, place])
+
+    def edges(self, length: int) -> list[int]:
+        """Those of its onset and end that lie inside a record of this length."""
+        return [edge for edge in (self.onset, self.end) if 0 < edge < length]
+
+    def gated(self, onset: int, end: int) -> "Tone":
+        return self._replace(onset=onset, end=end)
+
+    def as_kind(
+        self,
+        envelope: Envelope,
+        *,
+        frequency: float | None = None,
+        decay: float = 0.0,
+        drift: float = 0.0,
+        bell: float = 0.0,
+    ) -> "Tone":
+        """An unfitted tone of another kind, in the same gate and by default at this frequency."""
+        frequency = self.frequency if frequency is None else frequency
+        return Tone(envelope, self.onset, self.end, frequency, decay, drift, bell, self.origin)
+
+
+class Partial(NamedTuple):
+    """A tone as it is listed, in samples and in units of the record's scale."""
+
+    frequency: float
+    frequency_error: float
+    amplitude: float
+    amplitude_error: float
+    phase: float
+    phase_error: float
+    decay: float
+    decay_error: float
+    drift: float
+    drift_error: float
+    onset: int
+    end: int
+    onset_amplitude: float
+    width: float
+    peak: float  # of its own periodogram
+    level: float  # of the noise near it, while it sounds
+    floor: float  # beside that peak
+    shape: str
+    significant: bool
+    members: tuple[Tone, ...]  # the model's tones that it stands for, the strongest first
 
 
 class Model(NamedTuple):
@@ -122,6 +161,10 @@ class Model(NamedTuple):
 
     tones: tuple[Tone, ...]
     trend: Array  # of Legendre's polynomials over the record; empty for complex samples
+
+
+def energy_of(tone: Tone) -> float:
+    return tone.envelope.energy(tone)
 
 
 def apart(one: float, other: float) -> float:

@@ -15,7 +15,8 @@ from .tone import Tone
 # From so many steady tones on, and their square in samples, a non-uniform FFT is quicker.
 MANY_TONES = 64
 # Points at which an envelope is seen: for each of its turns, and at least.
-POINTS_PER_TURN, FEWEST_POINTS = 4, 256
+POINTS_PER_TURN = 4
+FEWEST_POINTS = 128
 
 
 def _add_steady(tones: list[Tone], grid: Grid, out: Array, sign: float) -> None:
@@ -52,13 +53,14 @@ def add_tones(
 
 
 def wave_of(tones: Sequence[Tone], grid: Grid, count: int, *, is_gated: bool = True) -> Array:
-    """The sum of the tones in so many cells, as complex numbers."""
+    """The sum of the tones in so many samples, as complex numbers."""
     return joined(add_tones(tones, grid, np.zeros((2, count)), is_gated=is_gated))
 
 
 def envelope_of(tones: Sequence[Tone]) -> Baseband:
     """The sum of close tones while any of them sounds, with the frequency of the first at 0."""
-    carrier, onset, end = tones[0].frequency, min(t.onset for t in tones), max(t.end for t in tones)
+    carrier = tones[0].frequency
+    onset, end = min(tone.onset for tone in tones), max(tone.end for tone in tones)
     near = [t._replace(frequency=t.frequency - round(t.frequency - carrier)) for t in tones]
     half = max(abs(tone.frequency - carrier) + tone.half_bandwidth for tone in near)
     count = max(math.ceil(2 * POINTS_PER_TURN * half * (end - onset)), FEWEST_POINTS)
@@ -81,21 +83,3 @@ def joined(rows: Array) -> Array:
 def rows_of(values: Array, parts: int) -> Array:
     """The inverse of `joined`."""
     return np.array([values.real, values.imag][:parts])
-
-
-def energy_of(tone: Tone) -> float:
-    """The sum of its squared magnitude over its gate."""
-    if len(tone.coefficients) > 1 or tone.bell:
-        count = 4 * len(tone.coefficients) + 32
-        step = tone.span / count
-        grid = Grid(tone.onset + (step - 1) / 2, step, tone.frequency, 0.0)
-        rows = add_tones([tone], grid, np.zeros((2, count)), is_gated=False)
-        return float(np.vdot(rows, rows)) * step
-    loudest = tone.onset if tone.decay > 0 else tone.end - 1
-    size = abs(complex(tone.coefficients[0])) * math.exp(
-        min(tone.decay * (tone.origin - loudest), 300)
-    )
-    nepers = -2 * abs(tone.decay)
-    return (
-        size * size * (math.expm1(nepers * tone.span) / math.expm1(nepers) if nepers else tone.span)
-    )

@@ -37,7 +37,7 @@ def spectrum_of(record: Any, model: Model, is_tapered: bool) -> tuple[Array, Arr
         frequencies = np.arange(len(power)) / size
         if record.is_complex:
             frequencies, power = np.fft.fftshift(np.fft.fftfreq(size)), np.fft.fftshift(power)
-        return frequencies, power / record.gain, size / length
+        return frequencies, power / record.unit_height, size / length
     samples[record.absent] = np.nan
     length = min(len(samples), LONGEST_SEGMENT)
     size = 2 ** int(np.ceil(np.log2(max(2 * length, min(16 * length, 2**16)))))

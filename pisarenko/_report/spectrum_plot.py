@@ -34,7 +34,7 @@ def _beside_splines(analysis: Analysis, frequencies: Array) -> Array:
     is_beside = np.ones(len(frequencies), bool)
     for tone in analysis._found.model.tones:
         if tone.is_spline:
-            band = tone.frequency + np.array([-1, 1]) * tone.half_bandwidth
+            band = np.array(tone.band)
             is_beside[slice(*np.searchsorted(frequencies, band * analysis._tick_rate))] = False
     return is_beside
 

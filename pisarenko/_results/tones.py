@@ -10,39 +10,14 @@ from toeplitz import Eigenpair
 
 from .._checks import Array, Band
 from .._errors import ParameterError
-from .._fit.record import Record
 from .._lines.decomposition import Decomposition
-from .._model.tone import Model, Tone
+from .._model.record import Record
+from .._model.tone import Model, Partial
 from .._model.waves import joined, wave_of
 from .._units import seconds_in
 from .fields import tone_rows
 from .numbers import counted, rounded, time_span
 from .tables import tone_table
-
-
-class Partial(NamedTuple):
-    """A tone as it is listed, in samples and in units of the record's scale."""
-
-    frequency: float
-    frequency_error: float
-    amplitude: float
-    amplitude_error: float
-    phase: float
-    phase_error: float
-    decay: float
-    decay_error: float
-    drift: float
-    drift_error: float
-    onset: int
-    end: int
-    onset_amplitude: float
-    width: float
-    peak: float  # of its own periodogram
-    level: float  # of the noise near it, while it sounds
-    floor: float  # beside that peak
-    shape: str
-    significant: bool
-    members: tuple[Tone, ...]  # the model's tones that it stands for, the strongest first
 
 
 class Hump(NamedTuple):
@@ -97,8 +72,16 @@ class Found(NamedTuple):
     aliases: Sequence[Alias] = ()
 
     def warnings(self, rate: float, unit: str = "", center: float = 0.0) -> list[str]:
-        humps = [hump.warning(rate, unit, center) for hump in self.humps]
-        return humps + [alias.warning(rate, unit, center) for alias in self.aliases]
+        """Those that depend on the unit. They come first in a result's."""
+        warnings = [hump.warning(rate, unit, center) for hump in self.humps]
+        warnings += [alias.warning(rate, unit, center) for alias in self.aliases]
+        if self.has_passing_tones:
+            advice = (
+                "the tones change with time, as those of a song or a speech do; follow them with "
+                "`track`, or look at a short part with --start and --duration"
+            )
+            return [advice, *warnings]
+        return warnings
 
 
 def _decibels(powers: Array) -> Array:
@@ -107,8 +90,11 @@ def _decibels(powers: Array) -> Array:
 
 def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str, Any]:
     """The fields of `Tones`, in the caller's units."""
-    table = np.array([tone[:-3] for tone in partials], float).reshape(-1, len(Partial._fields) - 3)
-    column = dict(zip(Partial._fields, table.T, strict=False))
+    column = {
+        name: np.array([getattr(tone, name) for tone in partials], float)
+        for name in Partial._fields
+        if name not in ("shape", "significant", "members")
+    }
     frequency, decay, scale = column["frequency"], column["decay"], record.scale
     power = column["amplitude"] ** 2 * np.where(record.is_complex | (frequency == 0.5), 1, 0.5)
     shapes = np.array([tone.shape for tone in partials], "U9")

@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .._fit.fit import Fit
-from .._model.baseband import modulation_of
 from .._model.envelopes import ALTERNATING, DRIFTING_AND_DECAYING, STEADY
+from .._model.modulation import modulation_of
 from .._model.penalties import FEATURE
+from .._model.thresholds import CLEARLY, FEW, MISFIT, MOST_BRIEF, NEGLIGIBLE
 from .._model.tone import Tone
+from .gates import sure_gate
 from .moves import Offers
 from .moves.bursts import bursts, slip
-from .moves.edge import MOST_ALONE, move_edges
-from .moves.lines import add_lines, crowd, strongest_line
+from .moves.crowd import crowd
+from .moves.edge import move_edges
+from .moves.lines import add_lines, strongest_line
 from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
-from .moves.shape import TRIAL_STEPS, reshape, richest, simplify
+from .moves.shape import reshape, richest, simplify
 from .moves.wander import disturb, is_too_broad, wander
 from .region import CLOSE
 from .rows import (
@@ -30,22 +33,15 @@ from .rows import (
 from .scope import Scope
 from .verdict import SLOW_BINS
 
-# A description is improved in at most so many rounds of moves, and one more for each of its tones.
-ROUNDS = 4
-# Until it is exact, a round must leave at most this share of the misfit. Less is only imitation.
-STRIDE = 0.3
-# A few modes describe a region if they leave at most this share of it, and are at most so many.
-BRIEF_MISFIT, MOST_BRIEF = 0.02, 12
-# Where noise changes, more modes than this can imitate anything, unless their starts lie apart.
-MOST_UNPROVEN = 5
-# Where nothing else can, any tones describe it that leave at most this share.
-ROUGH_MISFIT = 0.1
+# A few modes describe a region if they leave at most this share of it. Twice the share that is
+# negligible, since their starts are chosen to leave that.
+BRIEF_MISFIT = 2 * NEGLIGIBLE
 
 
 class Choice(NamedTuple):
     fit: Fit
     is_exact: bool
-    is_promising: bool = False
+    has_few_modes: bool = False  # whether the pencil shows few enough for a brief description
     rigid: tuple[Tone, ...] = ()  # the best description without a spline, if this has one
 
 
@@ -56,19 +52,24 @@ def _offers(scope: Scope, fit: Fit, *, may_add: bool) -> Offers:
         if len(fit.tones) == 1 and fit.tones[0].is_plain:
             yield from reshape(scope, fit, 0)
     elif may_add:
-        for index in range(len(fit.tones) * (len(fit.tones) <= MOST_ALONE)):
-            yield from reshape(scope, fit, index)
+        if len(fit.tones) <= FEW:
+            for index in range(len(fit.tones)):
+                yield from reshape(scope, fit, index)
         yield from add_lines(scope, fit)
+
+
+def _is_progress(scope: Scope, before: Fit, after: Fit) -> bool:
+    """Whether it is exact, or leaves clearly less. A smaller step only imitates the misfit."""
+    return CLEARLY * scope.left_by(after) <= scope.left_by(before) or scope.is_exact(after)
 
 
 def improved(scope: Scope, fit: Fit, *, may_add: bool) -> Fit:
     """By the moves that lower the score, for as long as they get somewhere."""
-    for _ in range(ROUNDS + len(fit.tones)):
+    for _ in range(FEW + 1 + len(fit.tones)):
         better = scope.best([fit, *_offers(scope, fit, may_add=may_add)])
         if better is fit or not better:
             break
-        is_slow = scope.left_by(better) > STRIDE * scope.left_by(fit) and not scope.is_exact(better)
-        if is_slow and _size(scope, better) >= _size(scope, fit):
+        if not _is_progress(scope, fit, better) and _size(scope, better) >= _size(scope, fit):
             return better if _size(scope, better) == _size(scope, fit) else fit
         fit = better
     return fit
@@ -82,14 +83,14 @@ def _size(scope: Scope, fit: Fit) -> int:
 
 def is_plain_line(scope: Scope, fit: Fit) -> bool:
     """Whether it is one steady tone that leaves too little for any other description to pay."""
-    if len(fit.tones) != 1 or not fit.tones[0].is_plain or scope.is_hemmed_in:
+    if len(fit.tones) != 1 or not fit.tones[0].is_plain:
         return False
     tone, subband = fit.tones[0], scope.subband
     is_clear = subband.record.is_complex or 0.5 - tone.frequency > CLOSE * tone.half_bandwidth
     if not (is_clear and scope.is_exact(fit)):
         return False
     shaped = fit.refitted([tone.as_kind(DRIFTING_AND_DECAYING, frequency=tone.frequency)], steps=2)
-    nats = (fit.energy - shaped.energy) * subband.parts / 2 / scope.floor(fit).level
+    nats = scope.in_nats(fit.energy - shaped.energy, fit)
     return nats < FEATURE and not any(move_edges(scope, fit))
 
 
@@ -101,16 +102,14 @@ def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     else:
         line = strongest_line(scope, scope.blank)
         rough = current.refitted([line], steps=0)
-    gate = scope.sure_gate(rough)
+    gate = sure_gate(scope, rough)
     offers = list(richest(scope, line.gated(*gate)))
     if len(current.tones) == 1 and not current.tones[0].is_spline:
         offers.insert(0, current)
     offers += [scope.trial([start]) for start in ALTERNATING.starts(line, scope.sound)]
     fit = scope.best(offers) or scope.trial([line]) or rough
-    if not scope.subband.is_steady and scope.left_by(fit) > ROUGH_MISFIT:
+    if not scope.subband.is_steady and scope.left_by(fit) > MISFIT:
         return fit, gate
-    if scope.subband.is_steady and not current.tones:
-        fit = scope.best([fit, scope.trial([line], TRIAL_STEPS)]) or fit
     return improved(scope, fit, may_add=False), gate
 
 
@@ -118,44 +117,54 @@ def _best_or_bursts(scope: Scope, fits: list[Fit]) -> Fit:
     """Bursts can imitate nothing, and their sidelobes leave the score too little floor to go by."""
     best = scope.best(fits) or fits[0]
     keyed = (fit for fit in fits if are_bursts(fit.tones) and scope.left_by(fit) < BRIEF_MISFIT)
-    return next(keyed, best) if scope.left_by(best) > ROUGH_MISFIT else best
+    return next(keyed, best) if scope.left_by(best) > MISFIT else best
+
+
+def _more_tones(scope: Scope, one: Fit) -> Offers:
+    """The present tones if there are several, and the one tone with lines added or in pieces."""
+    current = scope.current
+    if len(current.tones) > 1 and not current.tones[-1].is_spline:
+        yield current
+    if scope.is_exact(one):
+        return
+    yield from add_lines(scope, one)
+    yield from bursts(scope, one)
+    yield from slip(scope, one)
 
 
 def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil | None) -> Fit:
     """The best description by any number of tones with a few rates."""
-    offers: list[Fit | None] = [one]
-    if len(scope.current.tones) > 1 and not any(tone.is_spline for tone in scope.current.tones):
-        offers.append(scope.current)
-    count = pencil.count_of_modes(is_steady=scope.subband.is_steady) if pencil else 0
+    is_steady = scope.subband.is_steady
+    count = pencil.count_of_modes(is_steady=is_steady) if pencil else 0
+    offers = [one, *_more_tones(scope, one)]
     if pencil and count > 1:
         offers += modes(scope, pencil, count)
-    if not scope.is_exact(one):
-        offers += add_lines(scope, one)
-        offers += bursts(scope, one, one.tones[0].frequency)
-        if one.tones[0].duration > one.tones[0].span / 2:
-            offers += slip(scope, one)
-    if (
-        scope.current.tones
-        and not scope.current.tones[-1].is_spline
-        and not scope.is_exact(scope.current)
-    ):
-        offers += add_lines(scope, scope.current)
-    best = _best_or_bursts(scope, [offer for offer in offers if offer])
-    if pencil and count > 1 and scope.subband.is_steady and not scope.is_exact(best):
-        best = scope.best([best, *modes(scope, pencil, count + 1)]) or best  # one may be faint
+    best = _best_or_bursts(scope, list(filter(None, offers)))
+    if is_steady:
+        best = _with_faint_or_crowded(scope, best, one, gate, pencil if count > 1 else None)
+    if best is one or not _is_progress(scope, one, best):
+        return one
+    return improved(scope, best, may_add=True)
+
+
+def _with_faint_or_crowded(
+    scope: Scope, best: Fit, one: Fit, gate: tuple[int, int], pencil: Pencil | None
+) -> Fit:
+    """Steady noise can bear out a mode that the pencil hardly shows, or tones within a bin."""
+    if pencil and not scope.is_exact(best):
+        best = scope.best([best, *modes(scope, pencil, pencil.rank + 1)]) or best
     is_done = scope.is_exact(best) and all(tone.is_plain for tone in best.tones)
-    if not is_done and scope.subband.is_steady and _may_be_crowd(scope, one, gate):
+    if not is_done and _may_be_crowd(scope, one, gate):
         best = scope.best([best, *crowd(scope, best, gate)]) or best
-    is_hopeless = scope.left_by(best) > STRIDE * scope.left_by(one) and not scope.is_exact(best)
-    return one if best is one or is_hopeless else improved(scope, best, may_add=True)
+    return best
 
 
 def _may_be_crowd(scope: Scope, one: Fit, gate: tuple[int, int]) -> bool:
     """Whether no one tone rules the region, and it neither dies away nor keeps its magnitude."""
     values = scope.sound.between(*gate).values
     early, late = (np.sum(np.abs(half) ** 2) for half in np.array_split(values, 2))
-    is_lasting = late > ROUGH_MISFIT * early
-    return scope.left_by(one) > ROUGH_MISFIT and is_lasting and not modulation_of(values).is_vibrato
+    is_lasting = late > MISFIT * early
+    return scope.left_by(one) > MISFIT and is_lasting and not modulation_of(values).is_vibrato
 
 
 def all_modes(scope: Scope) -> Fit | None:
@@ -179,10 +188,11 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
 
 
 def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
-    count = pencil.count_for(BRIEF_MISFIT / 2) if pencil else 0
+    count = pencil.count_for(NEGLIGIBLE) if pencil else 0
     if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= MOST_BRIEF):
         return brief
-    is_many = count > MOST_UNPROVEN and not scope.subband.is_steady
+    # Where noise changes, many modes can imitate anything, unless their starts lie apart.
+    is_many = count >= MOST_BRIEF / 2 and not scope.subband.is_steady
     if is_many and not are_parted(starts_of(scope, pencil, count), scope.subband.record.length):
         return None
     brief = _as_brief(scope, scope.best(modes(scope, pencil, count)))
@@ -199,6 +209,44 @@ def _is_blow(disturbed: Fit) -> bool:
     )
 
 
+def _is_line(tone: Tone) -> bool:
+    return tone.is_plain and abs(tone.frequency) * tone.duration > SLOW_BINS
+
+
+def _rough(scope: Scope, best: Fit) -> Choice:
+    """Where no spline may stand: tones that explain most of the region, or else only its lines."""
+    if scope.left_by(best) >= 0.5 and not all(map(_is_line, best.tones)):
+        lines = scope.best(add_lines(scope, scope.blank))
+        best = lines if lines and all(map(_is_line, lines.tones)) else scope.blank
+    is_one = len(best.tones) > 1 and is_modulated(scope, best, is_exact=False)
+    return Choice(as_one_row(best) if is_one else best, is_exact=False)
+
+
+def _exact_or_brief(scope: Scope, one: Fit, best: Fit, pencil: Pencil | None) -> Choice | None:
+    """An exact sum that is listed as one tone gives way to a few modes that make more rows."""
+    exact = with_exact_rows(scope, best) if best.tones and scope.is_exact(best) else None
+    if exact and not any(tone.row for tone in exact.tones):
+        return Choice(exact, is_exact=True)
+    few = _few_modes(scope, best, pencil) if scope.left_by(one) > 2 * BRIEF_MISFIT else None
+    if exact and not (few and row_count(few.tones) > row_count(exact.tones)):
+        return Choice(exact, is_exact=True)
+    return Choice(few, is_exact=False) if few else None
+
+
+def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
+    """One tone with a spline for a moment, if that is exact, or else a spline for all of it."""
+    if scope.is_masked or is_too_broad(scope):
+        return None
+    fit = disturb(scope, one) if scope.left_by(one) < MISFIT else None
+    if not (fit and scope.is_exact(fit)):
+        fit = wander(scope, one)
+    elif _is_blow(fit):
+        return Choice(one, is_exact=True)
+    if fit and scope.left_by(fit) < max(scope.left_by(best), MISFIT):
+        return Choice(as_one_row(fit), is_exact=False, rigid=best.tones)
+    return None
+
+
 def choose(scope: Scope) -> Choice:
     """Tones that explain the region down to its noise are taken as they are, however close.
 
@@ -208,42 +256,15 @@ def choose(scope: Scope) -> Choice:
     if is_plain_line(scope, scope.current):
         return Choice(scope.current, is_exact=True)
     one, gate = one_tone(scope)
-    if not one.tones or not scope.holds(one.tones[0]):
-        pencil, best = None, scope.blank
-    elif is_plain_line(scope, one) and len(scope.current.tones) < 2:
-        return Choice(one, is_exact=True)
-    else:
-        is_final = not (scope.subband.is_steady or scope.current.tones) and scope.is_exact(one)
-        pencil = None if is_final else pencil_of(scope, one, gate)
+    pencil, best = None, scope.blank
+    if one.tones and scope.holds(one.tones[0]):
+        if len(scope.current.tones) < 2 and is_plain_line(scope, one):
+            return Choice(one, is_exact=True)
+        # Where noise changes, no pencil can show more than one new tone that is exact.
+        if scope.subband.is_steady or scope.current.tones or not scope.is_exact(one):
+            pencil = pencil_of(scope, one, gate)
         best = _several_tones(scope, one, gate, pencil)
-    has_few = pencil is None or pencil.rank <= MOST_BRIEF
-    exact = with_exact_rows(scope, best) if best.tones and scope.is_exact(best) else None
-    if exact and not any(tone.row for tone in exact.tones):
-        return Choice(exact, True, has_few)
-    few = _few_modes(scope, best, pencil) if scope.left_by(one) > 2 * BRIEF_MISFIT else None
-    if exact and not (few and row_count(few.tones) > row_count(exact.tones)):
-        return Choice(exact, True, has_few)
-    if few:
-        return Choice(few, False, has_few)
-    if not (scope.is_masked or is_too_broad(scope)):
-        fit = disturb(scope, one) if scope.left_by(one) < ROUGH_MISFIT else None
-        fit = fit if fit and scope.is_exact(fit) else None
-        if fit and _is_blow(fit):
-            return Choice(one, True, has_few)
-        fit = fit or wander(scope, one)
-        if fit and scope.left_by(fit) < max(scope.left_by(best), ROUGH_MISFIT):
-            return Choice(as_one_row(fit), False, has_few, best.tones)
-    return Choice(_rough(scope, best), is_exact=False)
-
-
-def _rough(scope: Scope, best: Fit) -> Fit:
-    """Where no spline may stand: tones that explain most of the region, or else only its lines."""
-    if scope.left_by(best) >= 0.5 and not all(map(_is_line, best.tones)):
-        lines = scope.best(add_lines(scope, scope.blank))
-        best = lines if lines and all(map(_is_line, lines.tones)) else scope.blank
-    is_one = len(best.tones) > 1 and is_modulated(scope, best, is_exact=False)
-    return as_one_row(best) if is_one else best
-
-
-def _is_line(tone: Tone) -> bool:
-    return tone.is_plain and abs(tone.frequency) * tone.duration > SLOW_BINS
+    choice = _exact_or_brief(scope, one, best, pencil) or _wandering(scope, one, best)
+    if choice is None:
+        return _rough(scope, best)
+    return choice._replace(has_few_modes=pencil is None or pencil.rank <= MOST_BRIEF)

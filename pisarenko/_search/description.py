@@ -8,21 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from .._checks import Array, Band
-from .._fit.fit import Fit, fit_of
+from .._fit.fit import TRIAL_STEPS, Fit, fit_of
 from .._fit.subband import Subband
 from .._model.noise import NO_FILTER, Noise, noise_of
+from .._model.thresholds import CLEARLY
 from .._model.tone import Tone
-from .region import Region, sure_edges
+from .admission import admits
+from .region import Region, regions_for, sure_edges
 from .scope import Scope, cancel
 
-# Gauss–Newton steps for all the tones together, each of which has already had its own.
-JOINT_STEPS = 12
-# A fit for coloured noise that leaves this many times the energy has taken a tone for noise.
-WORSE = 2.0
-# The noise's highest order, and the samples that it needs for each coefficient.
-HIGHEST_ORDER, SAMPLES_PER_ORDER = 16, 8
-# At uneven times it is predicted from at most so many samples, however long ago they were taken.
-UNEVEN_ORDER = 4
+# The noise's highest order, which follows a filter of order 8 and the floor under it.
+HIGHEST_NOISE_ORDER = 16
+# A coefficient of the noise or of the trend needs so many samples.
+SAMPLES_PER_COEFFICIENT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +42,11 @@ class Description:
         return [[tone.parameters for tone in each.tones] for each in self.regions if each.tones]
 
     @cached_property
+    def rigid_parameters(self) -> int:
+        """The count of the numbers in its trend and in the tones that have no spline."""
+        return len(self.trend) + sum(tone.parameters for tone in self.tones if not tone.is_spline)
+
+    @cached_property
     def as_fit(self) -> Fit:
         """That of all its tones."""
         return fit_of(self.subband, self.tones, self.trend, self.residual)
@@ -60,16 +63,17 @@ class Description:
 
     @cached_property
     def noise(self) -> Noise:
-        subband, record = self.subband, self.subband.record
-        # A fit leaves holes in the spectrum. Noise that could follow them would reward any fit.
-        fitted = sum(tone.parameters for tone in self.tones) / subband.reals
+        """Of the residual. A fit leaves holes in the spectrum, and noise that could follow them
+        would reward any fit, so its order falls as the tones use up the samples."""
+        subband = self.subband
+        fitted = sum(tone.parameters for tone in self.tones)
         most = min(
-            (HIGHEST_ORDER if record.is_even else UNEVEN_ORDER) * self.has_colour,
-            subband.present // SAMPLES_PER_ORDER,
-            int(0.5 / (fitted + 1e-9)),
+            HIGHEST_NOISE_ORDER if self.has_colour else 0,
+            subband.present // SAMPLES_PER_COEFFICIENT,
+            subband.reals // max(2 * fitted, 1),
         )
-        limits = subband.least_level, 1 - 1e-9, record.penalties.coefficient
-        return noise_of(self.residual, subband.roots, most, limits)
+        penalty = subband.record.penalties.coefficient
+        return noise_of(self.residual, subband.roots, most, subband.least_level, penalty)
 
     @cached_property
     def score(self) -> float:
@@ -78,7 +82,7 @@ class Description:
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
 
     @property
-    def chance_gain(self) -> float:
+    def chance_nats(self) -> float:
         """By how much the score may overstate a tone, whose noise is fitted to the same samples."""
         order = len(self.noise.filters) - 1
         return self.subband.record.penalties.tone * 2 * order / self.subband.present
@@ -96,6 +100,15 @@ class Description:
         regions = list(self.regions)
         regions[index] = replace(region, tones=fit.tones)
         return replace(self, regions=tuple(regions), trend=fit.trend, residual=fit.residual)
+
+    def with_new(self, fit: Fit, chosen_at: float) -> "Description":
+        """With new regions for the tones of a fit to what it leaves."""
+        regions = (*self.regions, *regions_for(fit.tones, chosen_at))
+        return replace(self, regions=regions, trend=fit.trend, residual=fit.residual)
+
+    def scope_between(self, low: float, high: float) -> Scope:
+        """That of a new region."""
+        return replace(self, regions=(*self.regions, Region(low, high))).scope(-1)
 
     def with_tones(self, old: Sequence[Tone], fit: Fit) -> "Description":
         """With the fit's tones in the place of those, one for one."""
@@ -128,11 +141,9 @@ class Description:
         for tones in self.batches():
             for _ in range(2):
                 start = fit_of(self.subband, tones, described.trend, described.residual)
-                fit = start.refitted(tones, terms=terms, filters=filters, steps=JOINT_STEPS)
+                fit = start.refitted(tones, terms=terms, filters=filters, steps=TRIAL_STEPS)
                 pairs = zip(tones, fit.tones, strict=True)
                 staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
-                if len(filters) > 1 and not fit.energy < WORSE * start.energy:
-                    break
                 if cancel(fit) and fit.energies.sum() > start.energies.sum():
                     break
                 if len(staying) == len(tones) and math.isfinite(fit.energy):
@@ -143,7 +154,11 @@ class Description:
 
     def _stays(self, old: Tone, new: Tone, home: Band) -> bool:
         """Whether a tone is still in its region, and has not grown by cancelling another."""
-        margin = (home[1] - home[0]) / 2
-        is_home = home[0] - margin <= new.frequency <= home[1] + margin
+        low, high = home
+        is_home = abs(new.frequency - (low + high) / 2) <= high - low
         size = np.abs(old.coefficients[0])
-        return is_home and self.subband.admits(new) and not 0 < 4 * size < abs(new.coefficients[0])
+        return (
+            is_home
+            and admits(self.subband, new)
+            and not 0 < CLEARLY * size < abs(new.coefficients[0])
+        )

@@ -9,18 +9,17 @@ from .._checks import Band
 from .._fit.fit import Fit
 from .._lines.lines import in_band
 from .._lines.spectrum import Spectrum
+from .._model.thresholds import FEW
 from .._model.waves import joined
 from .._survey.floor import floor_near
 from .colour import in_its_noise, likeliest_roots, splits
 from .description import Description
+from .errors import with_errors
+from .findings import Findings
+from .look import look_at
 from .moves.lines import line_at, strongest_line
 from .region import CLOSE, Region, regions_for
-from .search import Findings, described
-from .subbands import look_at
-from .verdict import confirmed
-
-# Roots that compete for one place, by each measure.
-RIVALS = 3
+from .subbands import described
 
 
 def _marked(fit: Fit) -> Fit:
@@ -32,7 +31,7 @@ def _marked(fit: Fit) -> Fit:
 
 def _with_one_more(description: Description, band: Band) -> Description:
     subband, offers = description.subband, []
-    for root, _ in likeliest_roots(description, band, RIVALS):
+    for root, _ in likeliest_roots(description, band, FEW):
         line = line_at(subband, root)._replace(significant=False)
         regions = (*description.regions, *regions_for([line], chosen_at=0.0))
         offer = replace(description, regions=regions).jointly()
@@ -43,7 +42,7 @@ def _with_one_more(description: Description, band: Band) -> Description:
         if in_band(region.middle, band) and all(tone.significant for tone in region.tones):
             offers.append(description.with_region(index, region, _marked(fit)))
     offers = [in_its_noise(offer) for offer in offers]
-    return confirmed(min(offers, key=lambda offer: offer.score)) if offers else description
+    return with_errors(min(offers, key=lambda offer: offer.score)) if offers else description
 
 
 def _with_lines(description: Description) -> Description:
@@ -54,11 +53,11 @@ def _with_lines(description: Description) -> Description:
             line = strongest_line(scope, scope.current)._replace(significant=False)
             fit = scope.trial([line]) or scope.trial([line], steps=0) or scope.current
             description = description.with_region(index, replace(region, chosen_at=0.0), fit)
-    return confirmed(description)
+    return with_errors(description)
 
 
 def filled_up(findings: Findings, wanted: int) -> Findings:
-    """With up to `wanted` of the tones that come nearest to paying, marked as not significant."""
+    """With up to `wanted` of the tones that come nearest to standing out, marked as not significant."""
     record, band = findings.record, findings.band or findings.record.band
     residual = record.residual_of(findings.model)
     if findings.is_one_subband:

@@ -8,45 +8,40 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import Array
+from .._model.levels import quantile, smoothed
+from .._model.thresholds import BRIEF, FEWEST_FOR_FLOOR, LOBE_BINS, MOST_BRIEF
 from .._model.tone import Tone
-from .._survey.levels import quantile, smoothed
-from .._survey.noise_map import FRAME_SHARE, LOUD
+from .._survey.noise_map import FRAMES, LOUD
+from .admission import admitted
 from .description import Description
 from .moves.lines import strongest_line
 from .region import Region, regions_for
-from .sketch import LINE_BINS
 from .verdict import confirmed
-
-# A region of more than so many bins may be a voice, with steady tones under it.
-WIDE_BINS = 100
-# A sound pauses for at least this share of the time, or it hides what lies under it for good.
-PAUSING = 0.1
-# At most so many lines are sought under one sound.
-MOST_HIDDEN = 8
 
 
 def _in_its_pauses(description: Description, *, is_masked: bool) -> Description | None:
-    """Weighted by the inverse of the subband's own power over time. None if it has no pauses.
+    """Weighted by the inverse of the subband's own power over time. None unless it pauses for a while.
 
     If a peak `is_masked`, something is known to show in them, however brief the sound is.
     """
     subband, is_present = description.subband, description.subband.weights > 0
-    power = smoothed((description.residual**2).sum(axis=0), round(FRAME_SHARE * subband.count))
+    power = smoothed((description.residual**2).sum(axis=0), round(subband.count / FRAMES))
     present = power[is_present]
     if is_masked:
-        quiet, usual = quantile(present, PAUSING), present.mean()
+        pause, usual = quantile(present, BRIEF), present.mean()
     else:  # the silence before and after it is no pause
         first, last = np.flatnonzero(present >= min(present.mean(), present.max()))[[0, -1]]
-        quiet, usual = (quantile(present[first : last + 1], share) for share in (PAUSING, 0.5))
-    if not usual > LOUD * quiet > 0:
+        pause, usual = (quantile(present[first : last + 1], share) for share in (BRIEF, 0.5))
+    if not usual > LOUD * pause > 0:
         return None
-    weights = is_present * quiet / np.maximum(power, quiet)
+    weights = is_present * pause / np.maximum(power, pause)
     weighted = replace(subband, weights=weights, noise_weights=None, is_steady=False, filling=None)
     return replace(description, subband=weighted)
 
 
 def _may_hide_lines(region: Region, length: int) -> bool:
-    return region.is_new and (region.is_masked or region.width * length > WIDE_BINS)
+    """Whether it may be a voice: one so wide that a line and its floor would fit under it."""
+    return region.is_new and (region.is_masked or region.width * length > FEWEST_FOR_FLOOR)
 
 
 def _highest_lines(paused: Description, wide: list[Region], known: Array) -> list[Tone]:
@@ -55,7 +50,7 @@ def _highest_lines(paused: Description, wide: list[Region], known: Array) -> lis
     The pauses give a line sidebands that hide its floor, so it is judged only once it is out.
     """
     subband, spectrum, lines = paused.subband, paused.left.spectrum, []
-    half = LINE_BINS / 4 / subband.record.length
+    half = (LOBE_BINS + 1) / subband.record.length
     known = np.r_[known, [tone.frequency for tone in paused.tones]]
     for region in wide:
         low, high = subband.interval(region.low, region.high)
@@ -65,7 +60,7 @@ def _highest_lines(paused: Description, wide: list[Region], known: Array) -> lis
         if is_new and power.max() > subband.record.penalties.tone * quantile(power, 0.5):
             scope = replace(paused, regions=(Region(top - half, top + half),)).scope(0)
             lines.append(strongest_line(scope, paused.left))
-    return list(filter(subband.admits, lines))
+    return admitted(subband, lines)
 
 
 def hidden_lines(description: Description, known: Array) -> tuple[list[Region], Array]:
@@ -76,7 +71,7 @@ def hidden_lines(description: Description, known: Array) -> tuple[list[Region], 
     length = description.subband.record.length
     wide = [region for region in description.regions if _may_hide_lines(region, length)]
     is_masked, found = any(region.is_masked for region in wide), replace(description, regions=())
-    for _ in range(MOST_HIDDEN if wide else 0):
+    for _ in range(MOST_BRIEF if wide else 0):
         paused = _in_its_pauses(found, is_masked=is_masked)
         if not (paused and (lines := _highest_lines(paused, wide, known))):
             break

@@ -2,29 +2,19 @@
 
 import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from .._checks import Array, Band
-from .._fit.record import Record
-from .._model.baseband import SLOW_MODULATION
-from .._model.tone import Tone
-from .._model.waves import energy_of
+from .._model.record import Record
+from .._model.thresholds import AUDIBLE, CLEARLY, ROUGHNESS, SLOW_MODULATION
+from .._model.tone import Tone, energy_of
 from .._survey.peaks import Peak
 
 # A peak this many times as wide as a region, or as narrow, is on another scale.
 OTHER_SCALE = 4.0
-# A broad peak around a tone is that tone's own skirt if it has under this share of its power,
-# or if it is weaker at all and the tone is inexact.
-SKIRT_SHARE = 0.25
-# A spline is widened for a skirt that is this many times its floor.
-SKIRT_RATIO = 10.0
-# A peak in which nothing was found is tried again once it stands out this many times as far.
-RISEN = 2.0
 # Tones are close within this many times the sum of their half-bandwidths.
 CLOSE = 3.0
-# Regions leak into one another across a gap of up to this share of the narrower one's width.
-LEAKING_GAP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +30,7 @@ class Region:
     rigid: tuple[Tone, ...] = ()  # the best description without a spline, if theirs has one
     is_exact: bool = True  # whether they leave only noise
     is_proven: bool = False  # whether that noise is steady, so that it hides no misfit
-    is_promising: bool = False  # whether a few modes come near to explaining it
+    has_few_modes: bool = False  # whether a few modes come near to explaining it
     # The noise floor when they were chosen. It is infinite while they have yet to be.
     chosen_at: float = math.inf
     unexplained: float = 0.0  # the ratio of the last peak that reopened it
@@ -68,13 +58,14 @@ class Region:
         return max(self.low - frequency, frequency - self.high, 0.0)
 
     def leaks_into(self, other: "Region") -> bool:
+        """Whether the gap between them lies within the skirt of the narrower one."""
         gap = max(self.low - other.high, other.low - self.high)
-        return gap <= LEAKING_GAP * min(self.width, other.width)
+        return gap <= min(self.width, other.width) / 2
 
     @property
-    def may_gain(self) -> bool:
+    def may_change(self) -> bool:
         """Whether a look at it with a map of the noise may change what it is."""
-        return bool(self.tones) and (self.is_promising or self.is_rigid)
+        return bool(self.tones) and (self.has_few_modes or self.is_rigid)
 
     @property
     def is_precise(self) -> bool:
@@ -88,21 +79,26 @@ class Region:
     @property
     def holes(self) -> list[Band]:
         """Where its splines have taken out the noise too."""
-        splines = (tone for tone in self.tones if tone.is_spline)
-        return [(t.frequency - t.half_bandwidth, t.frequency + t.half_bandwidth) for t in splines]
+        return [tone.band for tone in self.tones if tone.is_spline]
 
-    def reaches(self, peak: Peak, margin: float) -> bool:
-        """Whether the peak touches it, or is near enough to be one more term of its sum."""
+    def touches(self, peak: Peak, margin: float) -> bool:
+        """Whether the peak overlaps it, or is within the margin of a sum that it may be a term of."""
         is_sum = self.is_rigid and len(self.tones) > 2 and all(tone.row for tone in self.tones)
         gap = max(self.low - peak.high, peak.low - self.high)
-        return gap < margin * is_sum and not self.is_held
+        return gap < (margin if is_sum else 0) and not self.is_held
+
+    def covering(self, bands: Iterable[Band]) -> "Region":
+        """Grown to hold those."""
+        lows, highs = zip((self.low, self.high), *bands, strict=True)
+        return replace(self, low=min(lows), high=max(highs))
 
     def widened(self, peak: Peak) -> "Region":
         """Grown to hold the skirts that its spline has left."""
-        low, high = max(peak.low, self.room[0]), min(peak.high, self.room[1])
+        lowest, highest = self.room
+        low, high = max(peak.low, lowest), min(peak.high, highest)
         if not self.is_rigid:  # by steps, since its skirts may hide other tones
             low, high = max(low, self.low - self.width / 2), min(high, self.high + self.width / 2)
-        return replace(self, low=min(self.low, low), high=max(self.high, high), is_cramped=True)
+        return replace(self.covering([(low, high)]), is_cramped=True)
 
     def reopened(self, peak: Peak) -> "Region":
         """Grown to hold a peak of its residual, and with its tones to be chosen anew."""
@@ -135,25 +131,40 @@ def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
 def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | None:
     """The region whose tones have left that peak behind, unless it is a thing of its own."""
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
-        is_brief = not region.is_rigid and region.tones[-1].span < record.length / 2
-        if is_brief and region.width > OTHER_SCALE**2 * peak.width:
+        is_short = not region.is_rigid and region.tones[-1].span < record.length / 2
+        if is_short and region.width > OTHER_SCALE**2 * peak.width:
             continue  # a line that outlasts a clatter
         if peak.width < OTHER_SCALE * region.width:
             return region
+        # A broad peak around a tone is its skirt if it is weaker, and clearly so for an exact one.
         power = sum(map(energy_of, region.tones)) * record.to_power
+        is_weaker = peak.power < (power / CLEARLY if region.is_exact else power)
         is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
-        most = SKIRT_SHARE * power if region.is_exact else power
-        if is_central and not peak.is_masked and peak.power < most:
+        if is_central and is_weaker and not peak.is_masked:
             return region
     return None
 
 
-def _was_tried(peak: Peak, empty: Sequence[Region]) -> bool:
+def _was_tried(peak: Peak, regions: Sequence[Region]) -> bool:
+    """Whether nothing was found in one of its own scale, and it has not risen since."""
     return any(
-        region.low <= peak.frequency <= region.high and peak.ratio < RISEN * region.ratio
-        for region in empty
-        if peak.width < OTHER_SCALE * region.width < OTHER_SCALE**2 * peak.width
+        region.low <= peak.frequency <= region.high and peak.ratio < ROUGHNESS * region.ratio
+        for region in regions
+        if not region.tones
+        and peak.width < OTHER_SCALE * region.width < OTHER_SCALE**2 * peak.width
     )
+
+
+def _after_its_peak(owner: Region, now: Region, peak: Peak) -> Region:
+    """`now` is the owner as the other peaks of this survey have left it.
+
+    An exact region is reopened. What an inexact one leaves is only its misfit, unless it is sure.
+    """
+    if not owner.is_rigid:
+        is_skirt = peak.width > owner.width and peak.ratio > AUDIBLE
+        return now.widened(peak) if is_skirt else now
+    is_news = (owner.is_exact or peak.is_sure) and peak.ratio > ROUGHNESS * owner.unexplained
+    return now.reopened(peak) if is_news else now
 
 
 def with_peaks(
@@ -161,34 +172,27 @@ def with_peaks(
 ) -> tuple[Region, ...]:
     """The regions, in ascending order, after a survey of their residual has found those peaks.
 
-    A peak gets a region of its own, or reopens the exact one that it touches. What an inexact
-    description leaves is only its misfit.
+    A peak gets a region of its own, or changes the one whose tones have left it behind.
     """
     regions = sorted(regions, key=lambda region: region.low)
-    lows, widest = [each.low for each in regions], max((r.width for r in regions), default=0.0)
-    changed: dict[Region, Region] = {}
-    new, margin = [], SLOW_MODULATION / record.length
+    lows = [region.low for region in regions]
+    widest = max((region.width for region in regions), default=0.0)
+    margin = SLOW_MODULATION / record.length
+    changed = {region: region for region in regions}
+    new = []
     for peak in peaks:
-        low, high = peak.low - margin, peak.high + margin
-        near = regions[bisect.bisect(lows, low - widest) : bisect.bisect(lows, high)]
-        touched = [region for region in near if region.reaches(peak, margin)]
-        if _was_tried(peak, [region for region in touched if not region.tones]):
+        first = bisect.bisect(lows, peak.low - margin - widest)
+        last = bisect.bisect(lows, peak.high + margin)
+        touched = [region for region in regions[first:last] if region.touches(peak, margin)]
+        if _was_tried(peak, touched):
             continue
-        owner = _owner(peak, [region for region in touched if region.tones], record)
-        if owner is None:
+        if owner := _owner(peak, [region for region in touched if region.tones], record):
+            changed[owner] = _after_its_peak(owner, changed[owner], peak)
+        else:
             new.append(
                 Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure, peak.is_masked)
             )
-        elif (
-            owner.is_rigid
-            and (owner.is_exact or peak.is_sure)
-            and peak.ratio > RISEN * owner.unexplained
-        ):
-            changed[owner] = changed.get(owner, owner).reopened(peak)
-        elif not owner.is_rigid and peak.width > owner.width and peak.ratio > SKIRT_RATIO:
-            changed[owner] = changed.get(owner, owner).widened(peak)
-    regions = [changed.get(region, region) for region in regions] + new
-    return _with_rooms(sorted(regions, key=lambda region: region.middle))
+    return _with_rooms(sorted([*changed.values(), *new], key=lambda region: region.middle))
 
 
 def _with_rooms(regions: Sequence[Region]) -> tuple[Region, ...]:

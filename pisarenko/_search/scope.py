@@ -11,23 +11,14 @@ from .._checks import Band
 from .._fit.fit import STEPS, Fit
 from .._fit.subband import Subband
 from .._model.baseband import Baseband
+from .._model.levels import quantile
+from .._model.thresholds import AUDIBLE, SURE
 from .._model.tone import Tone
-from .._survey.floor import Floor, floor_beside, has_excess
-from .._survey.levels import quantile
-from .._survey.peaks import SURE
+from .._survey.floor import FEWEST_BESIDE, Floor, floor_beside, has_excess
+from .admission import admits
 
-# With fewer bins beside a region than this, its floor is the variance of the whole residual.
-FEWEST_BESIDE = 8
 # The most energy that steady tones may have, over that of their sum: a pair 1/20 of a bin apart.
-# Tones that decay or drift can imitate anything by cancelling one another, so they get far less.
-CANCELLING, CANCELLING_MODES = 300.0, 8.0
-# A quarter of the time, narrow noise has less than this share of the variance of its samples.
-QUIET_SHARE = 0.1
-# A sound starts with a strike if it has less than this share of its energy before it.
-BEFORE_STRIKE = 0.003
-# Edges are sought in up to this many times a region's width, so that they are steep, as long as
-# the sound has this many times the power of the noise in that width.
-WIDER, CLEAR_EDGE = 4.0, 30.0
+MOST_CANCELLING = 300.0
 
 
 def cancel(fit: Fit, energy: float = math.inf) -> bool:
@@ -37,7 +28,8 @@ def cancel(fit: Fit, energy: float = math.inf) -> bool:
         if len(fit.trend):
             model[0] -= fit.trend @ fit.subband.trend[: len(fit.trend)]
         energy = min(energy, float(np.vdot(model, model)))
-    most = CANCELLING if all(tone.is_plain for tone in fit.tones) else CANCELLING_MODES
+    # Tones that decay or drift can imitate anything by cancelling one another.
+    most = MOST_CANCELLING if all(tone.is_plain for tone in fit.tones) else AUDIBLE
     return bool(fit.energies.sum() > most * energy)
 
 
@@ -72,6 +64,16 @@ class Scope:
         return (self.low + self.high) / 2
 
     @property
+    def width(self) -> float:
+        return self.high - self.low
+
+    @cached_property
+    def with_skirts(self) -> Band:
+        """Its band and half as much on each side, as far as there is room."""
+        lowest, highest = self.room
+        return max(self.low - self.width / 2, lowest), min(self.high + self.width / 2, highest)
+
+    @property
     def tone_penalty(self) -> float:
         return self.subband.record.penalties.tone
 
@@ -89,12 +91,6 @@ class Scope:
         return float(np.vdot(self.blank.residual, self.blank.residual))
 
     @cached_property
-    def is_hemmed_in(self) -> bool:
-        """Whether it leaves too few bins beside it to show a floor."""
-        floor = floor_beside(self.current.filled, *self.interval(self.current), self.subband.limits)
-        return floor.bins < 2 * FEWEST_BESIDE
-
-    @cached_property
     def _baseband(self) -> Baseband:
         return self.current.baseband(self.middle)
 
@@ -105,25 +101,25 @@ class Scope:
     @cached_property
     def sound(self) -> Baseband:
         """What sounds in the region, around its middle."""
-        return self._baseband.narrowed((self.high - self.low) / 2)
+        return self._baseband.narrowed(self.width / 2)
 
     @cached_property
-    def _wide_sound(self) -> Baseband:
-        """With edges as steep as the room and the noise allow."""
-        sound = self.sound
-        ratio = np.mean(np.abs(sound.values) ** 2) / self.variance_in(sound, self.current)
-        half = (self.high - self.low) / 2
-        free = min(self.middle - self.room[0], self.room[1] - self.middle)
-        wider = min(WIDER * half, free, ratio / CLEAR_EDGE * half)
-        return self._baseband.narrowed(wider) if wider > 2 * half else sound
+    def quartiles(self) -> tuple[float, float]:
+        """The median frequency of the region's power, and the width of its middle half."""
+        subband = self.subband
+        low, high = subband.interval(self.low, self.high)
+        totals = self.blank.spectrum.between(low, high).cumsum()
+        points = np.interp([0.25, 0.5, 0.75], totals / totals[-1], np.arange(len(totals)))
+        lower, middle, upper = (low + (high - low) * points / max(len(totals) - 1, 1)).tolist()
+        return subband.frequency(middle), max(
+            upper - lower - 1 / subband.bins, 0
+        ) / subband.grid.step
 
     def interval(self, fit: Fit) -> Band:
         """Its part of the subband's spectrum, with its skirts and all that the fit covers."""
-        skirt = (self.high - self.low) / 2
-        low, high = max(self.low - skirt, self.room[0]), min(self.high + skirt, self.room[1])
-        for tone in fit.tones:
-            low = min(low, tone.frequency - tone.half_bandwidth)
-            high = max(high, tone.frequency + tone.half_bandwidth)
+        low, high = self.with_skirts
+        for lowest, highest in (tone.band for tone in fit.tones):
+            low, high = min(low, lowest), max(high, highest)
         return self.subband.interval(low, high)
 
     def floor(self, fit: Fit) -> Floor:
@@ -140,6 +136,7 @@ class Scope:
         if floor.bins >= FEWEST_BESIDE:
             return floor
         spare = max(subband.reals - fit.parameters, 1)
+        # With too few bins beside the region, it is the variance of all that the fit leaves.
         return Floor(fit.energy * subband.parts / spare + subband.least_level, spare / 2)
 
     def is_exact(self, fit: Fit) -> bool:
@@ -185,45 +182,17 @@ class Scope:
         level = self.floor(fit).level * (2 / self.subband.parts) ** 2 * self.subband.grid.step
         return level / baseband.step * record.length / record.count
 
-    @cached_property
-    def _strikes(self) -> list[int]:
-        """Those before which the region is silent."""
-        return sorted(filter(self._starts_at, self.subband.record.strikes))
+    def level_in_record(self, fit: Fit) -> float:
+        """The floor, as the variance of white noise in the whole record."""
+        return self.floor(fit).level * self.subband.to_level
 
-    @cached_property
-    def _variance_in_silences(self) -> float:
-        """Beside a strong tone its own misfit raises the floor, but its silences show the noise."""
-        around = self._wide_sound
-        power = (np.abs(around.values) ** 2 * around.weights)[around.weights > 0]
-        return quantile(power, 0.25) / QUIET_SHARE + 1e-300
-
-    def sounding(self, fit: Fit) -> tuple[int, int, float]:
-        """The first and the last sample at which the region sounds, and how blurred they are."""
-        around = self._wide_sound
-        variance = min(self.variance_in(around, fit), self._variance_in_silences)
-        (onset, end), blur = around.sounding(variance), 3 * around.step
-        onset = max((strike for strike in self._strikes if onset < strike < end), default=onset)
-        return onset, end, blur
-
-    def _starts_at(self, strike: int) -> bool:
-        """The past is cut off before it is filtered, or the strike would ring on into it."""
-        whole, values = self._baseband, self.sound.values
-        past = whole._replace(values=whole.values * (whole.times < strike - 2 * whole.step))
-        energy = float(np.vdot(values, values).real) * self.sound.step
-        return past.energy_within((self.high - self.low) / 2) < BEFORE_STRIKE * energy
-
-    def sure_gate(self, fit: Fit) -> tuple[int, int]:
-        """That in which the region surely sounds, without what its filter has smeared."""
-        onset, end, blur = self.sounding(fit)
-        blur = min(round(blur), (end - onset) // 4)
-        known = [edge for edge in self.edges if onset - blur < edge < onset + 2 * blur]
-        is_open = end >= self.subband.record.length
-        return max(known, default=onset + blur * (onset > 0)), end - blur * (not is_open)
+    def in_nats(self, energy: float, fit: Fit) -> float:
+        """The likelihood ratio of explaining so much energy, at the floor that the fit leaves."""
+        return energy * self.subband.parts / 2 / self.floor(fit).level
 
     def holds(self, tone: Tone) -> bool:
-        margin = (self.high - self.low) / 2
-        low, high = max(self.low - margin, self.room[0]), min(self.high + margin, self.room[1])
-        return self.subband.admits(tone) and low <= tone.frequency <= high
+        low, high = self.with_skirts
+        return low <= tone.frequency <= high and admits(self.subband, tone)
 
     def trial(self, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:
         """Those tones fitted in the place of the present ones, if they stay in this region."""
@@ -244,14 +213,15 @@ class Scope:
         if len(fits) < 2:
             return fits[0] if fits else None
         subband, closest = self.subband, min(fits, key=lambda fit: fit.energy)
-        (level, bins), penalties = self.floor(closest), subband.record.penalties
+        level, bins = self.floor(closest)
+        penalties = subband.record.penalties
 
         # An edge is as broad as the subband, so all that is left in it counts as an edge's noise.
         excess = max(closest.energy / subband.present / level - 1, 0)
 
         def score(fit: Fit) -> float:
-            nats = (fit.energy - closest.energy) * subband.parts / 2 / level
-            nats = nats * subband.duty + excess * penalties.of_edges(fit.tones, self.edges)
+            nats = self.in_nats(fit.energy - closest.energy, closest) * subband.duty
+            nats += excess * penalties.of_edges(fit.tones, self.edges)
             penalty = penalties.of_model(fit.tones, len(fit.trend), self.edges, subband.reals)
             return bins * math.log1p(nats / bins) + penalty
 

@@ -4,20 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
-from .choice import BRIEF_MISFIT, MOST_BRIEF
+from .._model.thresholds import MOST_BRIEF, NEAR_BINS, NEGLIGIBLE, SLOW_MODULATION
+from .choice import BRIEF_MISFIT
 from .description import Description
+from .gates import sure_gate
 from .moves.lines import sharp_lines, strongest_line
 from .moves.modes import modes, pencil_of
 from .region import Region
 
-# A region of up to so many bins most likely holds one steady tone.
-LINE_BINS = 12
-# From so many lines on, one subband cannot hold them all. Chains of them take up to so many bins.
-COMB_LINES, CHAIN_BINS = 16, 48
-
 
 def _is_line(region: Region, length: int) -> bool:
-    return region.width * length <= LINE_BINS
+    """Whether it is too narrow for any but a slow modulation, and so likely holds one tone."""
+    return region.width * length <= SLOW_MODULATION
 
 
 def _clusters(description: Description) -> list[list[Region]]:
@@ -35,10 +33,9 @@ def _clusters(description: Description) -> list[list[Region]]:
 
 def _with_modes(description: Description, cluster: list[Region]) -> Description:
     """With those of the cluster's pencil shared out among the new regions, if a few explain it."""
-    union = Region(cluster[0].low, cluster[-1].high)
-    scope = replace(description, regions=(*description.regions, union)).scope(-1)
-    pencil = pencil_of(scope, scope.blank, scope.sure_gate(scope.blank))
-    count = pencil.count_for(BRIEF_MISFIT / 4) if pencil else 0
+    scope = description.scope_between(cluster[0].low, cluster[-1].high)
+    pencil = pencil_of(scope, scope.blank, sure_gate(scope, scope.blank))
+    count = pencil.count_for(NEGLIGIBLE / 2) if pencil else 0
     if not (pencil and 1 < count <= MOST_BRIEF):
         return description
     fit = scope.best(modes(scope, pencil, count))
@@ -55,7 +52,7 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
     return replace(description, regions=regions, trend=fit.trend, residual=fit.residual)
 
 
-def _with_lines(description: Description, most_bins: float = LINE_BINS) -> Description:
+def _with_lines(description: Description, most_bins: float = SLOW_MODULATION) -> Description:
     """With steady tones in each new region of at most so many bins."""
     length, regions = description.subband.record.length, list(description.regions)
     for index, region in enumerate(regions):
@@ -72,11 +69,12 @@ def _with_lines(description: Description, most_bins: float = LINE_BINS) -> Descr
 def is_comb(regions: Sequence[Region], length: int, power: float) -> bool:
     """Whether many new lines hold most of that power, so that each is the others' leakage."""
     lines = [region for region in regions if region.is_new and _is_line(region, length)]
-    return len(lines) >= COMB_LINES and sum(line.power for line in lines) > power / 2
+    return len(lines) > MOST_BRIEF and sum(line.power for line in lines) > power / 2
 
 
 def sketched_comb(description: Description) -> Description:
-    return _with_lines(description, CHAIN_BINS)
+    """The survey has chained its closest lines, so those get their sketch too."""
+    return _with_lines(description, 2 * NEAR_BINS)
 
 
 def sketched(description: Description) -> Description:

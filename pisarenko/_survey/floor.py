@@ -2,25 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array, Band
 from .._kernels import compilable, compiled
 from .._lines.spectrum import Spectrum
-from .levels import quantile
+from .._model.levels import quantile
+from .._model.penalties import WEAK_EVIDENCE
+from .._model.thresholds import CLEARLY, LOBE_BINS, NEAR_BINS, ROUGHNESS
 
-# Bins on each side that give the floor: the nearest, and those that join them if they agree.
-NEAR_BINS, FAR_BINS = 24, 96
-# Two stretches agree unless they differ by so many nats, as noise does once in seventy times.
-DISAGREEMENT = 3.0
-# Points over this many times the mean are lines, not noise. Noise without them has the mean below.
-CLIP, CLIPPED_MEAN = 4.0, 0.97
+# Points that are clearly over the mean are lines. Noise without them has this share of its mean.
+CLIPPED_MEAN = 0.97
 # A longer stretch is sampled at so many pairs of points, which fix its level to 6 %.
-MOST_POINTS = 256
-# Real noise is never smooth, so a level under this many times the floor is no excess.
-ROUGHNESS = 2.0
+MOST_PAIRS = 256
+# A floor needs at least so many bins, which fix it to a third.
+FEWEST_BESIDE = 8
+
+Numbers = Any  # a float, or an array of them
 
 
 class Floor(NamedTuple):
@@ -29,9 +29,13 @@ class Floor(NamedTuple):
     level: float
     bins: float
 
+    def evidence_for(self, height: float) -> float:
+        """In nats, for a line of that height over a floor that is only known from its bins."""
+        return self.bins * math.log1p(height / self.level / self.bins)
+
 
 @compilable
-def evidence(ratio: float, bins: float, reference_bins: float) -> float:
+def evidence(ratio: Numbers, bins: Numbers, reference_bins: Numbers) -> Numbers:
     """The log-likelihood ratio that two stretches of a periodogram differ in level, in nats.
 
     The mean of `bins` bins is `ratio` times the mean of `reference_bins` others. Each bin of
@@ -49,9 +53,10 @@ def _gather(spectrum: Spectrum, first: int, count: int, out: Array) -> tuple[Arr
     They are taken as the means of pairs, since a tone's leakage has a null in every bin. Negative
     points are masked. Also returns how many points the others stand for.
     """
-    power, size, _ = spectrum
+    power, size = spectrum.power, spectrum.size
     pairs = min((abs(count) + 1) // 2, len(out))
-    stride, start, side = count / max(pairs, 1), first % size, 1 if count > 0 else -1
+    start, stride = first % size, count / max(pairs, 1)
+    side = 1 if count > 0 else -1
     kept = 0
     for i in range(pairs):
         out[kept] = 0.0
@@ -70,7 +75,7 @@ def _clipped_mean(values: Array) -> float:
     while True:
         total = kept = 0.0
         for i in range(len(values)):
-            is_noise = 1.0 * (values[i] <= CLIP * mean)
+            is_noise = 1.0 * (values[i] <= CLEARLY * mean)
             total += is_noise * values[i]
             kept += is_noise
         lower = total / max(kept, 1.0) / CLIPPED_MEAN
@@ -87,7 +92,7 @@ def _both_sides(
 
     So a slope, or the edge of a filter's band, is not taken for a peak.
     """
-    if left_bins * right_bins and evidence(left / right, left_bins, right_bins) < DISAGREEMENT:
+    if left_bins * right_bins and evidence(left / right, left_bins, right_bins) < WEAK_EVIDENCE:
         bins = left_bins + right_bins
         return (left * left_bins + right * right_bins) / bins, bins
     return (left, left_bins) if left > right else (right, right_bins)
@@ -95,27 +100,29 @@ def _both_sides(
 
 @compiled
 def _fill_floors(spectrum: Spectrum, lows: Array, highs: Array, limits: Band, out: Array) -> None:
-    size = spectrum.size
-    density, buffer = spectrum.length / size, np.empty(MOST_POINTS)
+    """That of the nearest bins, or of four times as many where those agree with them."""
+    size, density = spectrum.size, spectrum.length / spectrum.size
+    lowest, highest = limits
+    buffer = np.empty(MOST_PAIRS)
     for i in range(len(lows)):
         below, above = int(np.floor(lows[i] * size)), int(np.ceil(highs[i] * size))
         half_turn = (size - above + below) // 2
-        room_below = max(min(below - int(limits[0] * size), half_turn), 0)
-        room_above = max(min(int(limits[1] * size) - above, half_turn), 0)
+        room_below = max(min(below - int(lowest * size), half_turn), 0)
+        room_above = max(min(int(highest * size) - above, half_turn), 0)
         level = bins = 0.0
-        for reach in (NEAR_BINS, FAR_BINS):
-            count = max(int(reach / density), (above - below) // 2)
+        for extent in (NEAR_BINS, 4 * NEAR_BINS):
+            count = max(int(extent / density), (above - below) // 2)
             left, left_count = _gather(spectrum, below, -min(count, room_below), buffer)
             left_level = _clipped_mean(left)
             right, right_count = _gather(spectrum, above, min(count, room_above), buffer)
             wider, more = _both_sides(
                 left_level, _clipped_mean(right), left_count * density, right_count * density
             )
-            if bins < NEAR_BINS / 3 or (
-                more > bins and evidence(level / wider, bins, more) < DISAGREEMENT / 2
+            if bins < FEWEST_BESIDE or (
+                more > bins and evidence(level / wider, bins, more) < WEAK_EVIDENCE / 2
             ):
                 level, bins = wider, more
-        out[0, i], out[1, i] = level, min(bins, 1.5 * MOST_POINTS)
+        out[0, i], out[1, i] = level, min(bins, 1.5 * MOST_PAIRS)
 
 
 def floors_beside(
@@ -134,8 +141,8 @@ def floor_beside(spectrum: Spectrum, low: float, high: float, limits: Band | Non
 
 
 def floor_near(spectrum: Spectrum, frequencies: Array, limits: Band | None = None) -> Array:
-    """The level beside lines at those frequencies, each of which takes two bins on either side."""
-    lobe = 2 / spectrum.length
+    """The level beside lines at those frequencies, without their lobes."""
+    lobe = LOBE_BINS / spectrum.length
     return floors_beside(spectrum, frequencies - lobe, frequencies + lobe, limits)[0]
 
 

@@ -13,18 +13,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array, Band
 from .._kernels import BLOCK_SAMPLES, fast_length, round_length, transforms
-from .levels import quantile, smoothed
+from .._model.levels import quantile, smoothed
 
-# A frame is this share of the record, which is short enough to see the pauses of a voice.
-FRAME_SHARE = 1 / 128
+# A record has about so many frames, which are short enough to see the pauses of a voice.
+FRAMES = 128
 # The bins across which one median is taken. A frame has at least so many samples.
 BAND_BINS = 32
 # The usual level is this quantile over time, so the noise may be loud for most of the record.
 USUAL = 0.25
 # A frame is loud from this many times the usual level, which steady noise hardly ever reaches.
 LOUD = 5.0
-# A band that is wider than this share of a subband is the noise of the narrower ones.
-WIDEST_NOTCH = 1 / 3
 
 
 def _window(size: int) -> Array:
@@ -77,13 +75,14 @@ class NoiseMap:
             return None
         return 1 / np.interp(places / self.hop, np.arange(len(loudness)), loudness)
 
-    def duty(self, frequencies: Array) -> Array:
-        """The share of the record that counts in a plain spectrum, since it holds the power."""
-        return self.duties[self._bands_at(frequencies)]
+    def duties_around(self) -> Array:
+        """The `duties` at frequencies that lie evenly around the whole circle."""
+        return self.duties if self.is_complex else np.r_[self.duties, self.duties[::-1]]
 
     def whitened(self, values: Array) -> Array:
         """The values with all their loud parts brought down to the usual level."""
-        hop, (forward, inverse) = self.hop, transforms(values)
+        hop = self.hop
+        forward, inverse = transforms(values)
         frequencies = (np.fft.fftfreq if self.is_complex else np.fft.rfftfreq)(2 * hop)
         gains, bands = (self.loudness**-0.5).astype(np.float32), self._bands_at(frequencies)
         out = np.zeros((len(gains) + 1, hop), np.complex64 if self.is_complex else np.float32)
@@ -98,25 +97,28 @@ class NoiseMap:
 def typical_power(rows: Array, least: float) -> float:
     """The geometric mean over frames, which one loud moment does not rule. It is the likelihood of
     noise whose level changes. Frames that hold nothing do not count."""
-    size = min(max(round(rows.shape[1] * FRAME_SHARE), BAND_BINS), rows.shape[1])
+    size = min(max(round(rows.shape[1] / FRAMES), BAND_BINS), rows.shape[1])
     frames = rows[:, : rows.shape[1] // size * size].reshape(len(rows), -1, size)
     powers = np.einsum("pfi,pfi->f", frames, frames) / size
     return float(np.exp(np.log(powers[powers > 0] + least).mean())) if powers.any() else 0.0
 
 
-def without_bands(values: Array, bands: Sequence[Band]) -> Array:
-    """Complex values with those parts of their spectrum taken out."""
+def without_bands(values: Array, bands: Sequence[Band], widest: float) -> Array:
+    """Complex values with those parts of their spectrum taken out.
+
+    One that is not narrower than `widest` stays, as the noise of the narrower ones.
+    """
     size = 2 * fast_length(len(values))
     points = np.fft.fft(values, size)
     for low, high in bands:
-        if high - low < WIDEST_NOTCH:
+        if high - low < widest:
             points[np.arange(round(low * size), round(high * size) + 1)] = 0.0
     return np.fft.ifft(points)[: len(values)]
 
 
 def loudness_of(values: Array, is_present: Array, least: float) -> Array:
     """For each sample of one narrow band: its level over the usual one, and 1 unless it is loud."""
-    size = 2 * max(round(FRAME_SHARE * len(values)), 4) + 1
+    size = 2 * max(round(len(values) / FRAMES), 4) + 1
     power = smoothed(np.abs(values) ** 2, size) / (smoothed(is_present, size) + 1e-9) + least
     usual = quantile(power[is_present], USUAL)
     return np.maximum(power / (LOUD * usual), 1.0)
@@ -131,26 +133,30 @@ def _presence(length: int, absent: Array, hop: int) -> Array:
 
 def map_noise(values: Array, absent: Array, least: float) -> NoiseMap:
     """Of a residual with zeros at the `absent` samples. Levels under `least` count as that."""
-    hop = round_length(max(round(len(values) * FRAME_SHARE), BAND_BINS) // 2)
-    is_complex, presence = values.dtype.kind == "c", _presence(len(values), absent, hop)
+    hop = round_length(max(round(len(values) / FRAMES), BAND_BINS) // 2)
+    is_complex = values.dtype.kind == "c"
+    presence = _presence(len(values), absent, hop)
     bins = 2 * hop if is_complex else hop
-    bands, is_seen = max(bins // BAND_BINS, 1), presence >= 0.5
+    bands = max(bins // BAND_BINS, 1)
+    is_seen = presence >= 0.5
     if np.count_nonzero(is_seen) * USUAL < 2:
         return NoiseMap(hop, np.ones((len(presence), 1)), np.ones(1), is_complex)
     starts = np.arange(bands) * bins // bands
     members = starts[:, None] + np.arange(bins // bands)
     medians, means = levels = np.empty((2, len(presence), bands))
+    forward, _ = transforms(values)
     for first, frames in _frames(values, hop):
         frames *= _window(2 * hop)  # which makes it Hann's, so that a strong tone leaks less
-        power = np.abs(transforms(values)[0](frames))[:, members] ** 2
+        power = np.abs(forward(frames))[:, members] ** 2
         power.sort(axis=2)
         medians[first : first + len(frames)] = power[:, :, power.shape[2] // 2]
         means[first : first + len(frames)] = power.mean(axis=2)
     levels /= 0.75 * hop * np.maximum(presence, 0.5)[:, None]
     levels += least
-    usual = np.sort(levels[:, is_seen], axis=1)[:, int(USUAL * np.count_nonzero(is_seen))]
-    means -= usual[1] - usual[0]  # what steady tones add
-    levels /= usual[0]
+    rank = int(USUAL * np.count_nonzero(is_seen))
+    usual_medians, usual_means = np.sort(levels[:, is_seen], axis=1)[:, rank]
+    means -= usual_means - usual_medians  # what steady tones add
+    levels /= usual_medians
     # The median tells that a frame is loud. Its mean tells how loud, if it is so in a few bins.
     loudness = np.where(medians > LOUD, np.maximum(medians, means), 1.0)
     broad = np.where(medians > LOUD, medians, 1.0)

@@ -1,6 +1,7 @@
 """The peaks that stand out of one spectrum, and that spectrum at ever coarser resolutions."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,22 +9,12 @@ import numpy as np
 from .._checks import Array, Band
 from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum
-from .floor import NEAR_BINS, evidence, floors_beside
+from .._model.penalties import FEATURE
+from .._model.thresholds import AUDIBLE, CLEARLY, LOBE_BINS, NEAR_BINS, NEGLIGIBLE, ROUGHNESS, SURE
+from .floor import evidence, floors_beside
 
-# A peak has at least this many times the power of its floor, since real noise is never smooth.
-LEAST_RATIO = 4.0
-# A peak extends until it has fallen to this share of its height, or to twice the floor.
-SKIRT = 0.01
-# Two peaks are separate if the valley between them is lower by so many nats, and by this factor.
-SEPARATION, VALLEY = 7.0, 12.0
-# A peak with such valleys on both sides stands out if it is this many times the lower quartile.
-PROMINENT = 40.0
-# A peak this many times its floor is there for sure.
-SURE = 40.0
-# A peak of a real spectrum needs so many bins below it, to show a floor on that side too.
-LOWEST_BIN = 4
-# Bins. A spectrum with fewer has no room for a peak and its floor.
-FEWEST_BINS = 32
+# The points of a spectrum from which a floor is read, at two to a bin.
+NEAR_POINTS = 2 * NEAR_BINS
 
 
 class Peak(NamedTuple):
@@ -69,14 +60,14 @@ def resolutions(spectrum: Spectrum) -> Iterator[tuple[Spectrum, int]]:
     Smoothing a periodogram is the same as averaging those of shorter pieces (Blackman and Tukey).
     """
     pool = 1
-    while spectrum.length >= FEWEST_BINS:
+    while spectrum.length >= NEAR_BINS:  # fewer have no room for a peak and its floor
         yield spectrum, pool
         spectrum, pool = _coarser(spectrum), 2 * pool
 
 
 def _summits(spectrum: Spectrum, ratio: float) -> Array:
     """The local maxima that may be so many times their floor, going by the medians around them."""
-    power, block = spectrum.power, min(2 * NEAR_BINS, len(spectrum.power))
+    power, block = spectrum.power, min(NEAR_POINTS, len(spectrum.power))
     blocks = power[: len(power) // block * block].reshape(-1, block)
     chunks = np.array_split(blocks, 1 + len(blocks) // BLOCK_SAMPLES)
     medians = np.concatenate(
@@ -92,7 +83,7 @@ def _summits(spectrum: Spectrum, ratio: float) -> Array:
 
 def _extents(spectrum: Spectrum, summits: Array, lowest: Array, side: int) -> Array:
     """The points that each peak goes on for on one side. It outlasts a dip of up to two bins."""
-    steps = np.arange(1, 2 * NEAR_BINS)
+    steps = np.arange(1, NEAR_POINTS)
     is_low = spectrum.at(summits[:, None] + side * steps) < lowest[:, None]
     is_over = is_low[:, :-3] & is_low[:, 1:-2] & is_low[:, 2:-1] & is_low[:, 3:]
     is_over[:, -1] = True
@@ -103,12 +94,12 @@ def _separate(spectrum: Spectrum, summits: list[int], pool: int) -> list[int]:
     """Of neighbours with no clear valley between them, only the higher stays."""
     kept: list[int] = []
     for summit in summits:
-        while kept and (gap := summit - kept[-1]) < 4 * NEAR_BINS:
+        while kept and (gap := summit - kept[-1]) < 2 * NEAR_POINTS:
             heights = spectrum.power[[kept[-1], summit]]
             valley = spectrum.power[kept[-1] + (gap + 2) // 4 : summit - (gap + 2) // 4 + 1]
             ratio = heights.min() / (valley.mean() if pool == 1 else valley.min())
             bins = pool * gap / 2 * spectrum.length / spectrum.size
-            if ratio > VALLEY and evidence(ratio, pool, bins) > SEPARATION:
+            if ratio > AUDIBLE and evidence(ratio, pool, bins) > FEATURE:
                 break
             summit = (kept.pop(), summit)[int(heights.argmax())]
         kept.append(summit)
@@ -120,13 +111,75 @@ def _valley_floors(spectrum: Spectrum, summits: Array) -> Array:
 
     For any other it is infinite. This finds peaks too close for a floor to show between them.
     """
-    steps, heights = np.arange(1, 2 * NEAR_BINS), spectrum.power[summits]
+    steps, heights = np.arange(1, NEAR_POINTS), spectrum.power[summits]
     sides = spectrum.at(summits[:, None, None] + np.array([-steps, steps]))
     is_past_higher = np.maximum.accumulate(sides, axis=2) > heights[:, None, None]
     valleys = np.where(is_past_higher, np.inf, sides).min(axis=2).max(axis=1)
     quartiles = np.sort(sides.reshape(len(summits), 2 * len(steps)), axis=1)[:, len(steps) // 2]
-    is_prominent = (heights > VALLEY * valleys) & (heights > PROMINENT * quartiles)
+    is_prominent = (heights > AUDIBLE * valleys) & (heights > SURE * quartiles)
     return np.where(is_prominent, 2 * np.maximum(valleys, quartiles), np.inf)
+
+
+class Summits(NamedTuple):
+    """The highest points of the peaks that stand out, in ascending order."""
+
+    points: Array
+    ratios: Array  # to the floor
+    are_sure: Array
+
+
+def _summits_that_stand_out(
+    spectrum: Spectrum,
+    averaged: Array,
+    least_evidence: float,
+    limits: Band | None,
+    *,
+    is_smoothed: bool,
+) -> Summits:
+    """Of the floor beside them, or of the valleys around them.
+
+    `averaged` is the number of independent bins in one of the spectrum's, around the circle.
+    """
+    points = _summits(spectrum, max(CLEARLY, 2 * least_evidence / averaged.max()))
+    if not spectrum.is_complex:  # a hump that may go on to 0 is a rumble
+        points = points[points * spectrum.length > 2 * LOBE_BINS * spectrum.size]
+    if not len(points):
+        return Summits(points, np.empty(0), np.empty(0, bool))
+    heights, places = spectrum.power[points], points / spectrum.size
+    lobe = LOBE_BINS / spectrum.length
+    levels, bins = floors_beside(spectrum, places - lobe, places + lobe, limits)
+    ratios = heights / levels
+    counts = averaged[(places * len(averaged)).astype(np.intp)]
+    stands_out = (ratios > CLEARLY) & (evidence(ratios, counts, bins * counts) > least_evidence)
+    are_sure = ratios > SURE
+    # A periodogram that is not smoothed has valleys everywhere.
+    if is_smoothed and heights.max() > SURE * spectrum.power.min():
+        over_valleys = heights / _valley_floors(spectrum, points)
+        are_sure |= over_valleys > 0
+        stands_out |= over_valleys > 0
+        ratios = np.maximum(ratios, over_valleys)
+    return Summits(points[stands_out], ratios[stands_out], are_sure[stands_out])
+
+
+def _bounds(spectrum: Spectrum, summits: Summits, kept: Array) -> tuple[Array, Array]:
+    """The first and the last point of each peak that is kept.
+
+    It extends until it is negligible or nearly at its floor. It takes in the lesser peaks on its
+    side of the valleys, but not its own sidelobes.
+    """
+    points, heights = summits.points, spectrum.power[summits.points]
+    lowest = np.maximum(NEGLIGIBLE * heights, ROUGHNESS * heights / summits.ratios)
+    lows = points - _extents(spectrum, points, lowest, -1)
+    highs = points + _extents(spectrum, points, lowest, 1)
+    valleys = [
+        a + int(spectrum.power[a:b].argmin()) if b - a < 2 * NEAR_POINTS else (a + b) // 2
+        for a, b in pairwise(points[kept].tolist())
+    ]
+    firsts = np.searchsorted(points, [-1, *valleys], "right")
+    is_sidelobe = heights < NEGLIGIBLE * heights[kept][np.searchsorted(valleys, points)]
+    lows = np.minimum.reduceat(np.where(is_sidelobe, np.inf, lows), firsts)
+    highs = np.maximum.reduceat(np.where(is_sidelobe, -np.inf, highs), firsts)
+    return np.maximum(lows, [-np.inf, *valleys]), np.minimum(highs, [*valleys, np.inf])
 
 
 def peaks_in(
@@ -146,57 +199,27 @@ def peaks_in(
         least_evidence: In nats.
         limits: The frequencies outside which it holds nothing.
     """
-    size, averaged = spectrum.size, np.maximum(pool * duty, 1)
-    summits = _summits(spectrum, max(LEAST_RATIO, 2 * least_evidence / averaged.max()))
-    if not spectrum.is_complex:  # a hump that may go on to 0 is a rumble
-        summits = summits[summits * spectrum.length > LOWEST_BIN * size]
-    if not len(summits):
+    averaged = np.maximum(pool * duty, 1)
+    summits = _summits_that_stand_out(
+        spectrum, averaged, least_evidence, limits, is_smoothed=pool > 1
+    )
+    if not len(summits.points):
         return []
-    places, lobe = summits / size, 2 / spectrum.length
-    levels, bins = floors_beside(spectrum, places - lobe, places + lobe, limits)
-    ratios = spectrum.power[summits] / levels
-    counts = averaged[(places * len(averaged)).astype(np.intp)]
-    stands_out = (ratios > LEAST_RATIO) & (evidence(ratios, counts, bins * counts) > least_evidence)
-    is_sure = ratios > SURE
-    if (
-        pool > 1 and spectrum.power[summits].max() > PROMINENT * spectrum.power.min()
-    ):  # a periodogram that is not smoothed has valleys everywhere
-        over_valleys = spectrum.power[summits] / _valley_floors(spectrum, summits)
-        is_sure |= over_valleys > 0
-        stands_out |= over_valleys > 0
-        ratios = np.maximum(ratios, over_valleys)
-    if not stands_out.any():
-        return []
-    summits, ratios, is_sure = summits[stands_out], ratios[stands_out], is_sure[stands_out]
-    heights = spectrum.power[summits]
-    lowest = np.maximum(SKIRT * heights, 2 * heights / ratios)
-    lows = summits - _extents(spectrum, summits, lowest, -1)
-    highs = summits + _extents(spectrum, summits, lowest, 1)
-
-    kept = np.searchsorted(summits, _separate(spectrum, summits.tolist(), pool))
-    valleys = [
-        a + int(spectrum.power[a:b].argmin()) if b - a < 4 * NEAR_BINS else (a + b) // 2
-        for a, b in zip(summits[kept[:-1]].tolist(), summits[kept[1:]].tolist(), strict=True)
-    ]
-    # A peak takes in the lesser ones that lie on its side of the valleys.
-    firsts = np.searchsorted(summits, [-1, *valleys], "right")
-    is_sidelobe = heights < SKIRT * heights[kept][np.searchsorted(valleys, summits)]
-    lows = np.minimum.reduceat(np.where(is_sidelobe, np.inf, lows), firsts)
-    highs = np.maximum.reduceat(np.where(is_sidelobe, -np.inf, highs), firsts)
-    lows, highs = np.maximum(lows, [-np.inf, *valleys]), np.minimum(highs, [*valleys, np.inf])
+    kept = np.searchsorted(summits.points, _separate(spectrum, summits.points.tolist(), pool))
+    lows, highs = _bounds(spectrum, summits, kept)
     peaks = []
     for index, low, high in zip(kept.tolist(), lows.tolist(), highs.tolist(), strict=True):
-        height, ratio = float(heights[index]), float(ratios[index])
-        power = np.sum(spectrum.between(low / size, high / size) - height / ratio) * point
-        peaks.append(
-            Peak(
-                summits[index] * point,
-                low * point,
-                high * point,
-                height,
-                ratio,
-                power,
-                is_sure[index],
-            )
+        summit, ratio = int(summits.points[index]), float(summits.ratios[index])
+        height = float(spectrum.power[summit])
+        inside = spectrum.between(low / spectrum.size, high / spectrum.size)
+        peak = Peak(
+            frequency=summit * point,
+            low=low * point,
+            high=high * point,
+            height=height,
+            ratio=ratio,
+            power=(float(inside.sum()) - len(inside) * height / ratio) * point,
+            is_sure=bool(summits.are_sure[index]),
         )
+        peaks.append(peak)
     return peaks

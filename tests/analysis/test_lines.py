@@ -8,7 +8,8 @@ import pisarenko
 import toeplitz
 from pisarenko._lines import spectrum
 from pisarenko._model.envelopes.steady import steady_tone
-from pisarenko._model.waves import Grid, add_tones
+from pisarenko._model.grid import Grid
+from pisarenko._model.waves import add_tones
 
 close = np.testing.assert_allclose
 
@@ -111,7 +112,7 @@ def test_analysis_keeps_its_decomposition():
 
 @pytest.mark.parametrize("kind", [float, complex])
 def test_periodogram_in_pieces(kind, monkeypatch):
-    monkeypatch.setattr(spectrum, "WHOLE_UP_TO", 10)
+    monkeypatch.setattr(spectrum, "LONGEST_AT_ONCE", 10)
     samples = white(2002).view(kind)[:1001]
     power, size, _ = spectrum.periodogram(samples, 1001)
     close(power, np.abs(np.fft.fft(samples, size)[: len(power)]) ** 2 / 1001, rtol=1e-5)

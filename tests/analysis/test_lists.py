@@ -8,8 +8,8 @@ from lists import strong_ones_back, with_pisarenko
 
 import pisarenko
 from pisarenko import analyze
-from pisarenko._search import colour, window
-from pisarenko._search.moves import lines
+from pisarenko._search import colour
+from pisarenko._search.moves import crowd, lines
 
 close = np.testing.assert_allclose
 
@@ -45,7 +45,7 @@ def crowds_resolved():
 
 def test_an_even_grid_in_the_place_of_the_roots_is_worse(monkeypatch):
     from_roots = crowds_resolved()
-    for module in (lines, colour, window):
+    for module in (lines, crowd, colour):
         monkeypatch.setattr(module, "roots_between", even_grid)
     assert from_roots >= 16 and crowds_resolved() <= from_roots - 5
 

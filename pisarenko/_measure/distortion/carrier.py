@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.record import Record
 from ..._model.grid import Grid
-from ..._model.tone import Tone, apart
+from ..._model.record import Record
+from ..._model.tone import Partial, Tone, apart
 from ..._model.waves import wave_of
-from ..._results.tones import Partial
 from ..partials import partial_of
 
 # Wow that repeats exactly is a row of steady tones. Their gaps, which are its rate, are under this

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..._checks import Array, magnitude_of, positive
 from ..._errors import InputError
-from ..._fit.record import Record
 from ..._lines.lines import in_band, wrapped
+from ..._model.record import Record
+from ..._model.tone import Partial
 from ..._model.waves import joined
 from ..._results.harmonics import Harmonics
-from ..._results.tones import Analysis, Found, Partial
+from ..._results.tones import Analysis, Found
 from ..analysis import found_in
 from .carrier import power_of_jumps, with_wow, without_bursts
 from .hum import hum_warning
@@ -68,7 +69,9 @@ class Meter:
         frequencies = wrapped(frequencies) if record.is_complex else frequencies
         inside = power * in_band(frequencies, found.band)
         top = int(inside.argmax())
-        peak = Level(float(frequencies[top]), math.sqrt(inside[top] / record.gain), 0.0, False)
+        peak = Level(
+            float(frequencies[top]), math.sqrt(inside[top] / record.unit_height), 0.0, False
+        )
         # The noise of uneven samples spreads over all frequencies, not just those searched.
         whole = power if record.is_even else power[in_band(frequencies, record.band)]
         shares = inside * self._gains(frequencies) / whole.sum()

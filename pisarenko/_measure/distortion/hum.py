@@ -1,7 +1,7 @@
 """The warning that the strongest tone may not be the one under test."""
 
-from ..._fit.record import Record
-from ..._results.tones import Partial
+from ..._model.record import Record
+from ..._model.tone import Partial
 from .series import Series, is_leak
 
 # The mains and their ripple in Hz, and the share by which they may be off.

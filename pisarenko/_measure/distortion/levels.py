@@ -7,12 +7,12 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fit.projection import take_out
-from ..._fit.record import Record
 from ..._lines.lines import in_band
 from ..._model.grid import Grid
-from ..._model.tone import apart
+from ..._model.record import Record
+from ..._model.tone import Partial, apart
 from ..._model.waves import add_tones, envelope_of, joined, wave_of
-from ..._results.tones import Found, Partial
+from ..._results.tones import Found
 from ..._survey.floor import floor_near
 from .series import Series, folded
 
@@ -96,8 +96,9 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
         if (own and own.amplitude >= amplitude) or amplitude**2 < EXPLAINED * power:
             continue
         noise = pieces[0].level if pieces else float(floor_near(spectrum, np.array([place]))[0])
-        is_clear = amplitude**2 * record.gain > noise * record.penalties.tone + record.spur_height(
-            left
+        is_clear = (
+            amplitude** 2 * record.unit_height
+            > noise * record.penalties.tone + record.spur_height(left)
         )
         levels[number] = Level(
             own.frequency if own else place, amplitude, noise, is_clear and is_moving

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._fit.record import Record
-from ..._results.tones import Partial
+from ..._model.record import Record
+from ..._model.tone import Partial
 from .stretch import Stretch, stretched_partials
 
 # Harmonics up to the first are recognised when aliased; the strongest may be up to the second.

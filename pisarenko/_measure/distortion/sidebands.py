@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._fit.record import Record
-from ..._model.tone import apart
-from ..._results.tones import Partial
+from ..._model.record import Record
+from ..._model.tone import Partial, apart
 from .carrier import envelope_of
 from .levels import Level
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.record import Record
-from ..._model.tone import Model
-from ..._results.tones import Found, Partial
+from ..._model.record import Record
+from ..._model.tone import Model, Partial
+from ..._results.tones import Found
 from .carrier import envelope_of
 
 # The record is judged in up to so many blocks, of at least so many samples.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._results.tones import Partial
+from ..._model.tone import Partial
 
 # A partial is sought within this share of its place: while the stretch is unknown, and afterwards.
 FIRST_WINDOW, WINDOW = 0.02, 0.006

@@ -2,62 +2,73 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
 from ..._kernels import compiled
 from ..baseband import Baseband
-from ..tone import Envelope, Tone
+from ..thresholds import NEGLIGIBLE
+from ..tone import Tone
+from .exponential import Exponential
 
-# Trial decays are this factor apart. The fit finds its way from within half a rung.
-RUNG = 2.5
-# In nepers a cell. What dies faster is a click.
-FASTEST = 0.5
-# A start with a new onset is worth a fit of its own if it explains this many times as much.
-CLEARLY_MORE = 1.02
+
+class Match(NamedTuple):
+    """A decaying wave that is laid over some samples."""
+
+    energy: float  # that it explains
+    decay: float  # a sample
+    first: int  # the sample at which it starts
 
 
 @compiled
-def _climb_ladder(values: Array, weights: Array, out: Array) -> None:
-    """Match decays to the values, and fill two rows with the best: (energy, decay, first cell).
+def _best_matches(values: Array, weights: Array) -> tuple[Match, Match]:
+    """The best that starts with the first sample, and the best that starts anywhere.
 
-    The first row's decay begins at cell 0, and the second's wherever it explains most.
+    Each trial decay is e times the last, up to one that lasts two samples. A filter that runs
+    backwards gives its match at every start in one pass.
     """
+    from_first = anywhere = Match(0.0, 0.0, len(values))
     decay = 1 / len(values)
-    while decay < FASTEST:
+    while decay < 0.5:
         keep, total, norm, energy = math.exp(-decay), 0j, 1e-300, 0.0
-        for cell in range(len(values) - 1, -1, -1):
-            total = total * keep + values[cell] * weights[cell]
-            norm = norm * keep * keep + weights[cell]
+        for first in range(len(values) - 1, -1, -1):
+            total = total * keep + values[first] * weights[first]
+            norm = norm * keep * keep + weights[first]
             energy = (total.real**2 + total.imag**2) / norm
-            if energy > out[1, 0]:
-                out[1, 0], out[1, 1], out[1, 2] = energy, decay, cell
-        if energy > out[0, 0]:
-            out[0, 0], out[0, 1] = energy, decay
-        decay *= RUNG
+            if energy > anywhere.energy:
+                anywhere = Match(energy, decay, first)
+        if energy > from_first.energy:
+            from_first = Match(energy, decay, 0)
+        decay *= math.e
+    return from_first, anywhere
 
 
-def _best_decays(values: Array, weights: Array) -> list[list[float]]:
-    out = np.zeros((2, 3))
-    _climb_ladder(np.ascontiguousarray(values), np.ascontiguousarray(weights), out)
-    return out.tolist()
+def _matches(values: Array, weights: Array) -> tuple[Match, Match]:
+    return _best_matches(np.ascontiguousarray(values), np.ascontiguousarray(weights))
 
 
-def _starts(tone: Tone, around: Baseband) -> Iterator[Tone]:
-    gated = around.between(tone.onset, tone.end)
-    (falling, decay, _), _ = _best_decays(gated.values, gated.weights)
-    (rising, growth, _), _ = _best_decays(gated.values[::-1], gated.weights[::-1])
-    if tone.envelope is not DECAYING:
-        rate = tone.decay or (decay if falling >= rising else -growth) / around.step
-        start = tone.as_kind(DECAYING, decay=rate)
-        # A steady tone in a short gate is the likeliest imitation of one that dies away.
-        has_died = rate * tone.span > 1 and tone.is_plain
-        yield start._replace(end=around.length) if has_died else start
-    struck, decay, cell = _best_decays(around.values, around.weights)[1]
-    if struck > CLEARLY_MORE * max(falling, rising):
-        onset, rate = round(cell * around.step) * (cell > 1), decay / around.step
-        yield tone.as_kind(DECAYING, decay=rate)._replace(onset=onset, end=around.length)
+class Decaying(Exponential):
+    name = "decaying"
+    free = ("frequency", "decay")
+    features = 1
+
+    def starts(self, tone: Tone, around: Baseband) -> Iterator[Tone]:
+        """One in the tone's gate, and one with a new onset if that explains more."""
+        gated = around.between(tone.onset, tone.end)
+        falling, _ = _matches(gated.values, gated.weights)
+        rising, _ = _matches(gated.values[::-1], gated.weights[::-1])
+        if tone.envelope is not self:
+            best = falling.decay if falling.energy >= rising.energy else -rising.decay
+            start = tone.as_kind(self, decay=tone.decay or best / around.step)
+            # A steady tone in a short gate is the likeliest imitation of one that dies away.
+            has_died = start.decay * tone.span > 1 and tone.is_plain
+            yield start._replace(end=around.length) if has_died else start
+        _, struck = _matches(around.values, around.weights)
+        if struck.energy > (1 + 2 * NEGLIGIBLE) * max(falling.energy, rising.energy):
+            onset = round(struck.first * around.step) if struck.first > 1 else 0
+            yield tone.as_kind(self, decay=struck.decay / around.step).gated(onset, around.length)
 
 
-DECAYING = Envelope("decaying", ("frequency", "decay"), 1, _starts)
+DECAYING = Decaying()

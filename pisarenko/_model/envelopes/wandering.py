@@ -1,13 +1,48 @@
 """A tone whose complex amplitude is a spline. It holds any shape in time, in one linear solve."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..tone import Envelope, Tone
+from ..baseband import Baseband
+from ..course import WANDERING_SHAPE, figures_of_sum
+from ..grid import Grid
+from ..splines import DEGREE
+from ..tone import Envelope, Partial, Tone
+from ..waves import POINTS_PER_TURN, add_tones
 
 # A spline follows its band to the very edges only with so many coefficients more than it has bins.
 SPARE_COEFFICIENTS = 3
+
+
+class Wandering(Envelope):
+    name = WANDERING_SHAPE
+    free = ()
+    features = 1
+
+    def starts(self, tone: Tone, around: Baseband) -> Iterable[Tone]:
+        """None: it is what a tone is called when no other kind explains it."""
+        return ()
+
+    def duration(self, tone: Tone) -> float:
+        return tone.end - tone.onset
+
+    def half_bandwidth(self, tone: Tone) -> float:
+        return (len(tone.coefficients) + 1) / (tone.end - tone.onset) / 2
+
+    def energy(self, tone: Tone) -> float:
+        count = POINTS_PER_TURN * (len(tone.coefficients) + DEGREE + 1)
+        step = tone.span / count
+        grid = Grid(tone.onset + (step - 1) / 2, step, tone.frequency, 0.0)
+        rows = add_tones([tone], grid, np.zeros((2, count)), is_gated=False)
+        return float(np.vdot(rows, rows)) * step
+
+    def figures(self, tone: Tone, length: int, unit_height: float) -> Partial:
+        return figures_of_sum([tone], length, unit_height)
+
+
+WANDERING = Wandering()
 
 
 def wandering_tone(low: float, high: float, onset: int, end: int) -> Tone:
@@ -17,5 +52,7 @@ def wandering_tone(low: float, high: float, onset: int, end: int) -> Tone:
     return tone._replace(coefficients=np.zeros(count, complex))
 
 
-# No fit starts from it: it is what a tone is called when no other kind explains it.
-WANDERING = Envelope("wandering", (), 1, lambda *_: ())
+def followed_band(spline: Tone) -> tuple[float, float]:
+    """The inverse of `wandering_tone`."""
+    half = (len(spline.coefficients) - SPARE_COEFFICIENTS) / spline.span / 2
+    return spline.frequency - half, spline.frequency + half

@@ -3,8 +3,9 @@
 import codecs
 import re
 
-from ..._checks import MAX_LINE_LENGTH
 from ..._errors import InputError
+
+MAX_LINE_LENGTH = 2**20
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,7 +2,8 @@
 
 import re
 
-from ..._units import HERTZ, POWERS, TIME_UNITS, seconds_in
+from ..._results.natural import POWERS
+from ..._units import HERTZ, TIME_UNITS, seconds_in
 
 RATE_KEY = r"sampl\w*[ _]?(?:rate|freq[a-z]*)|(?:scan|data|acquisition)[ _]?rate|abtastrate|\bfs"
 STEP_KEY = (

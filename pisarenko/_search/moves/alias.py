@@ -1,32 +1,60 @@
 """Move a tone to one of its aliases, which uneven times may make nearly as good."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
+import numpy as np
+
+from ..._checks import Array
+from ..._kernels import BLOCK_SAMPLES
+from ..._lines.lines import in_band
+from ..._model.record import Record
 from ..._model.tone import Tone
+from ..admission import admits
 from ..description import Description
-from ..region import regions_for
 
-# Up to so many samples times tones, all the tones are fitted again for each alias.
-ENTANGLED = 20_000
+# The times have an alias where their window holds this share of a peak.
+ALIAS_SHARE = 0.2
+# So many of the strongest are tried in a tone's place.
+MOST_ALIASES = 6
 
 
-def at_aliases(description: Description, tone: Tone) -> Iterator[Description]:
-    """In each offer, the tone that has moved is the last."""
+def alias_distances(record: Record) -> Array:
+    """From a tone to its aliases, the strongest first. They are the peaks of the window."""
+    window = record.window
+    inner = window[1:-1]
+    is_peak = (inner > ALIAS_SHARE) & (inner >= window[:-2]) & (inner > window[2:])
+    peaks = 1 + np.flatnonzero(is_peak)
+    return peaks[(-window[peaks]).argsort()] / (len(window) - 1)
+
+
+def _aliases_of(record: Record, frequency: float, distances: Array) -> list[float]:
+    places = frequency + np.outer(distances, [1, -1]).ravel()
+    places = places if record.is_complex else np.abs(places)
+    is_other = np.abs(places - frequency) * record.length > 0.5
+    return places[is_other & in_band(places, record.band)][:MOST_ALIASES].tolist()
+
+
+def at_aliases(description: Description, tone: Tone, distances: Array) -> Iterator[Description]:
+    """In each offer, the tone that has moved is the last. Where it is cheap, all are refitted."""
+    if tone.is_spline:
+        return
     subband = description.subband
-    for frequency in subband.aliases_of(tone.frequency) if not tone.is_spline else ():
+    for frequency in _aliases_of(subband.record, tone.frequency, distances):
         bare = description.without([tone])
         fit = bare.left.refitted([tone._replace(frequency=frequency)])
-        if subband.admits(fit.tones[0]):
-            regions = (*bare.regions, *regions_for(fit.tones, chosen_at=0.0))
-            offer = replace(bare, regions=regions, trend=fit.trend, residual=fit.residual)
-            yield offer.jointly() if 1 < len(offer.tones) < ENTANGLED / subband.count else offer
+        if admits(subband, fit.tones[0]):
+            offer = bare.with_new(fit, chosen_at=0.0)
+            is_cheap = 2 * len(offer.tones) * subband.count < BLOCK_SAMPLES
+            yield offer.jointly() if len(offer.tones) > 1 and is_cheap else offer
 
 
 def at_best_aliases(description: Description) -> Description:
+    """With each tone at the alias that lowers the score most, if any does by a nat."""
+    distances = alias_distances(description.subband.record)
     for frequency in [tone.frequency for tone in description.tones]:
         tone = min(description.tones, key=lambda tone: abs(tone.frequency - frequency))
-        best = min(at_aliases(description, tone), key=lambda offer: offer.score, default=None)
+        offers = at_aliases(description, tone, distances)
+        best = min(offers, key=lambda offer: offer.score, default=None)
         if best and best.score < description.score - 1:
             description = best
     return description

@@ -5,18 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.record import Record
+from ..._model.record import Record
+from ..._model.thresholds import NEAR_BINS, NEGLIGIBLE, ROUGHNESS
 
-# The noise around a click is that of so many samples on each side.
-AROUND = 32
-# Samples. Anything longer is a burst of noise, which the noise's level takes.
-LONGEST = 3
-# Where more than this share of the samples are spikes, they are the signal.
-RAREST = 0.01
+# Samples. Anything longer is a burst of noise, which the noise map takes.
+LONGEST_CLICK = 3
 
 
 def _clicks_in(record: Record, residual: Array) -> Array:
-    """The indices of those that pay their penalty, against the record's noise and their own."""
+    """The indices of those that are worth a tone's penalty, against the record's noise and against
+    the samples around them. Spikes that are not rare are the signal."""
     parts, length = residual.shape
     residual = residual if record.is_even else residual * np.sqrt(record.weights)
     ratio = 2 * record.penalties.tone / parts
@@ -24,16 +22,13 @@ def _clicks_in(record: Record, residual: Array) -> Array:
     limit = (ratio * variance / parts) ** 0.5
     found = np.flatnonzero(((residual > limit) | (residual < -limit)).any(axis=0))
     found = found[(residual[:, found] ** 2).sum(axis=0) > ratio * variance]
-    if not 0 < len(found) <= max(RAREST * record.present, 1):
+    if not 0 < len(found) <= max(NEGLIGIBLE * record.present, 1):
         return found[:0]
-    beside = np.abs(found[:, None] + np.arange(-AROUND, AROUND + 1))
-    beside = np.minimum(beside, 2 * (length - 1) - beside).clip(0)
-    power = np.sort((residual[:, beside] ** 2).sum(axis=0), axis=1)
-    is_click = (residual[:, found] ** 2).sum(axis=0) > ratio * power[:, -LONGEST - 1]
-    return found[
-        is_click
-        | ((residual[:, found] ** 2).sum(axis=0) > 2 * ratio * power[:, :-LONGEST].mean(axis=1))
-    ]
+    around = np.abs(found[:, None] + np.arange(-NEAR_BINS, NEAR_BINS + 1))
+    around = np.minimum(around, 2 * (length - 1) - around).clip(0)
+    others = np.sort((residual[:, around] ** 2).sum(axis=0), axis=1)[:, :-LONGEST_CLICK]
+    level = np.minimum(others[:, -1], ROUGHNESS * others.mean(axis=1))
+    return found[(residual[:, found] ** 2).sum(axis=0) > ratio * level]
 
 
 def without_clicks(record: Record, residual: Array) -> Record:

@@ -7,20 +7,14 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fit.fit import STEPS, Fit
-from ..._model.penalties import EDGE, SHARED_EDGE
+from ..._model.penalties import EDGE, WEAK_EVIDENCE
 from ..._model.tone import Tone
 from ..._model.waves import add_tones
 from ..scope import Scope
 from . import Offers
 
-# An edge is worth a fit if it comes within so many nats of paying before the rates are refitted.
-SLACK = 4.0
 # Samples at each end of a subband in which no edge is sought: leakage and clicks gather there.
 END_SAMPLES = 2
-# Where noise changes, a mode gets no edge once it has decayed by so much.
-FADED_NEPERS = 1.0
-# Of so many tones or fewer, each is also tried with edges of its own.
-MOST_ALONE = 3
 
 
 def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Array]:
@@ -29,8 +23,8 @@ def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Ar
     edges, penalties = subband.bounds.copy(), np.full(subband.count + 1, EDGE)
     penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
     if tone.decay > 0 and not subband.is_steady:  # there an edge would only trim its misfit
-        penalties[subband.index_of(tone.onset + FADED_NEPERS / tone.decay) :] = np.inf
-    special = dict.fromkeys(known, SHARED_EDGE) | {subband.record.length: 0.0}
+        penalties[subband.index_of(tone.onset + 1 / tone.decay) :] = np.inf
+    special = dict.fromkeys(known, WEAK_EVIDENCE) | {subband.record.length: 0.0}
     special |= subband.record.penalties.of_onsets(tone)
     for edge, penalty in sorted(special.items(), key=lambda item: -item[1]):
         index = subband.index_of(edge)
@@ -38,13 +32,19 @@ def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Ar
     return edges, penalties
 
 
-def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, slack: float) -> int:
-    """The place at which a wave, at any height, matches best. `sums` are its running products."""
+def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_free: bool) -> int:
+    """The place at which a wave, at any height, matches best. `sums` are its running products.
+
+    Where it now has no edge, one that nearly lowers the score is worth a fit, which moves the rates.
+    """
+    with_samples, with_itself = sums
     with np.errstate(over="ignore", invalid="ignore"):
-        matches = np.maximum(sums[0], 0) / np.sqrt(sums[1] + 1e-300)
-        gains = np.where(matches**2 < np.inf, matches**2, 0.0) * to_nats - penalties
-    gains[now] = max(gains[now], matches[now] ** 2 * to_nats - EDGE) - slack
-    return int(gains.argmax())
+        matches = np.maximum(with_samples, 0) / np.sqrt(with_itself + 1e-300)
+        nats = np.where(matches**2 < np.inf, matches**2, 0.0) * to_nats - penalties
+    nats[now] = max(nats[now], matches[now] ** 2 * to_nats - EDGE)
+    if is_free:
+        nats[now] -= WEAK_EVIDENCE
+    return int(nats.argmax())
 
 
 def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
@@ -65,12 +65,10 @@ def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
 
     sums = np.zeros((2, last + 1))
     sums[:, :-1] = terms[:, :last][:, ::-1].cumsum(axis=1)[:, ::-1]
-    start = _best_cut(sums, penalties[: last + 1], first, to_nats, SLACK * (onset == 0))
+    start = _best_cut(sums, penalties[: last + 1], first, to_nats, is_free=onset == 0)
     sums = np.zeros((2, subband.count - start + 1))
     sums[:, 1:] = terms[:, start:].cumsum(axis=1)
-    stop = start + _best_cut(
-        sums, penalties[start:], last - start, to_nats, SLACK * (end == length)
-    )
+    stop = start + _best_cut(sums, penalties[start:], last - start, to_nats, is_free=end == length)
     # An edge that has been placed within a sample of the subband stays, unless one there is known.
     is_struck = edges[start] in subband.record.strikes
     is_onset_kept = start == first and (edges[start] not in known or onset in scope.edges)
@@ -83,17 +81,13 @@ def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
 
 
 def move_edges(scope: Scope, fit: Fit) -> Offers:
-    """Those of all tones together, and then those of each alone."""
+    """Each gate at its best place, for all the tones that share it."""
     sharing: dict[tuple[int, int], list[Tone]] = {}
     for tone in fit.tones:
         sharing.setdefault((tone.onset, tone.end), []).append(tone)
     gates = {gate: best_gate(scope, fit, group) for gate, group in sharing.items()}
     if any(new != old for old, new in gates.items()):
         yield scope.trial([tone.gated(*gates[tone.onset, tone.end]) for tone in fit.tones])
-    for tone in fit.tones if len(sharing) < len(fit.tones) <= MOST_ALONE else ():
-        gate = best_gate(scope, fit, [tone])
-        if gate not in ((tone.onset, tone.end), gates[tone.onset, tone.end]):
-            yield scope.trial([each.gated(*gate) if each is tone else each for each in fit.tones])
 
 
 def with_edges(scope: Scope, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:

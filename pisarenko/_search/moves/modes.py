@@ -10,30 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.fit import STEPS, Fit
+from ..._fit.fit import STEPS, TRIAL_STEPS, Fit
+from ..._kernels import ROUNDING
 from ..._lines.pencil import directions_in, exponents_of
 from ..._model.envelopes import DECAYING, STEADY
 from ..._model.envelopes.steady import steady_tone
+from ..._model.thresholds import AUDIBLE, CLEARLY, FEW, LOBE_BINS, SURE
 from ..._model.tone import Tone
 from ..scope import Scope
 from . import Offers
 from .edge import with_edges
-from .shape import TRIAL_STEPS
 
-# Beams on each side: so many beyond the region, and at most so many in all.
-SPARE_BEAMS, MOST_BEAMS = 3, 24
+# Beams on each side, at most. The pencil's time grows with their cube.
+MOST_BEAMS = 24
 # Its samples are the means of blocks, at this many times the rate that the region needs.
-OVERSAMPLING = 5
-# A direction of the beams' space holds a mode if its energy is this many times that of noise.
-ABOVE_NOISE = 8.0
+PENCIL_OVERSAMPLING = 5
 # The lower quartile of the energies that white noise gives is about this share of its level.
-QUARTILE = 0.3
-# Energies under this share of the largest are the rounding of their own computation.
-ROUNDING = 1e-14
-# Up to so many modes are always tried. More are only if the energies then drop by this factor.
-FEW, DROP = 3, 3.0
-# Noise that changes in time hides a misfit, so there the energies must drop by this factor.
-CLIFF = 30.0
+LOWER_QUARTILE = 0.3
 # In nepers: what noise can make a steady tone seem to grow or decay.
 CHANCE_NEPERS = 1.5
 
@@ -50,7 +43,7 @@ class Pencil(NamedTuple):
     @property
     def rank(self) -> int:
         """The number of directions that are over the noise."""
-        return int(np.count_nonzero(self.energies > ABOVE_NOISE * self.noise))
+        return int(np.count_nonzero(self.energies > AUDIBLE * self.noise))
 
     def count_of_modes(self, *, is_steady: bool) -> int:
         """The most directions over the noise after which the energies drop.
@@ -61,10 +54,10 @@ class Pencil(NamedTuple):
         if not 0 < count < len(self.energies):
             return 0
         drops = self.energies[:count] / np.maximum(self.energies[1 : count + 1], self.noise)
-        if not is_steady:
-            return count if drops[-1] > CLIFF else 0
+        if not is_steady:  # noise that changes in time hides a misfit
+            return count if drops[-1] > SURE else 0
         # The last few directions may be noise, or modes that are nearly lost in it.
-        return count if count <= FEW or drops[-FEW:].max() > DROP else 0
+        return count if count <= FEW or drops[-FEW:].max() > CLEARLY else 0
 
     def count_for(self, share: float) -> int:
         """The number of modes that leave this share of the energy."""
@@ -76,20 +69,22 @@ def pencil_of(
     scope: Scope, fit: Fit, gate: tuple[int, int], most_beams: int = MOST_BEAMS
 ) -> Pencil | None:
     """Of as much of the gate as the beams allow. None if the gate is too short."""
-    around = scope.baseband(fit).between(*gate)
+    onset, end = gate
+    around = scope.baseband(fit).between(onset, end)
+    spare = LOBE_BINS + 1  # beams beyond the region
     if not scope.subband.is_steady:  # it cannot weigh its samples, so it leaves out the loud start
         most_beams = 2 * most_beams // 3
         clear = np.abs(around.values) ** 2 * around.weights
-        around = around.between(around.times[(clear >= clear.max() / 4).argmax()], gate[1])
-    width = scope.high - scope.low + 4 * SPARE_BEAMS / (gate[1] - gate[0])
-    around = around.in_blocks(max(int(1 / (OVERSAMPLING * width * around.step)), 1))
-    half = min((scope.high - scope.low) / 2 * around.step, 0.5)
-    values = around.values[: math.ceil(2 * (most_beams - SPARE_BEAMS) / half)]
-    beams = min(math.ceil(half * len(values) / 2) + SPARE_BEAMS, (len(values) - 2) // 4)
+        around = around.between(around.times[(CLEARLY * clear >= clear.max()).argmax()], end)
+    width = scope.width + 4 * spare / (end - onset)
+    around = around.in_blocks(max(int(1 / (PENCIL_OVERSAMPLING * width * around.step)), 1))
+    half = min(scope.width / 2 * around.step, 0.5)
+    values = around.values[: math.ceil(2 * (most_beams - spare) / half)]
+    beams = min(math.ceil(half * len(values) / 2) + spare, (len(values) - 2) // 4)
     if beams < 1:
         return None
     directions, energies = directions_in(values, beams)
-    noise = min(scope.variance_in(around, fit), energies[len(energies) * 3 // 4] / QUARTILE)
+    noise = min(scope.variance_in(around, fit), energies[len(energies) * 3 // 4] / LOWER_QUARTILE)
     return Pencil(directions, energies, max(noise, ROUNDING * energies[0]), around.step, gate)
 
 

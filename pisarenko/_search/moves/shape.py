@@ -1,18 +1,15 @@
 """Give a tone another envelope, or take from some tones what they do not need."""
 
+from itertools import product
+
 import numpy as np
 
-from ..._fit.fit import Fit
-from ..._model.envelopes import DECAYING, DRIFTING_AND_DECAYING, ENVELOPES
+from ..._fit.fit import TRIAL_STEPS, Fit
+from ..._model.envelopes import DECAYING, ENVELOPES
 from ..._model.penalties import FEATURE
-from ..._model.tone import RATES, Tone
+from ..._model.tone import Envelope, Tone
 from ..scope import Scope
 from . import Offers
-
-# Gauss–Newton steps in which another kind of tone must show that it is better.
-TRIAL_STEPS = 10
-# In nats. Wald's test is rough, so a fit without a rate is tried unless it is clearly worth more.
-SURE_RATE = 1.25 * FEATURE
 
 
 def reshape(scope: Scope, fit: Fit, index: int) -> Offers:
@@ -27,19 +24,19 @@ def reshape(scope: Scope, fit: Fit, index: int) -> Offers:
             yield scope.trial([start, *others], TRIAL_STEPS)
 
 
+def _richest_envelopes() -> list[Envelope]:
+    """Those whose free rates no other kind has all of."""
+    frees = [set(each.free) for each in ENVELOPES]
+    return [each for each in ENVELOPES if not any(set(each.free) < other for other in frees)]
+
+
 def richest(scope: Scope, line: Tone) -> Offers:
-    """A tone with all its rates free. If that cannot explain the region, no plainer one can."""
+    """A tone with as many rates as any has. If that cannot explain the region, no plainer can."""
     around = scope.sound.lowered(line.frequency - scope.middle)
-    decays = (_at_known_onset(scope, start) for start in DECAYING.starts(line, around))
-    for decaying in {(start.onset, start.end): start for start in decays}.values():
-        for start in DRIFTING_AND_DECAYING.starts(decaying, around):
+    gates = {(start.onset, start.end): start for start in DECAYING.starts(line, around)}
+    for decaying, kind in product(gates.values(), _richest_envelopes()):
+        for start in kind.starts(decaying, around):
             yield scope.trial([start], TRIAL_STEPS)
-
-
-def _at_known_onset(scope: Scope, tone: Tone) -> Tone:
-    blur = 3 * scope.sound.step
-    known = [edge for edge in scope.edges if abs(edge - tone.onset) < blur and edge < tone.end]
-    return tone._replace(onset=min(known)) if known and tone.decay > 0 else tone
 
 
 def _nats(value: float, variance: float) -> float:
@@ -48,19 +45,20 @@ def _nats(value: float, variance: float) -> float:
 
 
 def _plainest(tone: Tone, variance: float) -> Tone:
-    """As the kind that has only those of its rates that are sure."""
-    rates = {
-        name: getattr(tone, name)
-        for place, name in enumerate(RATES, 2)
-        if name == "frequency"
-        or _nats(getattr(tone, name), variance * tone.covariance[place, place]) > SURE_RATE
+    """As the simplest kind that has its sure rates. Wald's test is rough, so it errs towards a try."""
+    sure = {"frequency"} | {
+        name
+        for name in tone.envelope.free
+        if _nats(getattr(tone, name), variance * tone.variance_of(name)) > FEATURE + 1
     }
-    kind = next(each for each in ENVELOPES if set(each.free) == set(rates))
-    return tone.as_kind(kind, **rates) if len(rates) < len(tone.envelope.free) else tone
+    kind = next(each for each in ENVELOPES if sure <= set(each.free))
+    if len(kind.free) >= len(tone.envelope.free):
+        return tone
+    return tone.as_kind(kind, **{name: getattr(tone, name) for name in kind.free})
 
 
 def simplify(scope: Scope, fit: Fit) -> Offers:
-    """Without the tones that are least sure, and without the rates that are not."""
+    """Without the weakest tone that is in doubt, and without the rates that are."""
     if len(fit.tones) == 1 and fit.tones[0].is_plain:
         return
     variance = scope.floor(fit).level / scope.subband.parts
@@ -75,5 +73,3 @@ def simplify(scope: Scope, fit: Fit) -> Offers:
     if is_doubtful.any():
         weakest = int(np.where(is_doubtful, fit.energies, np.inf).argmin())
         yield scope.trial([*tones[:weakest], *tones[weakest + 1 :]])
-    if 1 < is_doubtful.sum() < len(tones):
-        yield scope.trial([t for t, doubt in zip(tones, is_doubtful, strict=True) if not doubt])

@@ -1,27 +1,20 @@
 """Samples made ready for fitting."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
 from .._checks import Array, Band
-from .._kernels import BLOCK_SAMPLES
+from .._kernels import BLOCK_SAMPLES, ROUNDING
 from .._lines.spectrum import Spectrum, periodogram
-from .._model.grid import Grid
-from .._model.penalties import Penalties, penalties_for
-from .._model.tone import Model
-from .._model.trend import add_trend
-from .._model.waves import add_tones, joined
-
-# Of the peak. Levels further apart are a square wave's own, not rounding.
-COARSEST_STEP = 1 / 32
-# The amplitude, in steps, that rounding or truncating a tone can give one of its harmonics.
-SPUR = 0.3
-# In steps: a residual with less than this RMS may be rounding once the tones are fitted closely.
-NEAR_ROUNDING = 100.0
+from .grid import Grid
+from .penalties import Penalties, penalties_for
+from .quantisation import COARSEST_STEP, SINGLE_ROUNDING, SPUR, step_of
+from .thresholds import DEPTH
+from .tone import Model
+from .trend import add_trend
+from .waves import add_tones, joined
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +76,7 @@ class Record:
         return max(0, len(self.rows) * self.present - offset - 1) // 3
 
     @property
-    def gain(self) -> float:
+    def unit_height(self) -> float:
         """The height in the periodogram of a tone of amplitude 1."""
         return self.present * len(self.rows) ** 2 / 4
 
@@ -94,7 +87,7 @@ class Record:
 
     @property
     def least_level(self) -> float:
-        """Noise is taken to have this variance or more, over which no rounding pays as a tone."""
+        """Noise is taken to have this variance or more, over which no rounding counts as a tone."""
         return self.resolution**2 * self.present / 16 + self.spurs / self.penalties.tone
 
     def spare_after(self, model: Model) -> float:
@@ -125,7 +118,7 @@ class Record:
 
     def mean_of(self, trend: Array) -> float:
         """The mean of a trend over all the samples. Its higher terms add next to nothing."""
-        if self.is_even and (len(trend) < 3 or self.length > BLOCK_SAMPLES):
+        if self.is_even and (len(trend) <= 2 or self.length > BLOCK_SAMPLES):
             return float(trend[:1].sum())
         return float(self.values_of(Model((), trend)).mean())
 
@@ -141,36 +134,27 @@ class Record:
         grid, rows = self.grid.part(start, stop), self.rows[:, start:stop] / self.scale
         add_tones(model.tones, grid, rows, -1.0)
         add_trend(model.trend, grid, rows[0], -1.0)
-        rows[:, self.absent[slice(*np.searchsorted(self.absent, [start, stop]))] - start] = 0.0
+        rows[:, self.absent_between(start, stop)] = 0.0
         return rows
 
-    def with_spurs(self, residual: Array, *, is_falling: bool) -> Self:
-        """With the spurs of its rounding, if that is its noise or may yet turn out to be."""
-        is_near = (
-            is_falling
-            and float(np.vdot(residual, residual)) < self.present * (NEAR_ROUNDING * self.step) ** 2
-        )
-        spurs = self.gain * (SPUR * self.step) ** 2 if is_near else self.spur_height(residual)
-        return replace(self, spurs=spurs)
+    def absent_between(self, start: int, stop: int) -> Array:
+        """The indices of the missing samples among those, counted from `start`."""
+        first, last = np.searchsorted(self.absent, [start, stop])
+        return self.absent[first:last] - start
 
-    def spur_height(self, residual: Array) -> float:
-        """Of the highest peak that the samples' rounding can make. Any noise spreads it out."""
+    def spur_height(self, residual: Array, *, may_fall_further: bool = False) -> float:
+        """Of the highest peak that the samples' rounding can make, if that is all their noise or
+        may yet turn out to be. Any other noise spreads it out."""
         peak = max(residual.max(), -residual.min())
-        is_rounding = peak < COARSEST_STEP and peak < 1.1 * self.step
-        return self.gain * (SPUR * self.step) ** 2 if is_rounding else 0.0
+        is_rounding = peak < COARSEST_STEP and peak <= self.step
+        if may_fall_further and not is_rounding:
+            is_rounding = DEPTH * float(np.vdot(residual, residual)) < self.present * self.step**2
+        return self.unit_height * (SPUR * self.step) ** 2 if is_rounding else 0.0
 
     @cached_property
     def step(self) -> float:
         """The spacing of the levels to which the samples are rounded, or 0 if none shows."""
-        probe = self.rows[:, :: 1 + self.count // 4096].ravel() / self.scale
-        gaps = np.diff(np.unique(np.r_[probe, self.rows[0, :256] / self.scale]))
-        gaps = np.sort(gaps[gaps > 1e-12])
-        step = 0.0
-        for gap in gaps[:16].tolist():  # Euclid's algorithm, blind to rounding
-            while gap > 2e-8:
-                step, gap = gap, abs(math.remainder(step, gap))
-        on_levels = step > 0 and np.abs(gaps / step - np.rint(gaps / step)).max() < 0.1
-        return step if on_levels and step < COARSEST_STEP else 0.0
+        return step_of(self.rows, self.scale)
 
 
 def record_from(samples: Array) -> Record:
@@ -186,7 +170,7 @@ def record_from(samples: Array) -> Record:
     probe = rows[:, :: 1 + len(samples) // 256]
     with np.errstate(over="ignore"):
         single = np.array_equal(probe.astype(np.float32), probe, equal_nan=True)
-    resolution = max(2e-15 * len(samples), 2e-8 if single else 1e-13)
+    resolution = max(2e-15 * len(samples), SINGLE_ROUNDING if single else ROUNDING)
     return Record(
         rows=rows, scale=scale, absent=absent, resolution=resolution, band=(-0.5 * is_complex, 0.5)
     )

@@ -1,4 +1,4 @@
-"""Quick measures of a level: a quantile, and a running mean."""
+"""Quick measures of a level: a quantile, a running mean, and the taper that they use."""
 
 from functools import cache
 
@@ -25,12 +25,17 @@ def smoothed(values: Array, size: int) -> Array:
     starts = np.arange(0, len(values), block)
     means = np.add.reduceat(values, starts, dtype=float) / block
     half = size // block // 2
-    smooth = np.convolve(means, _hann(half))[half : half + len(means)]
+    smooth = np.convolve(means, _smoothing_window(half))[half : half + len(means)]
     return (
         np.interp(np.arange(len(values)), starts + (block - 1) / 2, smooth) if block > 1 else smooth
     )
 
 
 @cache
-def _hann(half: int) -> Array:
+def _smoothing_window(half: int) -> Array:
     return np.hanning(2 * half + 3)[1:-1] / (half + 1)
+
+
+def hann(count: int) -> Array:
+    """Hann's taper, for samples that each stand for one step of it."""
+    return np.sin(np.pi / count * (np.arange(count) + 0.5)) ** 2

@@ -14,13 +14,10 @@ import numpy as np
 from .._checks import Array, Band
 from .._kernels import fast_length
 from .._lines.spectrum import Spectrum
-from .._model.grid import Grid
-from .._model.penalties import Penalties, penalties_for
-from .._model.waves import joined
+from .grid import Grid
+from .penalties import Penalties, penalties_for
 from .record import Record, record_from
-
-# A transform is this precise, relative to its highest peak. Fainter tones show in the residual.
-PRECISION = 1e-7
+from .waves import joined
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,7 +62,8 @@ class UnevenRecord(Record):
         """A transform to so many points from 0 on, and the factors that move 0 to its first."""
         import finufft
 
-        plan = finufft.Plan(1, (points,), eps=PRECISION, isign=-1, nthreads=1, upsampfac=1.25)
+        # Fainter tones than single precision shows are found once the others are out.
+        plan = finufft.Plan(1, (points,), eps=1e-7, isign=-1, nthreads=1, upsampfac=1.25)
         angles = 2 * np.pi / self._size * self.times
         plan.setpts(angles)
         return plan, np.exp(-1j * (points // 2) * angles)

@@ -1,0 +1,205 @@
+"""The figures of a tone that has no one frequency: a spline, or a sum of several terms.
+
+They are means, weighted by power, and their errors say how far they vary.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._kernels import fast_length
+from .baseband import Baseband
+from .levels import smoothed
+from .thresholds import CLEARLY, MISFIT, NEGLIGIBLE
+from .tone import Partial, Tone, energy_of
+from .waves import FEWEST_POINTS, envelope_of
+
+WANDERING_SHAPE = "wandering"
+# The error of the frequency is its spread over so many parts of equal energy. One that spreads
+# over more bins than there are parts has no phase to follow.
+PARTS = 8
+
+
+class Course(NamedTuple):
+    """The steps of the phase, in cycles a sample, at the times when the tone sounds."""
+
+    times: Array
+    steps: Array  # each from the time before
+    trust: Array  # of each step, from 0 to 1
+    powers: Array
+    stretches: Array  # the number of the stretch between silences that each time lies in
+
+    def slopes(self, parts: Array) -> tuple[Array, Array]:
+        """The frequency in each part, by least squares weighted by power, and the weight of each.
+
+        The slope of a line through the phase is a weighted mean of its steps (Kay 1989).
+        """
+        is_first = np.diff(parts + self.stretches, prepend=-1) > 0
+        pieces = is_first.cumsum() - 1
+        means = np.bincount(pieces, self.powers * self.times) / np.bincount(pieces, self.powers)
+        moments = self.powers * (self.times - means[pieces])
+        weights = np.where(is_first, 0.0, np.abs(moments.cumsum() - moments) * self.trust)
+        totals = np.bincount(parts, weights)
+        return np.bincount(parts, weights * self.steps) / (totals + 1e-300), totals
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+
+def _end_of_attack(terms: Sequence[Tone]) -> float:
+    """Until then its phase is that of the blow: for one knot of a spline, or until all sound."""
+    last = max(terms, key=lambda term: term.onset)
+    if last.onset >= min(term.end for term in terms):  # they are bursts, one after the other
+        return 0.0
+    return last.onset + last.span / len(last.coefficients) if last.is_spline else last.onset
+
+
+def _across_silences(wave: Array, mean: float, is_sounding: Array) -> Array | None:
+    """The steps of the phase, less their mean, if it goes on through its silences as if keyed.
+
+    By chance it would come back within a radian after one silence in three.
+    """
+    sizes = np.abs(wave)
+    (loud,) = np.nonzero(is_sounding & (sizes > sizes.max() / 2))
+    phases = np.unwrap(np.angle(wave[loud] * np.exp(-1j * mean * loud)))
+    jumps = np.diff(phases)[np.diff(loud) > 1]
+    if len(jumps) < PARTS / 2 or np.abs(jumps).max() > 1:
+        return None
+    return np.diff(np.interp(np.arange(len(wave)), loud, phases), prepend=phases[0])
+
+
+def _course(sound: Baseband, noise: float, attack: float) -> Course:
+    """After the attack, and while it is clear of noise of that power. A silence may reset it."""
+    powers = np.abs(sound.values) ** 2 + 1e-300
+    is_kept = (sound.times >= attack) | (powers.cumsum() >= powers.sum() / 2)
+    times, wave, powers = sound.times[is_kept], sound.values[is_kept], powers[is_kept]
+    usual = float(powers @ powers / powers.sum())
+    is_sounding = powers > min(max(CLEARLY * noise, MISFIT * NEGLIGIBLE * usual), usual / CLEARLY)
+    turns = np.concatenate([[0], wave[1:] * wave[:-1].conj()])
+    mean = cmath.phase(turns.sum())
+    angles = np.angle(turns * cmath.exp(-1j * mean))
+    # A phase that passes near 0 may turn either way, and a whole cycle would hang on that.
+    around = smoothed(powers, round(powers.sum() / usual / 2) + 1)
+    trust = np.minimum(CLEARLY * np.abs(turns) / around, 1.0)
+    stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
+    to_cycles = 1 / (2 * np.pi * sound.step)
+    if stretches[-1] > 1 and (bridged := _across_silences(wave, mean, is_sounding)) is not None:
+        whole = np.ones(len(times), np.intp)
+        return Course(times, (mean + bridged) * to_cycles, whole, powers, whole)
+    columns = times, (mean + angles) * to_cycles, trust, powers, stretches
+    return Course(*(column[is_sounding] for column in columns))
+
+
+def _frequency_and_drift(
+    course: Course, level: float, step: float, span: int
+) -> tuple[Estimate, Estimate]:
+    """In the baseband, where noise of that level adds its own error to the frequency's spread."""
+    (frequency,), (weight,) = course.slopes(np.zeros(len(course.times), np.intp))
+    of_noise = math.sqrt(level / (2 * weight * step**2 + 1e-300)) / (2 * math.pi)
+    energy = course.powers.cumsum()
+    parts = np.minimum(PARTS * (energy - course.powers / 2) / energy[-1], PARTS - 1).astype(np.intp)
+    slopes, weights = course.slopes(parts)
+    is_seen = weights > 0
+    if not is_seen.any():
+        return Estimate(frequency, of_noise), Estimate(0.0, 0.0)
+    middles = np.bincount(parts, course.times)[is_seen] / np.bincount(parts)[is_seen]
+    slopes, since = slopes[is_seen], middles - middles.mean()
+    lengths = np.sqrt(weights[is_seen])  # a short part tells its slope less well
+    scatter = math.sqrt(lengths @ (slopes - frequency) ** 2 / lengths.sum())
+    if scatter * span > PARTS:
+        frequency = np.average(course.steps, weights=course.powers * course.trust + 1e-300)
+    drift = float(since @ slopes / (since @ since + 1e-300))
+    drift_error = float(np.std(slopes - drift * since)) / math.sqrt(since @ since + step**2)
+    return Estimate(float(frequency), math.hypot(scatter, of_noise)), Estimate(drift, drift_error)
+
+
+def _exponential(sound: Baseband, onset: int, pieces: float) -> tuple[float, Estimate]:
+    """The height at the onset, and the decay, of the exponential that fits its magnitude best.
+
+    The misfit counts as so many independent pieces. The decay comes from ever finer ladders.
+    """
+    span = len(sound.values) * sound.step
+    after = sound.between(min(onset, sound.times[-2]) + 0.5, math.inf)
+    after = after._replace(times=(after.times - onset) / span, values=np.abs(after.values))
+    coarse = after.in_blocks(1 + len(after.values) // FEWEST_POINTS)
+    ladder = np.sinh(np.arange(-4, 6.5, 0.5))
+    for _ in range(6):
+        curves = np.exp(-ladder[:, None] * coarse.times)
+        best = int(((curves @ coarse.values) ** 2 / (curves * curves).sum(axis=1)).argmax())
+        nepers = float(ladder[best])
+        lower, upper = ladder[max(best - 1, 0)], ladder[min(best + 1, len(ladder) - 1)]
+        ladder = lower + (upper - lower) / 8 * np.arange(9)
+    curve = np.exp(-nepers * after.times)
+    height = float(curve @ after.values / (curve @ curve))
+    slope = height * curve * (after.times - after.times @ curve**2 / (curve @ curve))
+    misfit = np.linalg.norm(after.values - height * curve) / (np.linalg.norm(slope) + 1e-300)
+    return height, Estimate(nepers / span, float(misfit) / math.sqrt(pieces) / span)
+
+
+def _width_and_peak(sound: Baseband) -> tuple[float, float]:
+    """The full width at half power of its spectrum, and the peak of its squared transform.
+
+    The width is that of the resonance whose autocovariance falls to 1/e at the same lag.
+    """
+    count = len(sound.values)
+    power = np.abs(np.fft.fft(sound.values, 2 * fast_length(count))) ** 2
+    shares = np.abs(np.fft.ihfft(power)[: count + 1]) / (power.mean() + 1e-300)
+    after = max(int((shares < 1 / math.e).argmax()), 1)
+    lag = np.interp(1 / math.e, shares[[after, after - 1]], [after, after - 1])
+    return 1 / (math.pi * float(lag) * sound.step), float(power.max()) * sound.step**2
+
+
+def _loud_terms(tones: Sequence[Tone]) -> Sequence[Tone]:
+    """Those with which a sum starts and stops. The first has the most energy."""
+    if len(tones) == 1:
+        return tones
+    powers = [energy_of(tone) / tone.duration for tone in tones]
+    return [tone for tone, power in zip(tones, powers, strict=True) if power >= MISFIT * powers[0]]
+
+
+def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Partial:
+    """As `Envelope.figures`, for tones that are listed as one."""
+    tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
+    head, loud, sound = tones[0], _loud_terms(tones), envelope_of(tones)
+    onset, end = min(tone.onset for tone in loud), max(tone.end for tone in loud)
+    sizes, span = np.abs(sound.values), len(sound.values) * sound.step
+    level = head.level * length / unit_height
+    course = _course(sound, level * 2 * head.half_bandwidth, _end_of_attack(loud))
+    offset, drift = _frequency_and_drift(course, level, sound.step, end - onset)
+    spread = min(offset.error, head.half_bandwidth + abs(offset.value) + 1 / head.span)
+    width, peak = _width_and_peak(sound)
+    height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))
+    power = float(sizes @ sizes) * sound.step / length
+    # The phase is that of a steady tone that matches it where it first reaches half its height.
+    first = int((sizes >= sizes.max() / 2).argmax())
+    turn = cmath.exp(-2j * math.pi * offset.value * sound.times[first])
+    tail = sizes[-len(sizes) // PARTS :].max()
+    has_faded = decay.value > 0 and tail**2 < NEGLIGIBLE * sizes.max() ** 2
+    return Partial(
+        frequency=head.frequency + offset.value,
+        frequency_error=spread,
+        amplitude=math.sqrt(power),
+        amplitude_error=math.sqrt(max(power - (sizes.mean() * span / length) ** 2, 0)),
+        phase=cmath.phase(sound.values[first] * turn),
+        phase_error=min(math.pi * spread * length, math.pi),
+        decay=decay.value,
+        decay_error=decay.error,
+        drift=drift.value,
+        drift_error=drift.error,
+        onset=onset,
+        end=length if has_faded else end,
+        onset_amplitude=height,
+        width=width,
+        peak=peak * unit_height / length**2,
+        level=head.level,
+        floor=head.floor,
+        shape=WANDERING_SHAPE,
+        significant=head.significant,
+        members=tuple(tones),
+    )

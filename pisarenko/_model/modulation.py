@@ -1,0 +1,41 @@
+"""Whether a complex envelope moves as one tone does, or as several tones or noise do."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .thresholds import CLEARLY
+
+# The kurtosis of the pitch is 1.5 in a sinusoidal vibrato, and 1 if it hops between two values.
+HOPPING_KURTOSIS = 1.3
+
+
+class Modulation(NamedTuple):
+    """The energy of an envelope's steps from sample to sample, along it and across it.
+
+    Separate tones, and noise, move the magnitude as much as the phase.
+    """
+
+    of_magnitude: float
+    of_phase: float
+    kurtosis: float  # of its frequency
+
+    @property
+    def is_vibrato(self) -> bool:
+        return CLEARLY * self.of_magnitude < self.of_phase and self.kurtosis > HOPPING_KURTOSIS
+
+    @property
+    def is_fade(self) -> bool:
+        return CLEARLY**2 * self.of_phase < self.of_magnitude
+
+
+def modulation_of(values: Array) -> Modulation:
+    """The steps of the phase are taken about their mean, and are weighted by power."""
+    turns = values[1:] * values[:-1].conj()
+    weights = np.abs(turns)
+    squares = np.angle(turns * turns.sum().conjugate()) ** 2
+    of_phase = float(weights @ squares)
+    kurtosis = float(weights @ squares**2) * float(weights.sum()) / (of_phase**2 + 1e-300)
+    steps = np.diff(np.abs(values))
+    return Modulation(float(steps @ steps), of_phase, kurtosis)

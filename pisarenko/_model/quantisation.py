@@ -1,0 +1,34 @@
+"""The levels to which a converter or a file has rounded the samples."""
+
+import math
+
+import numpy as np
+
+from .._checks import Array
+from .thresholds import NEGLIGIBLE
+
+# Of the peak. Levels that lie further apart are a square wave's own, and not rounding.
+COARSEST_STEP = 1 / 32
+# In steps: the amplitude that rounding or truncating a tone can give one of its harmonics.
+SPUR = 0.3
+# Of the peak: the amplitude of the spurs that single precision leaves.
+SINGLE_ROUNDING = 2e-8
+
+
+def step_of(rows: Array, scale: float) -> float:
+    """The spacing of the levels in units of `scale`, or 0 if none shows.
+
+    It is the greatest common divisor of the smallest gaps between some of the values, by Euclid's
+    algorithm, which here is blind to rounding.
+    """
+    probe = np.r_[rows[:, :: 1 + rows.shape[1] // 4096].ravel(), rows[0, :256]] / scale
+    gaps = np.diff(np.unique(probe))
+    gaps = np.sort(gaps[gaps > SINGLE_ROUNDING])
+    step = 0.0
+    for gap in gaps[:16].tolist():
+        while gap > SINGLE_ROUNDING:
+            step, gap = gap, abs(math.remainder(step, gap))
+    if not 0 < step < COARSEST_STEP:
+        return 0.0
+    off_levels = gaps / step - np.rint(gaps / step)
+    return step if (off_levels**2).max() < NEGLIGIBLE else 0.0

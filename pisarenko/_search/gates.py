@@ -1,0 +1,90 @@
+"""When a region sounds: the gates in which the fits of its tones start."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._fit.fit import Fit
+from .._model.baseband import Baseband
+from .._model.levels import quantile
+from .._model.penalties import EDGE
+from .._model.thresholds import AUDIBLE, DEPTH, NEGLIGIBLE, ROUGHNESS
+from .._survey.noise_map import USUAL
+from .scope import Scope
+
+# The filter of a baseband smears an edge over so many of its samples.
+SMEAR_SAMPLES = 3
+
+
+class Sounding(NamedTuple):
+    """In samples of the record."""
+
+    onset: int
+    end: int
+    smear: float  # of those edges
+
+
+def gate_of_sound(sound: Baseband, variance: float) -> tuple[int, int]:
+    """The stretch in which it is likeliest to hold a tone, in noise of that variance.
+
+    Each sample has a likelihood ratio for an audible tone against noise alone, and the best run
+    has the largest sum of them (Page 1954). The filter leaves half the variance of white noise,
+    and so half as many independent samples, which doubles the penalty of an edge.
+    """
+    power = np.abs(sound.values) ** 2 + 1e-300
+    # Where it is at its loudest it counts in full, however loud the noise is then.
+    ratios = 2 * power * np.maximum(sound.weights, power / power.max()) / variance
+    ratios = np.where(power > DEPTH * power.max(), np.minimum(ratios, 1 / DEPTH), 0.0)
+    expected = min(max(float(ratios.mean()) - 1, 1.0), AUDIBLE)
+    nats = ratios * expected / (1 + expected) - np.where(sound.weights > 0, math.log1p(expected), 0)
+    totals = np.concatenate([[-2 * EDGE], nats.cumsum()])
+    totals[-1] += 2 * EDGE
+    stop = int((totals - np.minimum.accumulate(totals)).argmax())
+    start = int(totals[: stop + 1].argmin())
+    if stop == start:
+        return 0, sound.length
+    onset = round(start * sound.step) if start > 1 else 0
+    return onset, round(stop * sound.step) if stop < len(power) - 1 else sound.length
+
+
+def _starts_with(scope: Scope, strike: int) -> bool:
+    """Whether the region is silent before it. The past is cut off before it is filtered, or the
+    strike would ring on into it."""
+    whole, sound = scope.baseband(scope.current), scope.sound
+    past = whole._replace(values=np.where(whole.times < strike - 2 * whole.step, whole.values, 0))
+    energy = float(np.vdot(sound.values, sound.values).real) * sound.step
+    return ROUGHNESS * past.energy_within(scope.width / 2) < NEGLIGIBLE * energy
+
+
+def _variance_in_silences(sound: Baseband) -> float:
+    """Beside a strong tone its own misfit raises the floor, but its silences show the noise.
+
+    The filter leaves half the variance, and the power of noise is exponential.
+    """
+    power = (np.abs(sound.values) ** 2 * sound.weights)[sound.weights > 0]
+    return 2 * quantile(power, USUAL) / -math.log1p(-USUAL) + 1e-300
+
+
+def sounding(scope: Scope, fit: Fit) -> Sounding:
+    """Over the floor that the fit leaves, and from the last strike before which it is silent."""
+    sound = scope.sound
+    onset, end = gate_of_sound(
+        sound, min(scope.variance_in(sound, fit), _variance_in_silences(sound))
+    )
+    strikes = sorted((s for s in scope.subband.record.strikes if onset < s < end), reverse=True)
+    onset = next((strike for strike in strikes if _starts_with(scope, strike)), onset)
+    return Sounding(onset, end, SMEAR_SAMPLES * sound.step)
+
+
+def known_onsets(scope: Scope, onset: int, smear: float) -> list[int]:
+    """The known edges that an onset may be, once a filter has smeared it into the past."""
+    return [edge for edge in scope.edges if onset - smear < edge < onset + 2 * smear]
+
+
+def sure_gate(scope: Scope, fit: Fit) -> tuple[int, int]:
+    """That in which the region surely sounds, without what its filter has smeared."""
+    onset, end, smear = sounding(scope, fit)
+    smear = min(round(smear), (end - onset) // 4)
+    onset = max(known_onsets(scope, onset, smear), default=onset + smear if onset else 0)
+    return onset, end if end >= scope.subband.record.length else end - smear

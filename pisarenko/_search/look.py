@@ -1,0 +1,99 @@
+"""Subtract what has been found, and map the noise in what is left."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._fit.transform import Transform
+from .._lines.spectrum import LONGEST_AT_ONCE
+from .._model.record import Record
+from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
+from .._model.waves import joined
+from .._survey.noise_map import NoiseMap, map_noise, typical_power
+from .._survey.onsets import strikes_in
+from .findings import Findings
+from .moves.click import without_clicks
+
+
+class Residual(NamedTuple):
+    """What the tones leave of a record, and how that compares with the pass before."""
+
+    record: Record  # with its clicks as missing samples
+    rows: Array  # with those clicks
+    energy: float
+    typical: float  # its power at most times
+    is_falling: bool  # whether its energy has halved
+    is_clearer: bool  # whether that has, or its typical power, so that more may show now
+
+    def summary(self) -> "Residual":
+        """Without its rows."""
+        return self._replace(rows=np.empty(0))
+
+
+def _without_absent(rows: Array, record: Record, before: Record) -> Array:
+    if record.present == before.present:
+        return rows
+    rows = rows.copy()
+    rows[:, record.absent] = 0.0
+    return rows
+
+
+def subtracted(record: Record, findings: Findings, before: Residual | None) -> Residual:
+    """Also finds the clicks, and whether rounding is all the noise that there is."""
+    rows = record.residual_of(findings.model)
+    energy = float(np.vdot(rows, rows))
+    typical = typical_power(rows, record.least_level / record.present)
+    is_falling = before is None or ROUGHNESS * energy < before.energy
+    is_clearer = is_falling or (before is not None and ROUGHNESS * typical < before.typical)
+    # While the residual falls, what a tone has still to take up may look like a click.
+    seen = findings.record if is_falling and before else without_clicks(record, rows)
+    is_plunging = before is None or energy < NEGLIGIBLE * before.energy
+    spurs = seen.spur_height(_without_absent(rows, seen, record), may_fall_further=is_plunging)
+    seen = replace(seen, spurs=spurs, strikes=findings.record.strikes)
+    return Residual(seen, rows, energy, typical, is_falling, is_clearer)
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """What one pass sees of the residual."""
+
+    record: Record
+    residual: Array
+    noise: NoiseMap
+    number: int = 0  # of the pass, from 0
+    is_falling: bool = False  # as its `Residual` is
+    is_clearer: bool = False  # as its `Residual` is
+
+    @property
+    def is_first(self) -> bool:
+        """The first map has the tones in it too."""
+        return self.number == 0
+
+    @cached_property
+    def energy(self) -> float:
+        return float(np.vdot(self.residual, self.residual))
+
+    @cached_property
+    def transform(self) -> Transform:
+        """For samples at even times only."""
+        return Transform(self.record, joined(self.residual))
+
+
+def look_at(record: Record, residual: Array) -> Look:
+    return Look(record, residual, map_noise(joined(residual), record.absent, record.least_level))
+
+
+def mapped(left: Residual, number: int) -> Look:
+    """The look of the pass with that number. The first one finds the strikes."""
+    record = left.record
+    is_long = record.is_even and record.length > LONGEST_AT_ONCE
+    # The transform of a long record has no more digits than single precision has.
+    residual = left.rows.astype(np.float32 if is_long else float)
+    residual[:, record.absent] = 0.0
+    noise = look_at(record, residual).noise
+    if number == 0 and record.is_even:
+        record = replace(record, strikes=frozenset(strikes_in(joined(residual), noise)))
+    return Look(record, residual, noise, number, left.is_falling, left.is_clearer)

@@ -1,0 +1,44 @@
+"""Start steady tones that are too close for a periodogram, at the roots of a fitted covariance."""
+
+import numpy as np
+
+from ..._fit.fit import Fit
+from ..._kernels import DIAGONAL_LOADING
+from ..._lines.fitted_covariance import fitted_spectrum
+from ..._lines.lines import roots_between
+from ..._model.envelopes.steady import steady_tone
+from ..._model.thresholds import LOBE_BINS
+from ..scope import Scope
+from . import Offers
+from .edge import with_edges
+from .lines import spaced
+
+# In bins. The covariance is fitted to all pairs of samples, so a wider region would take long.
+WIDEST_CROWD = 32
+# In bins: its roots that are nearer are one tone.
+CLOSEST_ROOTS = 0.3
+
+
+def crowd(scope: Scope, fit: Fit, gate: tuple[int, int]) -> Offers:
+    """The region is taken at two and a half samples for each of its bins."""
+    onset, end = gate
+    bins = scope.width * (end - onset)
+    if bins > WIDEST_CROWD:
+        return
+    around = scope.baseband(fit).between(*gate)
+    block = len(around.values) / (2.5 * (bins + 2 * LOBE_BINS))
+    around = around.in_blocks(max(int(block), 1))
+    values, count = around.values, len(around.values)
+    if count < 2 * LOBE_BINS:
+        return
+    variance = max(scope.variance_in(around, fit), DIAGONAL_LOADING * np.abs(values).max() ** 2)
+    spectrum = fitted_spectrum(values, variance)
+    roots, shares = roots_between(spectrum, -0.5, 0.5, min(2 * count, scope.most_order))
+    is_clear = shares * spectrum.power.sum() * count > scope.tone_penalty * variance
+    length = scope.subband.record.length
+    lines = [
+        steady_tone(scope.middle + root / around.step, length).gated(*gate)
+        for root in spaced(roots[is_clear], CLOSEST_ROOTS / count)
+    ]
+    if len(lines := list(filter(scope.holds, lines))) > 1:
+        yield with_edges(scope, lines)

@@ -1,0 +1,94 @@
+"""Survey the residual, and give each new thing that stands out of it a region."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .._checks import Band
+from .._fit.transform import Transform
+from .._fit.uneven_subband import whole_of
+from .._lines.lines import in_band
+from .._lines.spectrum import Spectrum
+from .._model.modulation import modulation_of
+from .._model.thresholds import DEPTH, MISFIT, NEGLIGIBLE, ROUGHNESS
+from .._model.waves import joined
+from .._survey.floor import filling_for
+from .._survey.leakage import without_leakage
+from .._survey.peaks import Peak
+from .._survey.survey import survey
+from .findings import Findings
+from .look import Look
+from .region import with_peaks
+
+# Bins in the widest region, which bounds the time and the memory of one fit.
+WIDEST_REGION = 2**15
+
+
+def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
+    if transform is None:
+        return False
+    modulation = modulation_of(transform.envelope(peak.low, peak.high))
+    return modulation.is_vibrato or modulation.is_fade
+
+
+def _spectrum_to_survey(findings: Findings, look: Look) -> tuple[Spectrum, Transform | None]:
+    """The residual's periodogram, weighted by the map once the first tones are out of that."""
+    record, values = look.record, joined(look.residual)
+    is_weighted = not (look.is_first or look.noise.is_even)
+    if is_weighted:
+        values = look.noise.whitened(values)
+    if record.is_even:
+        transform = Transform(record, values) if is_weighted else look.transform
+        spectrum = transform.periodogram()
+    else:
+        transform = None
+        spectrum = record.periodogram(values * record.weights)
+    spectrum.power[:] += record.least_level + DEPTH * spectrum.power.mean()
+    if holes := findings.holes:
+        spectrum.power[:] += filling_for(spectrum, holes)
+    return spectrum, transform
+
+
+def _that_outlast_the_noise(peaks: list[Peak], look: Look) -> Iterator[Peak]:
+    """What is loud for a moment has resonances of its own. A tone must stand out of those too."""
+    for peak in peaks:
+        is_even = not look.is_first and look.noise.is_even_at(peak.frequency)
+        if is_even or peak.is_sure or peak.ratio > look.record.penalties.tone:
+            points = look.transform.between(peak.low, peak.high)
+            unweighted = float(np.vdot(points, points).real) / look.record.count
+            yield peak._replace(is_masked=ROUGHNESS * peak.power < MISFIT * unweighted)
+
+
+def _that_matter(peaks: list[Peak], spectrum: Spectrum, band: Band) -> list[Peak]:
+    """Those in the band, and those that leak into it by more than a negligible share of its level."""
+    low, high = band
+    level = float(np.median(spectrum.near(np.linspace(low, high, 257))))
+
+    def matters(peak: Peak) -> bool:
+        bins = max(low - peak.high, peak.low - high, 0) * spectrum.length
+        return peak.power * spectrum.length > NEGLIGIBLE * level * (np.pi * bins) ** 2
+
+    return list(filter(matters, peaks))
+
+
+def surveyed(findings: Findings, look: Look) -> Findings:
+    """With a region for each peak of the residual."""
+    record = look.record
+    spectrum, transform = _spectrum_to_survey(findings, look)
+    is_uneven_noise = not (look.noise.is_even or findings.is_one_subband)
+    duty = look.noise.duties_around() if is_uneven_noise and look.is_first else np.ones(1)
+    limits = None if record.is_even else whole_of(record).limits
+    is_one = partial(_is_one_tone, transform)
+    peaks = survey(spectrum, duty, record.penalties.hopeful, is_one, limits)
+    if len(record.absent) or not record.is_even:
+        peaks = without_leakage(peaks, spectrum, record.window)
+    if is_uneven_noise:
+        peaks = list(_that_outlast_the_noise(peaks, look))
+    peaks = [peak for peak in peaks if peak.width * record.length <= WIDEST_REGION]
+    if not record.is_even:
+        peaks = [peak for peak in peaks if in_band(peak.frequency, record.band)]
+    elif findings.band and not findings.is_one_subband:
+        peaks = _that_matter(peaks, spectrum, findings.band)
+    return replace(findings, record=record, regions=with_peaks(findings.regions, peaks, record))

@@ -1,0 +1,112 @@
+"""Survey a window's residual, and start a tone at the strongest root of each new peak."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import Array, Band
+from ..._fit.banded import Bank, BankFit, steady_bank
+from ..._kernels import LARGEST_FIT, fast_length, transforms
+from ..._lines.lines import roots_between, wrapped
+from ..._lines.spectrum import Spectrum
+from ..._model.levels import hann
+from ..._model.penalties import FEATURE
+from ..._model.record import Record
+from ..._model.thresholds import LOBE_BINS, NEAR_BINS
+from ..._model.waves import joined
+
+
+class Survey(NamedTuple):
+    """A residual under Hann's taper, with two points or more to a bin."""
+
+    points: Array  # each is the amplitude of a tone at its frequency, at the window's middle
+    spectrum: Spectrum
+
+    def indices_of(self, frequencies: Array) -> Array:
+        """Of frequencies in bins."""
+        return np.rint(frequencies * self.spectrum.size / self.spectrum.length).astype(np.intp)
+
+
+def survey_of(record: Record, residual: Array) -> Survey:
+    count, size = record.count, 2 * fast_length(record.count)
+    taper = hann(count)
+    values, middle = joined(residual) * taper, count // 2
+    shifted = np.zeros(size, values.dtype)
+    shifted[: count - middle] = values[middle:]
+    shifted[-middle:] = values[:middle]
+    forward, _ = transforms(values)
+    points = forward(shifted, size)
+    power = (points.real**2 + points.imag**2) / (taper @ taper) + record.least_level
+    return Survey(points * (2 / len(residual) / taper.sum()), Spectrum(power, size, count))
+
+
+def floors_between_lines(spectrum: Spectrum, points: Array, stride: int = 2) -> Array:
+    """The lower tercile around each point shows the floor, even between close harmonics.
+
+    Noise is exponential in a periodogram, so a third of it lies under ln(3/2) of its level.
+    """
+    beside = spectrum.at(points[:, None] + stride * np.arange(-NEAR_BINS, NEAR_BINS + 1))
+    return np.sort(beside, axis=1)[:, 2 * NEAR_BINS // 3] / math.log(3 / 2)
+
+
+def _new_summits(survey: Survey, bank: Bank, least_ratio: float) -> tuple[Array, Array]:
+    """The points that stand out and lie clear of every tone, and their ratios to the floor."""
+    spectrum, power = survey.spectrum, survey.spectrum.power
+    clearance = int(survey.indices_of(np.array(LOBE_BINS + 1.0)))
+    summits = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
+    if spectrum.is_complex:
+        summits = np.r_[0, summits, len(power) - 1]
+    ratios = power[summits] / floors_between_lines(spectrum, summits)
+    summits, ratios = summits[ratios > least_ratio], ratios[ratios > least_ratio]
+    near = summits[:, None] + np.arange(-(clearance // 2), clearance // 2 + 1)
+    is_top = power[summits] >= spectrum.at(near).max(axis=1)
+    distances = (summits[:, None] - survey.indices_of(bank.frequencies) + clearance) % spectrum.size
+    is_new = is_top & (distances > 2 * clearance).all(axis=1)
+    if not spectrum.is_complex:  # it must be clear of its mirror image too
+        lobe = clearance * LOBE_BINS / (LOBE_BINS + 1)
+        is_new &= np.minimum(summits, len(power) - summits) > lobe
+    return summits[is_new], ratios[is_new]
+
+
+def _roots_at(spectrum: Spectrum, summits: Array) -> Array:
+    """The strongest root of each peak, in bins.
+
+    The peaks are laid side by side at one height, so that one small decomposition serves for all.
+    """
+    half = 2 * LOBE_BINS
+    pieces = spectrum.at(summits[:, None] + np.arange(-half, half + 1))
+    pieces = np.r_[0, (pieces / pieces.max(axis=1, keepdims=True)).ravel(), 0]
+    size = 2 * len(pieces) - 2
+    roots, _ = roots_between(Spectrum(pieces, size, size), 0.0, 0.5, size // 3)
+    owners, offsets = np.divmod(roots * size - 0.5, 2 * half + 1)
+    owners, strongest = np.unique(owners.clip(0, len(summits) - 1).astype(int), return_index=True)
+    places = summits.astype(float)
+    places[owners] += (offsets[strongest] - half - 0.5).clip(-1, 1)
+    return wrapped(places / spectrum.size) * spectrum.length
+
+
+def _matter(spectrum: Spectrum, summits: Array, band: Band | None) -> Array:
+    """Whether each is in the band or leaks into it."""
+    if band is None:
+        return np.ones(len(summits), bool)
+    low, high = band
+    places = wrapped(summits / spectrum.size)
+    distances = np.maximum(low - places, places - high).clip(0) * spectrum.length
+    level = np.median(spectrum.between(low, high))
+    return spectrum.power[summits] > level * (np.pi * distances) ** 2
+
+
+def new_tones(record: Record, fit: BankFit, band: Band | None) -> Bank | None:
+    """Starts for the peaks of what a fit leaves, as many as there is memory for."""
+    survey, penalty = survey_of(record, fit.residual), record.penalties.tone
+    summits, ratios = _new_summits(survey, fit.bank, record.penalties.hopeful)
+    chosen = np.argsort(-survey.spectrum.power[summits])
+    chosen = chosen[_matter(survey.spectrum, summits[chosen], band)]
+    chosen = chosen[: LARGEST_FIT // record.count - fit.bank.size]
+    if not len(chosen):
+        return None
+    summits = summits[chosen]
+    bank = steady_bank(survey.points[summits], _roots_at(survey.spectrum, summits))
+    may_have_rates = ratios[chosen] > penalty + 2 * FEATURE
+    return bank._replace(frees_decay=may_have_rates, frees_drift=may_have_rates)
