@@ -127,9 +127,14 @@ def splits(description: Description) -> Iterator[tuple[int, Fit]]:
                 yield index, fit
 
 
+def hides_its_floor(description: Description) -> bool:
+    """Whether it is short and its noise is coloured, so that only the score can judge its tones."""
+    return description.subband.count <= SHORT_RECORD and not description.noise.is_white
+
+
 def _as_more(description: Description) -> Descriptions:
-    """Coloured noise in a short record shows no floor by which a region could have been split."""
-    if description.subband.count <= SHORT_RECORD and not description.noise.is_white:
+    """With a region split, where no floor could have shown that it must be."""
+    if hides_its_floor(description):
         for index, fit in splits(description):
             region = replace(description.regions[index], chosen_at=0.0)
             yield description.with_region(index, region, fit)

@@ -6,7 +6,7 @@ from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
 from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE
 from .choice import choose
-from .colour import as_crowd, by_score, in_its_noise
+from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
@@ -127,12 +127,12 @@ def _by_the_noise_alone(description: Description) -> Description:
 
 
 def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
-    """After the moves that concern all its regions. In white noise the score waits until those are calm."""
+    """After the moves that concern all its regions. Where it can, the score waits for calm."""
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
     if description.subband.has_trend:
         description = with_best_trend(description)
-    is_ready = is_calm or not description.subband.is_whole or not description.noise.is_white
+    is_ready = is_calm or not description.subband.is_whole or hides_its_floor(description)
     if description.has_colour and is_ready and len(description.tones) <= MOST_LINES:
         return by_score(description)
     if not all(tone.is_plain for tone in description.tones):

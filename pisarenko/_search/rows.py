@@ -228,6 +228,8 @@ def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
     gap, subband = other.frequency - one.frequency, scope.subband
     if not _are_close(one, other, CLOSE):
         return True
+    if any(tone.decay * tone.span < -CHANCE_NEPERS for tone in (one, other)):  # modes do not grow
+        return False
     is_alike = (one.onset, one.end) == (other.onset, other.end) and not (one.drift or other.drift)
     is_alike &= subband.is_steady
     if is_alike and len(fit.tones) == 2 and one.is_plain and other.is_plain:
