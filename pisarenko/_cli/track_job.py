@@ -14,8 +14,9 @@ from .._checks import Array, band_in_cycles, checked_samples, positive
 from .._errors import InputError, ParameterError
 from .._measure.batch import band_for, baseband, request_from
 from .._measure.parallel import job_count
-from .._measure.tracking import cut, follow, windows_for
+from .._measure.tracking import Windows, cut, follow, windows_for
 from .._read.opening import STDIN, files_of, open_streams
+from .._read.stream import Stream
 from .._report import figures, files, machine, text, track_plot
 from .._report.frequency_axis import AxisKind, require_kind
 from .._report.spectra import Spectrogram
@@ -26,6 +27,24 @@ from .terminal import progress, tell
 
 # Seconds by which the analysis may lag a live stream before it says so.
 BEHIND = 2.0
+
+
+def _check_outputs(file: str, plot: str | None, output: str | None) -> None:
+    if plot is not None:
+        files.check_output(plot, files.PLOT_SUFFIXES, files_of(file))
+    if output is not None:
+        files.check_output(output, (), [*files_of(file), *filter(None, [plot])])
+
+
+def _batches(
+    stream: Stream, windows: Windows, spectrogram: Spectrogram | None
+) -> Iterator[list[Array]]:
+    """The stream's windows, each of which is added to the spectrogram if there is one."""
+    for batch in cut((checked_samples(block) for block in stream.blocks() if len(block)), windows):
+        if spectrogram is not None:
+            for samples in batch:
+                spectrogram.add(samples)
+        yield batch
 
 
 def run(
@@ -50,10 +69,7 @@ def run(
             positive(name, value)
     if request.reading.channel == "all":
         raise ParameterError("track follows one channel; give its number")
-    if plot is not None:
-        files.check_output(plot, files.PLOT_SUFFIXES, files_of(file))
-    if output is not None:
-        files.check_output(output, (), [*files_of(file), *filter(None, [plot])])
+    _check_outputs(file, plot, output)
     if frequency_axis != "auto" and plot is None and not show:
         raise ParameterError("--frequency-axis is for a plot; give --plot FILE or --show too")
     show, form = can_show(show, plot), form_for(form, output)
@@ -69,14 +85,7 @@ def run(
     band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
     windows = windows_for(rate, stream.length or None, window, hop)
 
-    def batches() -> Iterator[list[Array]]:
-        for batch in cut(
-            (checked_samples(block) for block in stream.blocks() if len(block)), windows
-        ):
-            for samples in batch if is_drawn else ():
-                spectrogram.add(samples)
-            yield batch
-
+    batches = _batches(stream, windows, spectrogram if is_drawn else None)
     about = origin_fields(file, origin)
     title = f"{text.heading(about)}, windows of {windows.size:,} samples"
     duration = (stream.length or 0) / rate
@@ -90,7 +99,7 @@ def run(
         tell(title)
     stack.enter_context(noting_compilation())
     advance = stack.enter_context(progress("tracking", stream.length))
-    frames = follow(batches(), rate, windows, tones, baseband(band, origin.center_frequency), jobs)
+    frames = follow(batches, rate, windows, tones, baseband(band, origin.center_frequency), jobs)
     points = array.array("d")
     is_live, head_start = file == STDIN or not stream.length, math.inf
     writing = stack.enter_context(contextlib.ExitStack())

@@ -82,9 +82,9 @@ class BankFit(NamedTuple):
         padded = np.concatenate([alone, self.blocks, alone])
         places = np.arange(width)
         ones, others = np.nonzero(np.abs(places[:, None] - places) <= NEIGHBOURS)
-        tiles = np.zeros((len(own), width, width, size, size))
-        tiles[:, ones, others] = padded[own[:, None] + ones, others - ones + NEIGHBOURS]
-        local = tiles.swapaxes(2, 3).reshape(len(own), width * size, width * size)
+        nearby = np.zeros((len(own), width, width, size, size))
+        nearby[:, ones, others] = padded[own[:, None] + ones, others - ones + NEIGHBOURS]
+        local = nearby.swapaxes(2, 3).reshape(len(own), width * size, width * size)
         middle = slice(NEIGHBOURS * size, (NEIGHBOURS + 1) * size)
         inverses = np.linalg.solve(local, np.eye(width * size)[None, :, middle])[:, middle]
         is_free = self.bank.is_free

@@ -9,12 +9,15 @@ from .._checks import MAX_SAMPLES, Array, checked_samples, whole
 from .._errors import InputError
 from .._kernels import BLOCK_SAMPLES, fast_length, transforms
 
+# In the time of one term of a dot product: a call into NumPy, and one level of an FFT a sample.
+CALL_COST = 5000
+FFT_COST = 12
+
 
 def _lagged_sums(values: Array, lags: int) -> Array:
     count = len(values)
-    # Both in the time of one product. A call of a dot product costs as much as 5,000 of its terms.
-    by_dots = lags * (count + 5000)
-    by_transforms = 12 * count * math.log2(min(count, BLOCK_SAMPLES) + lags) + 1e5
+    by_dots = lags * (count + CALL_COST)
+    by_transforms = FFT_COST * (count * math.log2(min(count, BLOCK_SAMPLES) + lags) + 2 * CALL_COST)
     if by_dots < by_transforms:
         return np.array([np.vdot(values[: count - lag], values[lag:]) for lag in range(lags)])
     forward, inverse = transforms(values)

@@ -8,7 +8,7 @@ from .._search.moves.alias import MOST_ALIASES, alias_distances, at_aliases
 
 
 def aliases_in(findings: Findings) -> list[Alias]:
-    """Those of the strongest tones that score within a tone's penalty, or explain nearly as much."""
+    """Those of the strongest tones that score within a penalty, or explain nearly as much."""
     record = findings.record
     whole, distances = (
         findings.as_whole(record.residual_of(findings.model)),

@@ -26,7 +26,7 @@ def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
 def _as_struck(partial: Partial, record: Record) -> Partial:
     """A partial that dies away starts with its strike and has no end, whatever edges its misfit has
     drawn in the attack and in the tail."""
-    if not partial.decay > 0:
+    if not partial.decay > 2 * partial.decay_error:
         return partial
     attack = min(1 / partial.decay, partial.end - partial.onset) / 2
     strikes = [each for each in record.strikes if abs(each - partial.onset) < attack]

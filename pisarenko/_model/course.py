@@ -22,6 +22,8 @@ WANDERING_SHAPE = "wandering"
 # The error of the frequency is its spread over so many parts of equal energy. One that spreads
 # over more bins than there are parts has no phase to follow.
 PARTS = 8
+# Under this share of its usual power a tone is silent, and may come back with another phase.
+SILENT = 1e-3
 
 
 class Course(NamedTuple):
@@ -80,7 +82,7 @@ def _course(sound: Baseband, noise: float, attack: float) -> Course:
     is_kept = (sound.times >= attack) | (powers.cumsum() >= powers.sum() / 2)
     times, wave, powers = sound.times[is_kept], sound.values[is_kept], powers[is_kept]
     usual = float(powers @ powers / powers.sum())
-    is_sounding = powers > min(max(CLEARLY * noise, MISFIT * NEGLIGIBLE * usual), usual / CLEARLY)
+    is_sounding = powers > min(max(CLEARLY * noise, SILENT * usual), usual / CLEARLY)
     turns = np.concatenate([[0], wave[1:] * wave[:-1].conj()])
     mean = cmath.phase(turns.sum())
     angles = np.angle(turns * cmath.exp(-1j * mean))

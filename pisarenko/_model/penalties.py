@@ -28,7 +28,7 @@ class Penalties(NamedTuple):
 
     @property
     def hopeful(self) -> float:
-        """What is worth a fit, by a rough measure. Noise gives that about once in a record."""
+        """What is worth a fit, by a rough measure. Noise gives it at most once a record."""
         return self.tone - FEATURE
 
     def of_onsets(self, tone: Tone) -> dict[int, float]:

@@ -19,6 +19,8 @@ SURE = 40.0
 
 # −10 dB. A real tone leaves up to so much of itself, wherever it is fitted with a few rates.
 MISFIT = 0.1
+# −17 dB. A few modes explain a region if they leave at most so much, and its amplitude to 1 %.
+BRIEF_MISFIT = 0.02
 # −20 dB. What is fainter may be its skirt or its sidelobe, and hardly changes its figures.
 NEGLIGIBLE = 0.01
 # −40 dB. So deep, a spectrum shows the sound's own leakage and a codec's work more than the noise.

@@ -59,6 +59,10 @@ class ReadOptions:
             raise ParameterError("give a channel or a column, not both")
         if self.decimal not in (None, ".", ","):
             raise ParameterError(f"decimal must be '.' or ','; got {self.decimal!r}")
+        self._check_layout()
+
+    def _check_layout(self) -> None:
+        """The options that describe headerless PCM."""
         if self.channel_count is not None:
             whole("channel count", self.channel_count, 1, MAX_CHANNELS)
         if self.sample_type is None:

@@ -9,7 +9,7 @@ from .._fit.fit import Fit
 from .._model.envelopes import ALTERNATING, DRIFTING_AND_DECAYING, STEADY
 from .._model.modulation import modulation_of
 from .._model.penalties import FEATURE
-from .._model.thresholds import CLEARLY, FEW, MISFIT, MOST_BRIEF, NEGLIGIBLE
+from .._model.thresholds import BRIEF_MISFIT, CLEARLY, FEW, MISFIT, MOST_BRIEF, NEGLIGIBLE
 from .._model.tone import Tone
 from .gates import sure_gate
 from .moves import Offers
@@ -32,10 +32,6 @@ from .rows import (
 )
 from .scope import Scope
 from .verdict import SLOW_BINS
-
-# A few modes describe a region if they leave at most this share of it. Twice the share that is
-# negligible, since their starts are chosen to leave that.
-BRIEF_MISFIT = 2 * NEGLIGIBLE
 
 
 class Choice(NamedTuple):
@@ -82,7 +78,7 @@ def _size(scope: Scope, fit: Fit) -> int:
 
 
 def is_plain_line(scope: Scope, fit: Fit) -> bool:
-    """Whether it is one steady tone that leaves too little for any other description to pay."""
+    """Whether it is one steady tone that leaves too little for any other description to win."""
     if len(fit.tones) != 1 or not fit.tones[0].is_plain:
         return False
     tone, subband = fit.tones[0], scope.subband

@@ -57,7 +57,7 @@ def _with_lines(description: Description) -> Description:
 
 
 def filled_up(findings: Findings, wanted: int) -> Findings:
-    """With up to `wanted` of the tones that come nearest to standing out, marked as not significant."""
+    """With up to `wanted` of the tones that nearly stand out, marked as not significant."""
     record, band = findings.record, findings.band or findings.record.band
     residual = record.residual_of(findings.model)
     if findings.is_one_subband:

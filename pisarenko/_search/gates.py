@@ -9,12 +9,15 @@ from .._fit.fit import Fit
 from .._model.baseband import Baseband
 from .._model.levels import quantile
 from .._model.penalties import EDGE
-from .._model.thresholds import AUDIBLE, DEPTH, NEGLIGIBLE, ROUGHNESS
+from .._model.thresholds import AUDIBLE, DEPTH
 from .._survey.noise_map import USUAL
 from .scope import Scope
 
 # The filter of a baseband smears an edge over so many of its samples.
 SMEAR_SAMPLES = 3
+# A sound starts with a strike if it has under this share of its energy before it. A steady tone has
+# as much before one that comes within the first third of a frame of the noise map.
+BEFORE_STRIKE = 0.003
 
 
 class Sounding(NamedTuple):
@@ -54,7 +57,7 @@ def _starts_with(scope: Scope, strike: int) -> bool:
     whole, sound = scope.baseband(scope.current), scope.sound
     past = whole._replace(values=np.where(whole.times < strike - 2 * whole.step, whole.values, 0))
     energy = float(np.vdot(sound.values, sound.values).real) * sound.step
-    return ROUGHNESS * past.energy_within(scope.width / 2) < NEGLIGIBLE * energy
+    return past.energy_within(scope.width / 2) < BEFORE_STRIKE * energy
 
 
 def _variance_in_silences(sound: Baseband) -> float:

@@ -20,7 +20,7 @@ from .verdict import confirmed
 
 
 def _in_its_pauses(description: Description, *, is_masked: bool) -> Description | None:
-    """Weighted by the inverse of the subband's own power over time. None unless it pauses for a while.
+    """Weighted by the inverse of the subband's own power over time. None if it has no pauses.
 
     If a peak `is_masked`, something is known to show in them, however brief the sound is.
     """

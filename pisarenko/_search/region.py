@@ -82,7 +82,7 @@ class Region:
         return [tone.band for tone in self.tones if tone.is_spline]
 
     def touches(self, peak: Peak, margin: float) -> bool:
-        """Whether the peak overlaps it, or is within the margin of a sum that it may be a term of."""
+        """Whether the peak overlaps it, or lies near enough to be one more term of its sum."""
         is_sum = self.is_rigid and len(self.tones) > 2 and all(tone.row for tone in self.tones)
         gap = max(self.low - peak.high, peak.low - self.high)
         return gap < (margin if is_sum else 0) and not self.is_held

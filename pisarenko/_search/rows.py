@@ -15,10 +15,9 @@ from .._model.modulation import modulation_of
 from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
+    BRIEF_MISFIT,
     CLEARLY,
     MISFIT,
-    NEGLIGIBLE,
-    ROUGHNESS,
     SLOW_MODULATION,
 )
 from .._model.tone import Tone, energy_of
@@ -29,7 +28,8 @@ from .moves.wander import WIDEST_WANDER
 from .region import CLOSE
 from .scope import Scope
 
-# In bins: steady tones so far apart make two peaks, whatever their phases. Nearer ones may be a fade.
+# In bins: steady tones so far apart make two peaks, whatever their phases.
+# Nearer ones may be a fade.
 RESOLVED_BINS = 1.8
 # Modes that imitate a decay that is not exponential lie within this share of their mean width.
 MULTIPLET = 0.75
@@ -112,7 +112,7 @@ def _keeps_its_magnitude(scope: Scope, fit: Fit, sizes: Array) -> bool:
     """To within its noise. Tones that only happen to lie like a vibrato's sidebands do not."""
     nats = scope.in_nats(float(fit.weighted_energies.sum()), fit)
     sidebands = 1 - fit.energies.max() / fit.energies.sum()
-    allowed = ROUGHNESS * NEGLIGIBLE * sidebands + len(fit.tones) * scope.tone_penalty / nats
+    allowed = BRIEF_MISFIT * sidebands + len(fit.tones) * scope.tone_penalty / nats
     return bool(sizes.var() < allowed * np.mean(sizes**2))
 
 
@@ -176,7 +176,7 @@ def are_parted(tones: Sequence[Tone], length: int) -> bool:
 
 
 def _heads(scope: Scope, tones: Sequence[Tone]) -> list[Tone]:
-    """The strongest tone of each peak. Where noise changes, a faint one beside a mode is its misfit."""
+    """The strongest tone of each peak. In changing noise, a faint one by a mode is its misfit."""
     heads: list[Tone] = []
     length, most = scope.subband.record.length, max(map(energy_of, tones))
     for tone in sorted(tones, key=energy_of, reverse=True):
@@ -189,7 +189,7 @@ def _heads(scope: Scope, tones: Sequence[Tone]) -> list[Tone]:
 
 
 def _row_of(tone: Tone, heads: Sequence[Tone]) -> int:
-    """That of the nearest head, from 1. A baseline takes no term of a narrow peak, nor gives one."""
+    """That of the nearest head, from 1. A baseline and a narrow peak share no terms."""
     is_head = any(tone is head for head in heads)
 
     def remoteness(index: int) -> tuple[bool, float]:

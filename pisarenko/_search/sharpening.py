@@ -9,7 +9,7 @@ import numpy as np
 from .._checks import Array
 from .._model.penalties import EDGE, WEAK_EVIDENCE
 from .._model.record import Record
-from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
+from .._model.thresholds import NEGLIGIBLE
 from .._model.tone import Model, Tone, energy_of
 from .._model.waves import add_tones
 from .moves.edge import END_SAMPLES
@@ -30,7 +30,7 @@ def _edges_of(tones: Sequence[Tone], record: Record) -> list[Edge]:
     have an edge a few samples from an end of the record, which no subband shows.
     """
     energies = list(map(energy_of, tones))
-    least = ROUGHNESS * NEGLIGIBLE * sum(energies)
+    least = NEGLIGIBLE * sum(energies)
     edges: dict[tuple[int, int | None], Edge] = {}
     for index, tone in enumerate(tones):
         for sample in (tone.onset, tone.end):

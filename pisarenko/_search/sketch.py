@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
-from .._model.thresholds import MOST_BRIEF, NEAR_BINS, NEGLIGIBLE, SLOW_MODULATION
-from .choice import BRIEF_MISFIT
+from .._model.thresholds import BRIEF_MISFIT, MOST_BRIEF, NEAR_BINS, NEGLIGIBLE, SLOW_MODULATION
 from .description import Description
 from .gates import sure_gate
 from .moves.lines import sharp_lines, strongest_line

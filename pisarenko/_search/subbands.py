@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._fit.subband import FLAT, Subband
-from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS
+from .._model.thresholds import NEGLIGIBLE
 from .description import Description
 from .findings import Findings
 from .groups import Group, groups_of
@@ -19,14 +19,18 @@ from .weighting import filled, open_peaks, sure_peaks, weighted
 
 log = logging.getLogger("pisarenko")
 
+# In nats. A change of the residual that is smaller moves no figure by a fifth of its error.
+AT_REST = 0.02
+# An unproven fit rests unless this share of its misfit has changed, which is far under its figures.
+ROUGH_REST = 0.2
+
 Change = Callable[[Description], Description]
 
 
 def _is_at_rest(region: Region, look: Look) -> bool:
     """Whether its residual has changed too little since its last fit for another to matter.
 
-    For exact tones that is a negligible share of the noise in one bin. Others have a misfit, and
-    may also rest while a negligible share of the whole residual is at stake.
+    Inexact tones also rest while a negligible share of the whole residual is at stake.
     """
     if not region.tones:
         return not region.is_open
@@ -37,9 +41,9 @@ def _is_at_rest(region: Region, look: Look) -> bool:
     stake = 0.0 if region.is_exact else NEGLIGIBLE * look.energy * len(look.residual) / 2
     if region.is_cramped or len(now) != len(region.left):
         return left < stake
-    allowed = ROUGHNESS * NEGLIGIBLE * max(region.tones[0].level, look.transform.least_level)
+    allowed = AT_REST * max(region.tones[0].level, look.transform.least_level)
     if region.is_sure and not region.is_proven:
-        allowed = max(allowed, ROUGHNESS * MISFIT * left, stake)
+        allowed = max(allowed, ROUGH_REST * left, stake)
     return float(np.sum(np.abs(now - region.left) ** 2)) < allowed
 
 
@@ -70,7 +74,7 @@ class Sweep:
         self._rigid = np.sort([tone.frequency for tone in findings.tones if not tone.is_spline])
 
     def _spent(self, subband: Subband, own: Sequence[Region]) -> float:
-        """The share of its noise that has gone with the tones of other groups, at three numbers each."""
+        """The share of its noise that other groups' tones have taken, at three numbers each."""
         carrier, half = subband.grid.carrier, FLAT / subband.grid.step
         first, last = np.searchsorted(self._rigid, [carrier - half, carrier + half])
         others = max(last - first - sum(len(region.tones) for region in own), 0)

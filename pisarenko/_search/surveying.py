@@ -12,7 +12,7 @@ from .._fit.uneven_subband import whole_of
 from .._lines.lines import in_band
 from .._lines.spectrum import Spectrum
 from .._model.modulation import modulation_of
-from .._model.thresholds import DEPTH, MISFIT, NEGLIGIBLE, ROUGHNESS
+from .._model.thresholds import DEPTH, NEGLIGIBLE
 from .._model.waves import joined
 from .._survey.floor import filling_for
 from .._survey.leakage import without_leakage
@@ -24,6 +24,9 @@ from .region import with_peaks
 
 # Bins in the widest region, which bounds the time and the memory of one fit.
 WIDEST_REGION = 2**15
+# A peak of the weighted spectrum with under this share of the power in its band shows only in the
+# pauses of another sound.
+MASKED_SHARE = 0.05
 
 
 def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
@@ -58,11 +61,11 @@ def _that_outlast_the_noise(peaks: list[Peak], look: Look) -> Iterator[Peak]:
         if is_even or peak.is_sure or peak.ratio > look.record.penalties.tone:
             points = look.transform.between(peak.low, peak.high)
             unweighted = float(np.vdot(points, points).real) / look.record.count
-            yield peak._replace(is_masked=ROUGHNESS * peak.power < MISFIT * unweighted)
+            yield peak._replace(is_masked=peak.power < MASKED_SHARE * unweighted)
 
 
 def _that_matter(peaks: list[Peak], spectrum: Spectrum, band: Band) -> list[Peak]:
-    """Those in the band, and those that leak into it by more than a negligible share of its level."""
+    """Those in the band, and those whose leakage into it is not negligible."""
     low, high = band
     level = float(np.median(spectrum.near(np.linspace(low, high, 257))))
 

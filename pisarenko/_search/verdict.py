@@ -53,7 +53,7 @@ def _heights(description: Description) -> Array:
 
 
 def evidences(description: Description) -> list[float]:
-    """For each tone, in nats, afallst the floor beside it."""
+    """For each tone, in nats, against the floor beside it."""
     left, length, found = description.left, description.subband.record.length, []
     for tone, height in zip(description.tones, _heights(description), strict=True):
         floor = floor_of(left, tone)
@@ -86,7 +86,7 @@ def _is_undetermined(tone: Tone, *, is_complex: bool) -> bool:
 
 
 def _stands_out(description: Description, tone: Tone, height: float, floors: Floors) -> bool:
-    """Whether it pays its penalty afallst the noise beside it.
+    """Whether it is worth its penalty against the noise beside it.
 
     Steep noise leaks over a plain spectrum, where it hides some tones and makes others. There a
     tone must stand out under a taper, or else lower the score.

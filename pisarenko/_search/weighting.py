@@ -1,4 +1,4 @@
-"""What a subband must know of its noise before it is described: its level in time, and its holes."""
+"""What a subband must know of its noise beforehand: its level in time, and its holes."""
 
 import math
 from collections.abc import Sequence

@@ -84,7 +84,8 @@ class NoiseMap:
         hop = self.hop
         forward, inverse = transforms(values)
         frequencies = (np.fft.fftfreq if self.is_complex else np.fft.rfftfreq)(2 * hop)
-        gains, bands = (self.loudness**-0.5).astype(np.float32), self._bands_at(frequencies)
+        gains = (self.loudness**-0.5).astype(np.float32)
+        bands = self._bands_at(frequencies)
         out = np.zeros((len(gains) + 1, hop), np.complex64 if self.is_complex else np.float32)
         for first, frames in _frames(values, hop):
             last = first + len(frames)

@@ -29,10 +29,10 @@ def _are_ripples(inside: list[Peak], hump: Peak) -> bool:
     return not any(each.is_sure or ROUGHNESS * each.ratio > hump.ratio for each in inside)
 
 
-def _at_its_clearest(peak: Peak, views: list[Peak]) -> Peak:
+def _at_its_clearest(peak: Peak, sightings: list[Peak]) -> Peak:
     """One thing stands out as far as it does at the resolution that shows it best."""
-    ratio, is_sure = max(view.ratio for view in views), any(view.is_sure for view in views)
-    return peak._replace(ratio=ratio, is_sure=is_sure)
+    ratio = max(each.ratio for each in sightings)
+    return peak._replace(ratio=ratio, is_sure=any(each.is_sure for each in sightings))
 
 
 def _refined(

@@ -118,10 +118,10 @@ def test_periodogram_in_pieces(kind, monkeypatch):
     close(power, np.abs(np.fft.fft(samples, size)[: len(power)]) ** 2 / 1001, rtol=1e-5)
 
 
-@pytest.mark.parametrize("count", [3, 60, 1100])
+@pytest.mark.parametrize("count", [3, 100, 1100])
 @pytest.mark.parametrize("parts", [1, 2])
 def test_every_way_to_add_steady_tones_gives_their_sum(count, parts):
-    rng, length = np.random.default_rng(count), 2501
+    rng, length = np.random.default_rng(count), 4501
     frequencies, values = rng.uniform(-0.5, 0.5, count), rng.normal(size=2 * count).view(complex)
     tones = [
         steady_tone(frequency, length)._replace(coefficients=values[i : i + 1])

@@ -218,3 +218,15 @@ def test_the_strong_tones_of_a_real_sound_come_back(name):
     samples, rate = pisarenko.read(outside(f"field/recordings/{name}"))
     lists = [with_pisarenko(each, rate) for each in (samples, samples[5:-900])]
     assert np.mean(strong_ones_back(*lists, len(samples) / rate)) >= 0.85
+
+
+@pytest.mark.parametrize("fade", [-0.01, 0.01])
+def test_a_wavering_tone_that_sounds_before_a_strike_keeps_its_onset(fade):
+    times = np.arange(12000)
+    motor = 0.02 * np.cos(
+        2 * np.pi * 0.19 * times + 1.5 * np.sin(times / 700) + np.sin(times / 370)
+    )
+    blow = white(12000, 0.3, 1) * (times > 1600) * np.exp(-(times - 1600).clip(0) / 80)
+    struck = mode(0.1, 12000, 0.5, 8, 1600) + blow + white(12000, 0.002)
+    found = analyze(struck + motor * np.exp(-fade * times / 12000))
+    close(found.onsets, [1600, 0], atol=2)

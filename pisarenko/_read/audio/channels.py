@@ -41,13 +41,25 @@ def _opening(blocks: Iterator[Array]) -> list[Array]:
     return seen
 
 
-def streams_of(
-    decoder: Decoder, options: ReadOptions, center: float = 0.0, *, is_complex: bool = False
-) -> list[Stream]:
+def _refuse_table_options(options: ReadOptions) -> None:
     if options.column is not None or options.sigma_column is not None:
         raise InputError("this is audio, which has no columns; use --channel")
     if options.missing is not None:
         raise InputError("this is audio, which has no fill values; leave out --missing")
+
+
+def _nothing_read(decoder: Decoder, options: ReadOptions, rate: float) -> InputError:
+    """The reason why a stream has given no samples."""
+    if decoder.is_live:
+        return InputError("no samples came on standard input, or none after --start")
+    end = sum(map(len, decoder.frames(0, [])))
+    return options.beyond_the_end(end / rate) if end else InputError("no samples can be decoded")
+
+
+def streams_of(
+    decoder: Decoder, options: ReadOptions, center: float = 0.0, *, is_complex: bool = False
+) -> list[Stream]:
+    _refuse_table_options(options)
     is_complex, unit = is_complex or options.iq, options.rate_unit or "Hz"
     width = 2 if is_complex else 1
     if decoder.channels % width:
@@ -85,15 +97,8 @@ def streams_of(
             clipped += sum(clipped_runs(part, decoder.bits) for part in parts.T)
             total += len(parts)
             yield (parts.view(complex) if is_complex else parts)[:, 0]
-        if not total and not decoder.is_live:
-            end = sum(map(len, decoder.frames(0, [])))
-            raise (
-                options.beyond_the_end(end / rate)
-                if end
-                else InputError("no samples can be decoded")
-            )
         if not total:
-            raise InputError("no samples came on standard input, or none after --start")
+            raise _nothing_read(decoder, options, rate)
         if options.duration is not None and total + 1 < (count or 0):
             raise options.beyond_the_end((first + total) / rate)
         if clipped:

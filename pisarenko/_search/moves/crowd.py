@@ -15,18 +15,20 @@ from .lines import spaced
 
 # In bins. The covariance is fitted to all pairs of samples, so a wider region would take long.
 WIDEST_CROWD = 32
+# It takes so many samples for each bin, so that the means of blocks hardly weaken its outer tones.
+SAMPLES_PER_BIN = 2.5
 # In bins: its roots that are nearer are one tone.
 CLOSEST_ROOTS = 0.3
 
 
 def crowd(scope: Scope, fit: Fit, gate: tuple[int, int]) -> Offers:
-    """The region is taken at two and a half samples for each of its bins."""
+    """Those whose powers are worth a tone's penalty, all in that gate."""
     onset, end = gate
     bins = scope.width * (end - onset)
     if bins > WIDEST_CROWD:
         return
     around = scope.baseband(fit).between(*gate)
-    block = len(around.values) / (2.5 * (bins + 2 * LOBE_BINS))
+    block = len(around.values) / (SAMPLES_PER_BIN * (bins + 2 * LOBE_BINS))
     around = around.in_blocks(max(int(block), 1))
     values, count = around.values, len(around.values)
     if count < 2 * LOBE_BINS:

@@ -35,7 +35,7 @@ def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Ar
 def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_free: bool) -> int:
     """The place at which a wave, at any height, matches best. `sums` are its running products.
 
-    Where it now has no edge, one that nearly lowers the score is worth a fit, which moves the rates.
+    Where it has no edge, one that nearly lowers the score is worth a fit, which moves the rates.
     """
     with_samples, with_itself = sums
     with np.errstate(over="ignore", invalid="ignore"):

@@ -45,7 +45,7 @@ def _nats(value: float, variance: float) -> float:
 
 
 def _plainest(tone: Tone, variance: float) -> Tone:
-    """As the simplest kind that has its sure rates. Wald's test is rough, so it errs towards a try."""
+    """As the simplest kind that has its sure rates. Wald's test is rough, so it has a margin."""
     sure = {"frequency"} | {
         name
         for name in tone.envelope.free

@@ -17,20 +17,21 @@ from ..admission import admits
 from ..gates import gate_of_sound, known_onsets, sounding
 from ..scope import Scope
 
-# A real tone's spline reaches at most this share of its frequency to either side.
+# A real tone's spline extends at most this share of its frequency to either side.
 WIDEST_WANDER = 0.3
 # A peak whose middle half is wider than this share of its frequency is noise: its Q is under 5.
 BROADEST = 0.2
+# A narrow subband has so many samples for each coefficient, or its truncation error would grow.
+SAMPLES_PER_KNOT = 5
 # A spline's coefficients are held to 0 by this share of the noise. Else those in a gap or at an
 # end, which the samples hardly show, would run wild.
 SPLINE_RIDGE = 0.3
 
 
 def _most_width(scope: Scope) -> float:
-    """The widest band that the subband has the samples for. With fewer than five for each
-    coefficient, the truncation error of a narrow one would grow at its ends."""
+    """The widest band that the subband has the samples for."""
     subband = scope.subband
-    return subband.reals / 2 / (2 if subband.is_whole else 5) / subband.record.length
+    return subband.reals / 2 / (2 if subband.is_whole else SAMPLES_PER_KNOT) / subband.record.length
 
 
 def _within_limits(scope: Scope, low: float, high: float) -> Band:
@@ -109,7 +110,7 @@ def _gate_for(scope: Scope, rigid: Fit) -> tuple[int, int]:
 
 
 def _band_for(scope: Scope) -> Band:
-    """That of the region, as far as a spline may reach."""
+    """That of the region, as far as a spline may extend."""
     frequency, _ = scope.quartiles
     low, high = _within_limits(scope, scope.low, scope.high)
     half = min(high - low, _most_width(scope)) / 2

@@ -6,7 +6,7 @@ from ..._checks import Array
 from ..._fit.banded import Bank, BankFit, fit_bank, steady_bank, with_tones
 from ..._fit.fit import TRIAL_STEPS
 from ..._model.record import Record
-from ..._model.thresholds import AUDIBLE, LOBE_BINS, MISFIT, NEGLIGIBLE, ROUGHNESS
+from ..._model.thresholds import AUDIBLE, LOBE_BINS, NEGLIGIBLE, ROUGHNESS
 from ..._model.waves import joined
 from ..moves.modes import CHANCE_NEPERS
 from .standing import standing_of
@@ -36,7 +36,7 @@ def _as_pairs(fit: BankFit, bank: Bank, noise: Array) -> tuple[Array, Bank]:
     shifts = np.linalg.pinv(columns[:, :-1, :2]) @ columns[:, 1:, :2]
     exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * count
     _, second, third, *_ = (sizes**2).T
-    is_pair = third < AUDIBLE * noise * count * hankel.shape[1] + MISFIT * NEGLIGIBLE * second
+    is_pair = third < AUDIBLE * noise * count * hankel.shape[1] + NEGLIGIBLE * second / AUDIBLE
     is_pair &= np.abs(exponents.real).max(axis=1) < CHANCE_NEPERS
     offsets = exponents.imag[is_pair] / (2 * np.pi)
     waves = np.exp(2j * np.pi * times[:, None] * offsets[:, None])
