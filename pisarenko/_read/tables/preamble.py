@@ -2,8 +2,7 @@
 
 import re
 
-from ..._results.natural import POWERS
-from ..._units import HERTZ, TIME_UNITS, seconds_in
+from ..._units import HERTZ, PREFIXES, TIME_UNITS, seconds_in
 
 RATE_KEY = r"sampl\w*[ _]?(?:rate|freq[a-z]*)|(?:scan|data|acquisition)[ _]?rate|abtastrate|\bfs"
 STEP_KEY = (
@@ -39,7 +38,7 @@ def _scale(unit: str, is_rate: bool) -> float | None:
     """The unit in Hz, or in seconds."""
     if is_rate:
         found = re.fullmatch(HERTZ, unit) or re.fullmatch("([kKMG])", unit)
-        return 10.0 ** POWERS[found[1]] if found else None
+        return 10.0 ** PREFIXES[found[1]] if found else None
     per_unit, name = TIME_UNITS.get(unit.lower(), (1.0, ""))
     return (seconds_in(name) or 0) / per_unit or None
 
