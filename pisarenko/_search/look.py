@@ -27,6 +27,7 @@ class Residual(NamedTuple):
     typical: float  # its power at most times
     is_falling: bool  # whether its energy has halved
     is_clearer: bool  # whether that has, or its typical power, so that more may show now
+    is_rising: bool  # whether its energy has doubled, so that a fit has gone wrong
 
     def summary(self) -> "Residual":
         """Without its rows."""
@@ -53,7 +54,8 @@ def subtracted(record: Record, findings: Findings, before: Residual | None) -> R
     is_plunging = before is None or energy < NEGLIGIBLE * before.energy
     spurs = seen.spur_height(_without_absent(rows, seen, record), may_fall_further=is_plunging)
     seen = replace(seen, spurs=spurs, strikes=findings.record.strikes)
-    return Residual(seen, rows, energy, typical, is_falling, is_clearer)
+    is_rising = before is not None and energy > ROUGHNESS * before.energy
+    return Residual(seen, rows, energy, typical, is_falling, is_clearer, is_rising)
 
 
 @dataclass(frozen=True, eq=False)

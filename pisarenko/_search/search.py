@@ -25,7 +25,8 @@ def _is_finished(findings: Findings, left: Residual) -> bool:
     old, new = findings.record, left.record
     is_same = (new.present, new.spurs) == (old.present, old.spurs)
     is_rough = not all(region.is_exact for region in findings.regions)
-    return findings.is_settled and not left.is_clearer and (is_same or is_rough)
+    is_level = not (left.is_clearer or left.is_rising)
+    return findings.is_settled and is_level and (is_same or is_rough)
 
 
 def _described_pass(findings: Findings, look: Look) -> Findings:

@@ -77,8 +77,11 @@ def _plain_to_see(description: Description) -> set[int]:
 
 
 def _is_undetermined(tone: Tone, *, is_complex: bool) -> bool:
-    """Whether its fit cannot tell its frequency to within its own bandwidth, or from the trend."""
-    if "frequency" not in tone.envelope.free or not tone.significant:
+    """Whether its fit cannot tell its frequency to within its own bandwidth, or from the trend.
+
+    The terms of a sum need no frequencies of their own, since only the sum is listed.
+    """
+    if "frequency" not in tone.envelope.free or not tone.significant or tone.row:
         return False
     most = min(2 * tone.half_bandwidth, math.inf if is_complex else tone.frequency / 3)
     # One that the fit had to hold still has no variance at all.
