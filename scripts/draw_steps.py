@@ -69,7 +69,7 @@ def draw_residual(ax, found):
     for frequency, level, shape in zip(found.frequencies, levels, found.shapes, strict=True):
         ax.annotate(shape, (frequency, level), (6, -3), textcoords="offset points", fontsize=8)
     ax.set(title="4. Subtract: only the blow's noise is left")
-    ax.legend(loc="center right")
+    ax.legend(loc="lower right")
 
 
 def main(path):

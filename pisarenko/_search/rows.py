@@ -12,6 +12,7 @@ import numpy as np
 from .._checks import Array
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
+from .._model.penalties import WEAK_EVIDENCE
 from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
@@ -131,6 +132,19 @@ def _moves_as_one(scope: Scope, fit: Fit, widest: float, *, is_exact: bool) -> b
     return modulation.is_vibrato and (not is_exact or _keeps_its_magnitude(scope, fit, sizes))
 
 
+def _is_ramp(scope: Scope, fit: Fit) -> bool:
+    """Whether two lasting tones are a linear fade, which is their limit as their gap closes.
+
+    The samples tell the square of that gap, so that is what must differ from 0.
+    """
+    if any(map(_has_died, fit.tones)) or not modulation_of(envelope_of(fit.tones).values).is_fade:
+        return False
+    one, other = fit.refitted(fit.tones, steps=0, with_errors=True).tones
+    error = sum(math.sqrt(abs(tone.variance_of("frequency"))) for tone in (one, other))
+    energy = ((one.frequency - other.frequency) / (2 * error + 1e-300)) ** 2
+    return not error or scope.in_nats(energy, fit) < WEAK_EVIDENCE
+
+
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     """Whether the sum of its tones is one tone's bursts, pulses, slow vibrato or fade."""
     tones, gaps = fit.tones, _gaps(fit.tones)
@@ -143,7 +157,9 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     if not scope.subband.is_steady and _pulsates(tones):
         return True
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
-    if widest > SLOW_MODULATION or (len(tones) == 2 and is_exact):
+    if len(tones) == 2 and is_exact:
+        return widest < 1 and _is_ramp(scope, fit)
+    if widest > SLOW_MODULATION:
         return False
     return _moves_as_one(scope, fit, widest, is_exact=is_exact)
 

@@ -166,6 +166,16 @@ def test_unsteady_partial_is_one_tone(name):
     assert not drift or found.drifts[0] == pytest.approx(drift, abs=4 * found.drift_errors[0])
 
 
+@pytest.mark.parametrize(("length", "noise"), [(1000, 1e-3), (4000, 0.03), (16000, 1e-3)])
+@pytest.mark.parametrize("start", [0, 0.3])
+def test_a_linear_fade_is_one_tone_and_no_pair_that_cancels(length, noise, start):
+    ramp = start + np.arange(length) / length
+    for seed in range(8):
+        found = analyze(ramp * cosine(0.055, length, phase=seed) + white(length, noise, seed))
+        close(found.amplitudes, [np.sqrt(np.mean(ramp**2))], rtol=0.01)
+        assert found.noise_variance < 1.2 * noise**2
+
+
 def test_no_cancelling_amplitudes():
     rng, time = np.random.default_rng(4), np.arange(800) / 800
     for _ in range(100):

@@ -7,7 +7,10 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fit.fit import STEPS, Fit
+from ..._fit.subband import Subband
+from ..._model.levels import quantile
 from ..._model.penalties import EDGE, WEAK_EVIDENCE
+from ..._model.thresholds import ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import add_tones
 from ..scope import Scope
@@ -47,37 +50,51 @@ def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_fre
     return int(nats.argmax())
 
 
-def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
-    """For tones that share a gate, with their rates as they are."""
-    subband, onset, end = scope.subband, group[0].onset, group[0].end
+def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
+    """A tone that comes out of a loud noise began with that noise, unless it dies away too fast to
+    have lasted so long. An onset at the end of the noise would only trim its misfit."""
+    if subband.noise_weights is None:
+        return onset
+    strike = max((each for each in subband.record.strikes if each <= onset), default=0)
+    weights = subband.noise_weights[subband.index_of(strike) : subband.index_of(onset) + 1]
+    is_hidden = ROUGHNESS * quantile(weights, 0.5) < 1
+    return strike if is_hidden and (onset - strike) * decay < 2 else onset
+
+
+def _products(subband: Subband, fit: Fit, group: Sequence[Tone]) -> Array:
+    """Two rows: the tones' wave, without their gate, times what they stand for and times itself."""
     samples = add_tones(group, subband.grid, fit.residual.copy())
     wave = add_tones(group, subband.grid, np.zeros(samples.shape), is_gated=False)
     with np.errstate(over="ignore", invalid="ignore"):
-        terms = np.array([(samples * wave).sum(axis=0), (wave * wave).sum(axis=0)])
-        terms *= subband.weights
+        return np.array([(samples * wave).sum(axis=0), (wave * wave).sum(axis=0)]) * subband.weights
+
+
+def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
+    """For tones that share a gate, with their rates as they are."""
+    subband, length = scope.subband, scope.subband.record.length
+    onset, end = group[0].onset, group[0].end
+    first, last = subband.index_of(onset), subband.index_of(end)
     others = (tone for tone in fit.tones if not any(tone is each for each in group))
-    length = subband.record.length
     known = scope.edges.union(edge for tone in others for edge in tone.edges(length))
     edges, penalties = _places(scope, known, group[0])
+    products = _products(subband, fit, group)
     # An edge is as broad as the subband, so all that is left in it counts as its noise.
     to_nats = subband.parts / 2 / max(scope.floor(fit).level, fit.energy / subband.present)
-    first, last = subband.index_of(onset), subband.index_of(end)
 
     sums = np.zeros((2, last + 1))
-    sums[:, :-1] = terms[:, :last][:, ::-1].cumsum(axis=1)[:, ::-1]
+    sums[:, :-1] = products[:, :last][:, ::-1].cumsum(axis=1)[:, ::-1]
     start = _best_cut(sums, penalties[: last + 1], first, to_nats, is_free=onset == 0)
     sums = np.zeros((2, subband.count - start + 1))
-    sums[:, 1:] = terms[:, start:].cumsum(axis=1)
+    sums[:, 1:] = products[:, start:].cumsum(axis=1)
     stop = start + _best_cut(sums, penalties[start:], last - start, to_nats, is_free=end == length)
+
     # An edge that has been placed within a sample of the subband stays, unless one there is known.
-    is_struck = edges[start] in subband.record.strikes
-    is_onset_kept = start == first and (edges[start] not in known or onset in scope.edges)
-    is_onset_kept &= not is_struck
-    is_end_kept = stop == last and (edges[stop] not in known or end in scope.edges)
-    return (
-        onset if is_onset_kept else edges[start].item(),
-        end if is_end_kept else edges[stop].item(),
-    )
+    is_onset_known = edges[start] in known and onset not in scope.edges
+    if start != first or is_onset_known or edges[start] in subband.record.strikes:
+        onset = edges[start].item()
+    if stop != last or (edges[stop] in known and end not in scope.edges):
+        end = edges[stop].item()
+    return _before_its_blow(subband, onset, max(tone.decay for tone in group)), end
 
 
 def move_edges(scope: Scope, fit: Fit) -> Offers:
