@@ -230,3 +230,11 @@ def test_a_wavering_tone_that_sounds_before_a_strike_keeps_its_onset(fade):
     struck = mode(0.1, 12000, 0.5, 8, 1600) + blow + white(12000, 0.002)
     found = analyze(struck + motor * np.exp(-fade * times / 12000))
     close(found.onsets, [1600, 0], atol=2)
+
+
+def test_a_close_pair_that_stops_shortly_before_the_end_is_two_tones():
+    rng, gate = np.random.default_rng(3), np.abs(np.arange(1024) - 512) < 410
+    for seed in range(24):
+        pair = rng.uniform(0.08, 0.25) + np.array([0, 0.8 / 1024])
+        samples = sum(cosine(f, 1024, phase=rng.uniform(-3, 3)) for f in pair) * gate
+        close(analyze(samples + white(1024, 0.01, seed)).frequencies, pair, atol=1e-5)

@@ -53,9 +53,10 @@ def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_fre
 def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
     """A tone that comes out of a loud noise began with that noise, unless it dies away too fast to
     have lasted so long. An onset at the end of the noise would only trim its misfit."""
-    if subband.noise_weights is None:
+    strikes = subband.record.strikes or {0}
+    if subband.noise_weights is None or onset < min(strikes):
         return onset
-    strike = max((each for each in subband.record.strikes if each <= onset), default=0)
+    strike = max(each for each in strikes if each <= onset)
     weights = subband.noise_weights[subband.index_of(strike) : subband.index_of(onset) + 1]
     is_hidden = ROUGHNESS * quantile(weights, 0.5) < 1
     return strike if is_hidden and (onset - strike) * decay < 2 else onset
