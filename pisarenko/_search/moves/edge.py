@@ -52,9 +52,12 @@ def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_fre
 
 def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
     """A tone that comes out of a loud noise began with that noise, unless it dies away too fast to
-    have lasted so long. An onset at the end of the noise would only trim its misfit."""
+    have lasted so long. An onset at the end of the noise would only trim its misfit.
+
+    Only the weights of a narrow subband say how loud the noise is at the tone's own frequency.
+    """
     strikes = subband.record.strikes or {0}
-    if subband.noise_weights is None or onset < min(strikes):
+    if subband.noise_weights is None or not subband.is_narrow or onset < min(strikes):
         return onset
     strike = max(each for each in strikes if each <= onset)
     weights = subband.noise_weights[subband.index_of(strike) : subband.index_of(onset) + 1]
