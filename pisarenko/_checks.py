@@ -73,6 +73,11 @@ def ordered_band(band: Band) -> Band:
     return float(band[0]), float(band[1])
 
 
+def band_up_to(top: float, *, is_complex: bool) -> Band:
+    """Complex samples have negative frequencies too."""
+    return -top if is_complex else 0.0, top
+
+
 def band_in_cycles(
     band: Band | None, rate: float, is_complex: bool, centre: float = 0.0
 ) -> Band | None:

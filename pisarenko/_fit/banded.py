@@ -64,7 +64,8 @@ class Bank(NamedTuple):
 
 
 def steady_bank(amplitudes: Array, frequencies: Array) -> Bank:
-    zeros, held = np.zeros(len(frequencies)), np.zeros(len(frequencies), bool)
+    zeros = np.zeros(len(frequencies))
+    held = np.zeros(len(frequencies), bool)
     return Bank(amplitudes.astype(complex), frequencies, zeros, zeros, held, held)
 
 
@@ -76,7 +77,9 @@ class BankFit(NamedTuple):
 
     def covariances(self) -> Array:
         """Of each tone's numbers, for noise of variance 1 in each part, among its neighbours."""
-        size, width, own = len(TIME_POWERS), 2 * NEIGHBOURS + 1, np.arange(len(self.blocks))
+        size = len(TIME_POWERS)
+        width = 2 * NEIGHBOURS + 1
+        own = np.arange(len(self.blocks))
         alone = np.zeros((NEIGHBOURS, width, size, size))
         alone[:, NEIGHBOURS] = np.eye(size)
         padded = np.concatenate([alone, self.blocks, alone])
@@ -94,7 +97,8 @@ class BankFit(NamedTuple):
 @compiled
 def _take_out(table: Array, amplitudes: Array, grid: Grid, rows: Array, moments: Array) -> None:
     """Subtract the tones and a real offset, and project the rest on each tone times 1, t, t²."""
-    is_complex, count = len(rows) == 2, rows.shape[1]
+    is_complex = len(rows) == 2
+    count = rows.shape[1]
     x, y = rows[0], rows[-1] if is_complex else np.zeros(count)
     # Each wave is computed twice, which is quicker than to keep them all out of the cache.
     u, v = np.empty(count), np.empty(count)
@@ -108,7 +112,9 @@ def _take_out(table: Array, amplitudes: Array, grid: Grid, rows: Array, moments:
         fill_carrier(table[tone], grid, 0, u, v)
         r0 = r1 = r2 = i0 = i1 = i2 = 0.0
         for i in range(count):
-            p, q, t = x[i] * u[i] + y[i] * v[i], y[i] * u[i] - x[i] * v[i], times[i]
+            p = x[i] * u[i] + y[i] * v[i]
+            q = y[i] * u[i] - x[i] * v[i]
+            t = times[i]
             r0, r1, r2 = r0 + p, r1 + p * t, r2 + p * t * t
             i0, i1, i2 = i0 + q, i1 + q * t, i2 + q * t * t
         moments[tone, 0] = complex(r0, i0)
@@ -117,19 +123,22 @@ def _take_out(table: Array, amplitudes: Array, grid: Grid, rows: Array, moments:
 
 
 def _residual_and_moments(bank: Bank, rows: Array) -> tuple[Array, Array]:
-    count, table = rows.shape[1], np.zeros(bank.size, ROW)
+    count = rows.shape[1]
+    table = np.zeros(bank.size, ROW)
     table["frequency"] = bank.frequencies / count
     table["decay"] = bank.decays / count
     table["drift"] = bank.drifts / count**2
     table["origin"] = count // 2
-    residual, moments = rows.copy(), np.empty((bank.size, 3), complex)
+    residual = rows.copy()
+    moments = np.empty((bank.size, 3), complex)
     _take_out(table, bank.amplitudes, Grid(0.0, 1.0, 0.0, float(count)), residual, moments)
     return residual, moments
 
 
 def _factors(bank: Bank) -> Array:
     """Of the derivatives; see TIME_POWERS. Those of the numbers that are held are 0."""
-    ones, amplitudes = np.ones(bank.size), bank.amplitudes
+    ones = np.ones(bank.size)
+    amplitudes = bank.amplitudes
     factors = ones, 1j * ones, 2j * np.pi * amplitudes, -amplitudes, 1j * np.pi * amplitudes
     return np.where(bank.is_free, np.transpose(factors), 0.0)
 
@@ -160,7 +169,8 @@ def _normal_blocks(bank: Bank, factors: Array, shape: tuple[int, ...]) -> Array:
         ones, sides = np.nonzero(exists & (np.abs(gaps) < SLOW_MODULATION))
         if not len(ones):
             continue
-        others, beats = beside[ones, sides], np.exp(2j * np.pi * gaps[ones, sides, None] * times)
+        others = beside[ones, sides]
+        beats = np.exp(2j * np.pi * gaps[ones, sides, None] * times)
         integrals = (envelopes[ones].conj() * waves[others] * beats) @ monomials
         products = factors[ones, :, None].conj() * their_factors[others, None]
         blocks[ones, sides] += (products * integrals[:, TIME_POWERS[:, None] + TIME_POWERS]).real

@@ -11,8 +11,8 @@ from .._checks import Array
 from .._lines.spectrum import Spectrum
 from .._model.baseband import Baseband
 from .._model.noise import NO_FILTER
-from .._model.table import table_of
-from .._model.tone import RATES, Tone, energy_of
+from .._model.table import rates_in, table_of
+from .._model.tone import Tone, energy_of
 from .._model.waves import add_tones, joined, wave_of
 from .least_squares import Settings, fit_tones
 from .subband import Subband
@@ -48,7 +48,8 @@ class Fit:
     @cached_property
     def filled(self) -> Spectrum:
         """That spectrum without the holes that splines have left in the noise."""
-        spectrum, filling = self.spectrum, self.subband.filling
+        spectrum = self.spectrum
+        filling = self.subband.filling
         return spectrum if filling is None else spectrum._replace(power=spectrum.power + filling)
 
     @cached_property
@@ -123,21 +124,12 @@ class Fit:
             filters,
             settings,
         )
-        fitted, at = [], terms
-        for tone, row, covariance in zip(tones, table.tolist(), covariances, strict=True):
+        fitted = []
+        at = terms
+        for tone, rates, covariance in zip(tones, rates_in(table), covariances, strict=True):
             own = coefficients[at : at + len(tone.coefficients)]
             at += len(own)
-            frequency, decay, drift, bell = row[: len(RATES)]
-            fitted.append(
-                tone._replace(
-                    frequency=frequency,
-                    decay=decay,
-                    drift=drift,
-                    bell=bell,
-                    coefficients=own,
-                    covariance=covariance,
-                )
-            )
+            fitted.append(tone._replace(**rates, coefficients=own, covariance=covariance))
         return Fit(subband, self.target, tuple(fitted), coefficients[:terms].real.copy(), residual)
 
 

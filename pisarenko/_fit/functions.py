@@ -54,8 +54,11 @@ def _append(
         functions[place] = before
         place -= 1
     new = functions[place]
-    new.start, new.stop = start, stop
-    new.tone, new.term, new.power = tone, term, power
+    new.start = start
+    new.stop = stop
+    new.tone = tone
+    new.term = term
+    new.power = power
 
 
 @compilable
@@ -109,7 +112,8 @@ def values_of(function: Function, store: Array) -> tuple[Array, Array]:
 
 @compilable
 def whitening_for(scales: Array, filters: Array) -> Whitening:
-    depths, depth = np.zeros(len(scales), np.int64), 0
+    depths = np.zeros(len(scales), np.int64)
+    depth = 0
     for i in range(len(scales)):
         depth = depth + 1 if scales[i] else 0
         depths[i] = depth
@@ -119,7 +123,8 @@ def whitening_for(scales: Array, filters: Array) -> Whitening:
 @compiled
 def whiten(x: Array, y: Array, start: int, whitening: Whitening) -> None:
     """In place, for the real and the imaginary part of a function that is 0 before `start`."""
-    scales, filters = whitening.scales[start:], whitening.filters
+    scales = whitening.scales[start:]
+    filters = whitening.filters
     for i in range(len(x)):
         x[i] *= scales[i]
         y[i] *= scales[i]
@@ -160,7 +165,8 @@ def fill_function(
     row = table[function.tone]
     real, imaginary = waves[function.tone, 0, start:], waves[function.tone, 1, start:]
     if row.terms == 1:
-        first, power = grid.first - row.origin, function.power
+        first = grid.first - row.origin
+        power = function.power
         for i in range(len(x)):
             tau = first + position(grid.times, start + i) * grid.step
             size = 1.0 if power == 0 else tau if power == 1 else tau * tau
@@ -171,7 +177,8 @@ def fill_function(
     at_zero, per_sample = knot_scale(row, grid)
     for i in range(len(x)):
         place = min(max(at_zero + per_sample * position(grid.times, start + i), 0.0), last + 1)
-        interval, size = min(int(place), last), 0.0
+        interval = min(int(place), last)
+        size = 0.0
         if 0 <= term - interval <= degree:
             for k in range(DEGREE, -1, -1):
                 size = size * (place - interval) + POLYNOMIALS[degree, term - interval, k]

@@ -74,7 +74,8 @@ def _fill_functions(work: Work, equations: Equations, begin: int, done: int) -> 
         if function.tone < 0:
             factors[2 * f] = 1.0
             continue
-        row, amplitude = work.table[function.tone], work.amplitudes[function.tone]
+        row = work.table[function.tone]
+        amplitude = work.amplitudes[function.tone]
         if work.is_evenly_weighted:
             equations.ratios[f] = ratio_of(row, work.grid)
         if function.power == 0:
@@ -99,7 +100,8 @@ def _solved(
     _fill_functions(work, equations, begin, done)
     fill_rows(equations, begin, done)
     for i in range(2 * begin, 2 * done):
-        function, diagonal = equations.functions[i // 2], equations.rows[i] + i
+        function = equations.functions[i // 2]
+        diagonal = equations.rows[i] + i
         tone = function.tone
         if function.power:
             equations.lower[diagonal] *= 1 + stiffness
@@ -133,7 +135,8 @@ def _step(work: Work, equations: Equations, linear: int, share: float, settings:
     """Move the rates by that share of the solution, once each is cut to the longest step."""
     solution, norms = equations.solution, equations.norms
     for f in range(linear, len(equations.functions)):
-        function, i = equations.functions[f], 2 * f
+        function = equations.functions[f]
+        i = 2 * f
         row = work.table[function.tone]
         energy = work.energies[function.tone] * abs(work.amplitudes[function.tone]) ** 2
         change = solution[i] ** 2 * norms[i] + solution[i + 1] ** 2 * norms[i + 1]
@@ -172,8 +175,11 @@ def _descend(
     """Step until the rates have converged. The equations are then solved for those rates."""
     total = len(equations.functions)
     spare = max(np.count_nonzero(work.whitening.depths) - total / len(white), 1)
-    left, kept = np.empty(white.shape), work.table.copy()
-    best, share, damping = math.inf, 1.0, 0.0
+    left = np.empty(white.shape)
+    kept = work.table.copy()
+    best = math.inf
+    share = 1.0
+    damping = 0.0
     steps = crawling = 0
     while True:
         fill_waves(work.table, work.grid, work.waves)

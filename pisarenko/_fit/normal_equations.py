@@ -41,8 +41,11 @@ class Equations(NamedTuple):
 @compilable
 def equations_for(functions: Array, parts: int, margin: int) -> Equations:
     """Empty ones, with room for every product of two functions that overlap."""
-    total, entries, samples = 2 * len(functions), 0, 0
-    firsts, rows = np.zeros(total, np.int64), np.zeros(total, np.int64)
+    total = 2 * len(functions)
+    entries = 0
+    samples = 0
+    firsts = np.zeros(total, np.int64)
+    rows = np.zeros(total, np.int64)
     first = 0
     for f in range(len(functions)):
         samples += functions[f].stop - functions[f].start
@@ -53,7 +56,8 @@ def equations_for(functions: Array, parts: int, margin: int) -> Equations:
         while first < f and functions[first].stop <= functions[f].start:
             first += 1
         for i in range(2 * f, 2 * f + 2):  # both rows have room for the block on the diagonal
-            firsts[i], rows[i] = 2 * first, entries - 2 * first
+            firsts[i] = 2 * first
+            rows[i] = entries - 2 * first
             entries += 2 * (f + 1 - first)
     return Equations(
         functions=functions,
@@ -124,7 +128,8 @@ def _from_ends(
     start, stop = span
     first, second, third = term(start), term(start + 1), term(start + 2)
     last, before, earlier = term(stop - 1), term(stop - 2), term(stop - 3)
-    total, factor = 0j, 1 + 0j
+    total = 0j
+    factor = 1 + 0j
     for _ in range(one.power + other.power + 1):
         factor /= 1 - ratio
         total += factor * (first - ratio * last)

@@ -18,21 +18,21 @@ Waves = Callable[[Grid, int], Array]  # one or more complex waves in so many sam
 def _blocks(record: Record, residual: Array, waves: Waves) -> Iterator[tuple[Array, Array]]:
     """Each block of the residual's rows, and the waves there, which are 0 at missing samples."""
     for start in range(0, record.count, BLOCK_SAMPLES):
-        rows, grid = (
-            residual[:, start : start + BLOCK_SAMPLES],
-            record.grid.part(start, start + BLOCK_SAMPLES),
-        )
+        rows = residual[:, start : start + BLOCK_SAMPLES]
+        grid = record.grid.part(start, start + BLOCK_SAMPLES)
         values = np.atleast_2d(waves(grid, rows.shape[1]))
         values[:, np.isnan(record.rows[0, start : start + BLOCK_SAMPLES])] = 0
         yield rows, values
 
 
 def _coefficients(record: Record, residual: Array, waves: Waves, count: int) -> Array:
-    normal, right = np.zeros((2 * count,) * 2), np.zeros(2 * count)
+    normal = np.zeros((2 * count,) * 2)
+    right = np.zeros(2 * count)
     for rows, values in _blocks(record, residual, waves):
         values = np.concatenate([values, 1j * values])
         for row, columns in zip(rows, (values.real.copy(), values.imag.copy()), strict=False):
-            normal, right = normal + columns @ columns.T, right + columns @ row
+            normal += columns @ columns.T
+            right += columns @ row
     solution = np.linalg.lstsq(normal, right, rcond=1e-12)[0].reshape(2, -1)
     return solution[0] + 1j * solution[1]
 

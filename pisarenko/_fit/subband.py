@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import MAX_TONES, Array, Band
+from .._checks import MAX_TONES, Array, Band, band_up_to
 from .._lines.spectrum import Spectrum, periodogram
 from .._model.baseband import Baseband
 from .._model.envelopes.steady import steady_tone
@@ -134,7 +134,7 @@ class Subband:
         if self.is_whole:
             return None
         if self.parts == 1 or self.record.is_complex:
-            return -FLAT * (self.parts - 1), FLAT
+            return band_up_to(FLAT, is_complex=self.parts == 2)
         # Past 0 and half the rate lie the mirror images of real tones.
         carrier, step = self.grid.carrier, self.grid.step
         return max(-FLAT, -carrier * step), min(FLAT, (0.5 - carrier) * step)
@@ -156,7 +156,8 @@ class Subband:
         unit = unit._replace(origin=0, coefficients=np.ones(1, complex))
         shift = wave_of([unit], self.grid._replace(carrier=0.0), self.count)
         lowered = values * shift * (self.weights > 0)
-        step, is_real = self.grid.step, not record.is_complex
+        step = self.grid.step
+        is_real = not record.is_complex
         return Baseband(self.times, step, lowered, self.weights, record.length, is_real)
 
     def spectrum_of(self, whitened: Array) -> Spectrum:
@@ -178,7 +179,8 @@ class Subband:
 
     def interval(self, low: float, high: float) -> Band:
         """An interval of the record's frequencies in its own spectrum."""
-        middle, half = self.cycles((low + high) / 2), (high - low) / 2 * self.grid.step
+        middle = self.cycles((low + high) / 2)
+        half = (high - low) / 2 * self.grid.step
         if self.parts == 1:
             return max(middle - half, 0.0), min(middle + half, 0.5)
         return middle - half, middle + half

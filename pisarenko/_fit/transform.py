@@ -35,7 +35,8 @@ def _offsets_and_taper(width: int, is_real: bool) -> tuple[Array, Array]:
 @lru_cache(maxsize=16)
 def _delays(width: int, is_real: bool, share: float) -> Array:
     """What moves the first sample to that share of the transform's length."""
-    return np.exp(2j * np.pi * share * _offsets_and_taper(width, is_real)[0])
+    offsets, _ = _offsets_and_taper(width, is_real)
+    return np.exp(2j * np.pi * share * offsets)
 
 
 class Transform:
@@ -98,7 +99,8 @@ class Transform:
         absent = absent + (bounds - whole) * (np.searchsorted(record.absent, whole + 1) - absent)
         shares = np.diff(bounds - absent) / step
         grid = Grid((step - 1) / 2, step, carrier, float(record.length))
-        return Subband(record, grid, 2 - is_real, shares * (shares > LEAST_PRESENT * shares.max()))
+        weights = np.where(shares > LEAST_PRESENT * shares.max(), shares, 0.0)
+        return Subband(record, grid, 1 if is_real else 2, weights)
 
     def _layout(self, subband: Subband) -> tuple[Array, Array, Array]:
         """The indices of its points, the factors that make them its own, and its taper."""
@@ -123,7 +125,8 @@ class Transform:
     def put_back(self, subband: Subband, change: Array) -> None:
         """Add a change of the residual in a subband, so that those which overlap it see it."""
         indices, factors, taper = self._layout(subband)
-        width, values = round(self.size / subband.grid.step), joined(change * subband.weights)
+        width = round(self.size / subband.grid.step)
+        values = joined(change * subband.weights)
         forward, _ = transforms(values)
         points = forward(values, width) * taper / factors
         if indices.min() >= 0 and indices.max() < len(self._points):

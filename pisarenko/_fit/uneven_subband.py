@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Array, Band
+from .._checks import Array, Band, band_up_to
 from .._kernels import LARGEST_FIT
 from .._lines.spectrum import Spectrum
 from .._model.baseband import Baseband
@@ -33,7 +33,7 @@ class UnevenSubband(Subband):
 
     @property
     def limits(self) -> Band:
-        return -0.5 * self.record.is_complex, 0.5
+        return band_up_to(0.5, is_complex=self.record.is_complex)
 
     def index_of(self, edge: float) -> int:
         return int(np.searchsorted(self.times, edge - 0.5)) if edge < self.bins else self.count

@@ -61,7 +61,8 @@ def _misfit(column: Array, lines: Decomposition) -> float:
 
 def _best_lines(column: Array, vector: Array, noise: float, scale: float) -> Attempt:
     """From ever finer grids while a cluster of roots may be hiding."""
-    attempts, oversampling = [], 8
+    attempts = []
+    oversampling = 8
     while True:
         frequencies, powers, _ = lines_of(column, vector, noise, oversampling)
         least = DIAGONAL_LOADING * scale / max(len(powers), 100)  # weaker lines are rounding
@@ -75,7 +76,8 @@ def _best_lines(column: Array, vector: Array, noise: float, scale: float) -> Att
 
 def _seems_repeated(column: Array, lines: Decomposition) -> bool:
     """A repeated λ₁ shows as a lack of lines, or as some with next to no power."""
-    roots, powers = len(lines.powers) * (1 if np.iscomplexobj(column) else 2), np.sort(lines.powers)
+    roots = len(lines.powers) * (1 if np.iscomplexobj(column) else 2)
+    powers = np.sort(lines.powers)
     return roots < len(column) - 1 or bool((GOOD_MISFIT * powers[1:] > powers[:-1]).any())
 
 
@@ -150,7 +152,7 @@ def decompose(autocovariance: ArrayLike, rate: float = 1.0) -> Decomposition:
     column = np.asarray(autocovariance)
     if column.size > MAX_ORDER:
         raise InputError(f"{column.size:,} lags are more than the limit of {MAX_ORDER:,}")
-    frequencies, powers, noise = decompose_with_eigenpair(column)[0]
+    (frequencies, powers, noise), _ = decompose_with_eigenpair(column)
     if np.iscomplexobj(column) and not column[1:].imag.any():  # each line has its mirror image
         paired = (frequencies > 0) & (frequencies < 0.5)
         powers = np.where(paired, powers / 2, powers)

@@ -17,7 +17,8 @@ ITERATIONS = 20
 
 def fitted_spectrum(values: Array, variance: float) -> Spectrum:
     """Of complex values in white noise of that variance. Its points sum to the tones' power."""
-    count, size = len(values), POINTS_PER_BIN * len(values)
+    count = len(values)
+    size = POINTS_PER_BIN * len(values)
     lags = np.subtract.outer(np.arange(count), np.arange(count)) % size
     power = np.abs(np.fft.fft(values, size)) ** 2 / (count * size)
     noise = variance * np.eye(count)

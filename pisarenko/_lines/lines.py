@@ -16,7 +16,7 @@ from .spectrum import Spectrum, band_autocovariance
 class Lines(NamedTuple):
     eigenpair: toeplitz.Eigenpair
     decomposition: Decomposition
-    # The frequency f of the record that a root at f′ stands for: f = axis[0] + axis[1]·f′.
+    # An origin and a stretch. A root at f′ stands for the frequency origin + stretch·f′.
     axis: tuple[float, float] = (0.0, 1.0)
 
 
@@ -41,7 +41,8 @@ def lines_in(spectrum: Spectrum, band: Band | None, order: int) -> Lines:
     frequencies, powers, noise = lines_of(column, pair.vector, pair.value)
     if spectrum.is_complex:
         if pair.vector.dtype.kind == "f":  # a symmetric spectrum: each line is two
-            frequencies, powers = np.r_[frequencies, -frequencies], np.r_[powers, powers] / 2
+            frequencies = np.r_[frequencies, -frequencies]
+            powers = np.r_[powers, powers] / 2
         frequencies = wrapped(origin + stretch * (frequencies % 1))
         ascending = frequencies.argsort()
         return Lines(

@@ -42,7 +42,8 @@ def _evaluate(table: Array, x: float) -> tuple[float, float]:
 
 @compilable
 def _polish(table: Array, low: float, high: float) -> float:
-    at_low, at_high = _evaluate(table, low)[0], _evaluate(table, high)[0]
+    at_low, _ = _evaluate(table, low)
+    at_high, _ = _evaluate(table, high)
     x = min(max(low + (high - low) * at_low / (at_low - at_high), low), high)
     for _ in range(60):
         value, slope = _evaluate(table, x)
@@ -61,7 +62,8 @@ def _polish(table: Array, low: float, high: float) -> float:
 @compiled
 def _scan(g: Array, h: Array, intervals: int, found: Array) -> int:
     """Fill `found` with the roots' positions and residues, in grid steps; return how many."""
-    table, other = np.empty((2, 2 * HALF_STENCIL)), np.empty((2, 2 * HALF_STENCIL))
+    table = np.empty((2, 2 * HALF_STENCIL))
+    other = np.empty((2, 2 * HALF_STENCIL))
     count = 0
     for interval in range(intervals + 1):
         before, here, after = (
@@ -94,7 +96,9 @@ def _scan(g: Array, h: Array, intervals: int, found: Array) -> int:
         for x in (first, second):
             if x == x and count < found.shape[1]:
                 found[0, count] = interval + x
-                found[1, count] = _evaluate(other, x)[0] / _evaluate(table, x)[1]
+                numerator, _ = _evaluate(other, x)
+                _, slope = _evaluate(table, x)
+                found[1, count] = numerator / slope
                 count += 1
     return count
 
@@ -141,7 +145,8 @@ def roots_and_powers(column: Array, vector: Array, oversampling: int) -> tuple[A
     powers = found[1, :count] * (2 * np.pi / size * column[0].real)
     if is_real:
         inside = (frequencies >= 0) & (frequencies <= 0.5)
-        frequencies, powers = frequencies[inside], powers[inside]
+        frequencies = frequencies[inside]
+        powers = powers[inside]
         return frequencies, np.where((frequencies > 0) & (frequencies < 0.5), 2 * powers, powers)
     frequencies -= frequencies > 0.5
     ascending = frequencies.argsort()

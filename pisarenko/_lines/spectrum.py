@@ -62,12 +62,14 @@ def in_pieces(values: Array, size: int, *, as_power: bool = False) -> Array:
 
     `size` is a multiple of PIECES. Real values give the first half only.
     """
-    is_complex, width = values.dtype.kind == "c", size // PIECES
+    is_complex = values.dtype.kind == "c"
+    width = size // PIECES
     rows = len(values) // width
     body, tail = values[: rows * width].reshape(rows, width), values[rows * width :]
     kind = np.float32 if as_power else np.complex64
     points = np.empty((width if is_complex else width // 2 + 1, PIECES), kind)
-    step, twiddle = np.exp(-2j * np.pi / size * np.arange(width)), np.ones(width, complex)
+    step = np.exp(-2j * np.pi / size * np.arange(width))
+    twiddle = np.ones(width, complex)
     for piece in range(PIECES if is_complex else PIECES // 2 + 1):
         turns = np.exp(-2j * np.pi * piece / PIECES * np.arange(rows + 1))
         parts = np.array([turns[:-1].real, turns[:-1].imag], body.real.dtype) @ body
@@ -116,7 +118,8 @@ def band_autocovariance(spectrum: Spectrum, band: Band | None, lags: int) -> tup
     Also returns the frequency to which 0 maps and the stretch: f = origin + stretch·f′.
     For the whole of a short record this is the biased autocovariance, exactly.
     """
-    first, power = 0, spectrum.power
+    first = 0
+    power = spectrum.power
     if band is not None:
         first = int(np.floor(band[0] * spectrum.size))
         last = min(int(np.ceil(band[1] * spectrum.size)) + 1, first + spectrum.size)
@@ -127,7 +130,8 @@ def band_autocovariance(spectrum: Spectrum, band: Band | None, lags: int) -> tup
     if band is not None or pool > 1:  # fill up to a quick length, at a level that draws no lines
         quick = 2 * fast_length(size // 2 + 1)
         extra = (quick - size) // (1 if spectrum.is_complex else 2)
-        power, size = np.pad(power, (0, extra), constant_values=np.median(power)), quick
+        power = np.pad(power, (0, extra), constant_values=np.median(power))
+        size = quick
     column = (np.fft.ifft if spectrum.is_complex else np.fft.irfft)(power, size)
     column = column[: max(2, min(lags, size // 2))] * (size / spectrum.size)
     column[0] = column[0].real

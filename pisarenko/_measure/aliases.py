@@ -10,11 +10,10 @@ from .._search.moves.alias import MOST_ALIASES, alias_distances, at_aliases
 def aliases_in(findings: Findings) -> list[Alias]:
     """Those of the strongest tones that score within a penalty, or explain nearly as much."""
     record = findings.record
-    whole, distances = (
-        findings.as_whole(record.residual_of(findings.model)),
-        alias_distances(record),
-    )
-    energies, aliases = whole.as_fit.energies, []
+    whole = findings.as_whole(record.residual_of(findings.model))
+    distances = alias_distances(record)
+    energies = whole.as_fit.energies
+    aliases = []
     for index in (-energies).argsort()[:MOST_ALIASES].tolist():
         tone = whole.tones[index]
         offers = [

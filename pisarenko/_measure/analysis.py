@@ -58,10 +58,12 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
         residual -= mean
         residual[:, record.absent] = 0.0
         trend = np.r_[trend[0] + mean, trend[1:]]
-    partials, energy = listed(findings), float(np.vdot(residual, residual))
+    partials = listed(findings)
+    energy = float(np.vdot(residual, residual))
     variance = energy / record.spare_after(findings.model)
     tonal = sum(tone.amplitude**2 for tone in partials) * len(residual) / 2
-    share, humps = variance / (variance + tonal + record.resolution**2), []
+    share = variance / (variance + tonal + record.resolution**2)
+    humps = []
     if share > NOTABLE_SHARE and record.length < 2 * record.count:
         humps = humps_in(record.periodogram(joined(residual)), share)
         humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
@@ -86,7 +88,8 @@ def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings,
         more = filled_up(findings, tones - len(partials))
         if not len(findings.tones) < len(more.tones) <= len(found.model.tones) + 2 * tones:
             break
-        findings, partials = more, listed(more)
+        findings = more
+        partials = listed(more)
     return findings, partials[:tones]
 
 
@@ -206,7 +209,9 @@ def analyze(
     findings, residual = search(record, cycles, order_given or HIGHEST_ROOT_ORDER)
     found = _found(record, findings, residual)
     found = found._replace(aliases=aliases_in(findings) if sampling.is_uneven else ())
-    partials, trend, noise = found.partials, found.model.trend, found.variance
+    partials = found.partials
+    trend = found.model.trend
+    noise = found.variance
     if tones is not None:
         findings, partials = _with_count(findings, found, tones)
         trend = trend if len(found.partials) >= tones else findings.trend

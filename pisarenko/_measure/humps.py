@@ -37,7 +37,8 @@ def _bands_that_stand_out(totals: Array, half: int, lowest: float) -> Iterator[t
     def power_at(offset: int) -> Array:
         return totals[count + middles + offset + half] - totals[count + middles + offset - half]
 
-    inside, sides = power_at(0), np.maximum(power_at(-3 * half), power_at(3 * half))
+    inside = power_at(0)
+    sides = np.maximum(power_at(-3 * half), power_at(3 * half))
     is_peak = (inside > OVER_SIDES * sides) & (inside > NOTABLE_SHARE) & (middles >= lowest)
     for index in np.flatnonzero(is_peak)[np.argsort(-inside[is_peak])]:
         yield int(middles[index]), float(inside[index])
@@ -49,16 +50,19 @@ def humps_in(spectrum: Spectrum, share: float) -> list[Hump]:
     A peak within one lobe would have been a tone, so there it is chance.
     """
     frequencies, power = _pooled(spectrum, share)
-    count, spacing = len(power), float(frequencies[1] - frequencies[0])
+    count = len(power)
+    spacing = float(frequencies[1] - frequencies[0])
     around = np.tile(power, 3) if spectrum.is_complex else np.r_[power[::-1], power, power[::-1]]
-    totals, widest = np.r_[0, around.cumsum()], count // 8
+    totals = np.r_[0, around.cumsum()]
+    widest = count // 8
     humps: list[Hump] = []
     half = max(1, round((LOBE_BINS + 0.5) / spectrum.length / spacing))
     while half < widest:
         # A real peak must leave room for most of its lower side, or else it may be a rumble.
         lowest = 0 if spectrum.is_complex else 3.5 * half
         for middle, inside in _bands_that_stand_out(totals, half, lowest):
-            offsets, width = np.arange(-half, half), 2 * half * spacing
+            offsets = np.arange(-half, half)
+            width = 2 * half * spacing
             offset = np.average(offsets, weights=around[count + middle + offsets])
             frequency = float(frequencies[middle] + offset * spacing)
             frequency -= round(frequency) if spectrum.is_complex else 0

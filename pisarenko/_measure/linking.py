@@ -23,7 +23,8 @@ class _Track(NamedTuple):
 class Linker:
     def __init__(self, resolution: float, stride: float) -> None:
         """`resolution` is a window's bin, and `stride` the hop over the window."""
-        self._resolution, self._stride = resolution, stride
+        self._resolution = resolution
+        self._stride = stride
         self._tracks: dict[int, _Track] = {}
         self._window = self._issued = 0
 
@@ -31,9 +32,11 @@ class Linker:
         self, frequencies: Array, errors: Array, drifts: Array
     ) -> Iterator[tuple[float, int, int]]:
         """The distance, the track and the tone of each pair that may be linked."""
-        numbers, table = list(self._tracks), np.array([*self._tracks.values()]).reshape(-1, 5)
+        numbers = list(self._tracks)
+        table = np.array([*self._tracks.values()]).reshape(-1, 5)
         last, error, slope, drift, seen = table.T[:, :, None]
-        elapsed, moves = self._window - seen, frequencies - last
+        elapsed = self._window - seen
+        moves = frequencies - last
         expected = (0.0, slope * elapsed, (drift + drifts) / 2 * elapsed)
         distances = np.min([np.abs(moves - move) for move in expected], axis=0)
         wander = LARGEST_MOVE * np.abs(frequencies) * min(1, 2 * self._stride)
@@ -51,7 +54,8 @@ class Linker:
         """
         self._window += 1
         tones = list(zip(frequencies.tolist(), errors.tolist(), drifts.tolist(), strict=True))
-        ids, continued = np.zeros(len(tones), int), set()
+        ids = np.zeros(len(tones), int)
+        continued = set()
         for _, number, index in sorted(self._matches(frequencies, errors, drifts)):
             if not ids[index] and number not in continued:
                 ids[index] = number

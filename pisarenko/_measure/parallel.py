@@ -51,7 +51,9 @@ def _mend(
     """A worker that has died was busy with its oldest task. Its others are given out again."""
     for task in tasks:
         if task.worker and task.is_lost:
-            worker, task.worker, task.future = task.worker, None, _finished(if_killed(task.item))
+            worker = task.worker
+            task.worker = None
+            task.future = _finished(if_killed(task.item))
             worker.restart()
             for other in tasks:
                 if other.worker is worker and (other.is_lost or not other.future.done()):
@@ -78,7 +80,8 @@ def map_on_cores(
     """
     waiting: deque[_Task] = deque()
     workers: list[Worker] = []
-    busy, began = 0.0, time.perf_counter()
+    busy = 0.0
+    began = time.perf_counter()
 
     def next_result() -> Result:
         while waiting[0].future.exception() and waiting[0].worker and waiting[0].is_lost:

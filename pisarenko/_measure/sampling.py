@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_SAMPLES, Array, Band, band_in_cycles, checked_samples, ordered_band
+from .._checks import (
+    MAX_SAMPLES,
+    Array,
+    Band,
+    band_in_cycles,
+    band_up_to,
+    checked_samples,
+    ordered_band,
+)
 from .._errors import InputError
 from .._kernels import BLOCK_SAMPLES, LARGEST_EXPONENT
 from .._model.record import Record, record_from
@@ -61,11 +69,12 @@ def _elapsed(times: Any, count: int) -> tuple[Array, float]:
         unit, _ = np.datetime_data(array.dtype)
         if unit in ("Y", "M"):
             array = array.astype(f"{array.dtype.kind}8[s]")
-        since, slack = (array - array.min()) / np.timedelta64(1, "s"), 0.0
+        since = (array - array.min()) / np.timedelta64(1, "s")
+        slack = 0.0
     else:
         wide = array.astype(np.int64 if array.dtype.kind != "f" else np.result_type(array, float))
         since = (wide - wide.min()).astype(float)
-        slack = 2 * float(np.spacing(np.abs(array).max())) * (array.dtype.kind == "f")
+        slack = 2 * float(np.spacing(np.abs(array).max())) if array.dtype.kind == "f" else 0.0
     if not since.any():
         raise InputError("all the times are equal; give each sample its own time")
     if not 0 < since.max() < math.inf or abs(math.log(since.max())) > LARGEST_EXPONENT / 2:
@@ -110,8 +119,9 @@ def _on_grid(since: Array, tolerance: float | None) -> tuple[float, Array] | Non
 
 def _even(samples: Array, rate: float, band: Band | None, places: Array | None = None) -> Sampling:
     if places is not None:
-        samples, given = np.full(places.max() + 1, np.nan, samples.dtype), samples
-        samples[places] = given
+        full = np.full(places.max() + 1, np.nan, samples.dtype)
+        full[places] = samples
+        samples = full
     record = record_from(samples)
     return Sampling(record, rate, rate, band_in_cycles(band, rate, record.is_complex), places)
 
@@ -121,14 +131,16 @@ def _default_top(times: Array) -> float:
 
     Their gaps vary by over half their mean. Their band ends before any nearly perfect alias.
     """
-    gaps, span = np.diff(times), float(times[-1])
+    gaps = np.diff(times)
+    span = float(times[-1])
     gaps = gaps[gaps > 0]
     affordable = max(DEFAULT_TICKS, 2 * len(times)) / span / 2 / SPARE_TICKS
     usual = max(0.5 / float(gaps.mean()), min(0.5 / float(np.median(gaps)), affordable))
     wide = min(IRREGULAR_BAND * 0.5 / float(gaps.mean()), BLOCK_SAMPLES / span / 2 / SPARE_TICKS)
     if wide <= usual or gaps.std() < gaps.mean() / 2:
         return usual
-    ticks, ones = math.ceil(2 * wide * span), np.ones(len(times))
+    ticks = math.ceil(2 * wide * span)
+    ones = np.ones(len(times))
     window = at_times(record_from(ones), times * 2 * wide, ticks, (0.0, 0.5), ones).window
     shifts = np.linspace(0, 2 * wide, len(window))
     return max(
@@ -137,21 +149,24 @@ def _default_top(times: Array) -> float:
 
 
 def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None) -> Sampling:
-    order, is_complex = since.argsort(kind="stable"), samples.dtype.kind == "c"
-    times, rate = since[order], (len(since) - 1) / float(since.max())
-    duration, top = times[-1] + 1 / rate, _default_top(times)
-    listed = searched = (-top * is_complex, top) if band is None else ordered_band(band)
+    order = since.argsort(kind="stable")
+    is_complex = samples.dtype.kind == "c"
+    times = since[order]
+    rate = (len(since) - 1) / float(since.max())
+    duration = times[-1] + 1 / rate
+    top = _default_top(times)
+    listed = searched = (
+        band_up_to(top, is_complex=is_complex) if band is None else ordered_band(band)
+    )
     if listed[0] < 0 and not is_complex:
         raise InputError(
             f"the band starts at {listed[0]:g}; for real samples start it at 0 or above"
         )
     # Tones outside a band are fitted too, as far as the mean rate leaves them clear of aliases.
     if max(np.abs(listed)) <= rate / 2:
-        searched = -rate / 2 * is_complex, rate / 2
-    ticks, most = (
-        2 * SPARE_TICKS * max(np.abs(searched)) * duration,
-        MOST_TICKS + 2 * SPARE_TICKS * len(times),
-    )
+        searched = band_up_to(rate / 2, is_complex=is_complex)
+    ticks = 2 * SPARE_TICKS * max(np.abs(searched)) * duration
+    most = MOST_TICKS + 2 * SPARE_TICKS * len(times)
     if ticks > min(most, MAX_SAMPLES):
         raise InputError(
             f"a band up to {max(np.abs(searched)):g} over a span of {times[-1]:g} needs more "
@@ -166,13 +181,14 @@ def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None
     return Sampling(record, rate, tick_rate, shown, order.argsort(), True)
 
 
-def _indexed(samples: Any) -> tuple[Array, float] | None:
+def _indexed(samples: Any) -> Array | None:
     """The times of a pandas Series that has dates or durations for its index."""
     index = getattr(samples, "index", None)
     index = index.to_timestamp() if hasattr(index, "to_timestamp") else index  # type: ignore[union-attr]
     if getattr(getattr(index, "dtype", None), "kind", "") not in ("m", "M") or len(samples) <= 2:
         return None
-    return _elapsed(index, len(samples))
+    since, _ = _elapsed(index, len(samples))
+    return since
 
 
 def sampling_of(
@@ -183,25 +199,27 @@ def sampling_of(
     band: Band | None,
 ) -> Sampling:
     samples = checked_samples(given)
-    trust, places = _trust(sigma, samples), None
+    trust = _trust(sigma, samples)
+    places = None
     if times is not None:
         since, slack = _elapsed(times, len(samples))
         if not (grid := _on_grid(since, slack)):
             return _uneven(samples, since, trust, band)
-        rate, places = float(f"{1 / grid[0]:.15g}"), grid[1]
-    elif indexed := _indexed(given):
-        if not (grid := _on_grid(indexed[0], None)):  # the rate is then the mean rate
-            return _uneven(
-                samples, indexed[0] * ((len(samples) - 1) / indexed[0].max() / rate), trust, band
-            )
-        places = grid[1]
+        step, places = grid
+        rate = float(f"{1 / step:.15g}")
+    elif (index := _indexed(given)) is not None:
+        if not (grid := _on_grid(index, None)):  # the rate is then the mean rate
+            return _uneven(samples, index * ((len(samples) - 1) / index.max() / rate), trust, band)
+        _, places = grid
     even = _even(samples, rate, band, places)
     if trust is None:
         return even
     # The weights go with a record of times, in which the missing samples keep their places.
     places = np.arange(len(samples)) if places is None else places
-    full, weights = np.full(even.record.count, np.nan, samples.dtype), np.zeros(even.record.count)
-    full[places], weights[places] = samples, trust
-    whole = (-rate / 2 * even.record.is_complex, rate / 2)
+    full = np.full(even.record.count, np.nan, samples.dtype)
+    weights = np.zeros(even.record.count)
+    full[places] = samples
+    weights[places] = trust
+    whole = band_up_to(rate / 2, is_complex=even.record.is_complex)
     weighted = _uneven(full, np.arange(len(full)) / rate, weights, band or whole)
     return weighted._replace(rate=rate, places=places, is_uneven=False)

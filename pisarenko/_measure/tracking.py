@@ -74,7 +74,9 @@ def windows_for(
 def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
     """The windows in batches, each as soon as its samples have come."""
     most = max(1, min(WINDOWS_PER_TASK, 2 * BLOCK_SAMPLES // windows.size))
-    held, offset, index = np.empty(0), 0, 0
+    held = np.empty(0)
+    offset = 0
+    index = 0
     for block in blocks:
         held = np.concatenate([held, block]) if len(held) else block
         batch = []
@@ -87,7 +89,8 @@ def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
         if batch:
             yield batch
         used = min(start, len(held))
-        held, offset = held[used:], offset + used
+        held = held[used:]
+        offset += used
     if not index:
         raise InputError(
             f"the recording is shorter than one window of {windows.size} samples; "
@@ -109,7 +112,8 @@ def _analyze_batch(
     """For each window, the fields of `Tones`."""
     tables = []
     for samples in batch:
-        record, partials = record_from(samples), []
+        record = record_from(samples)
+        partials = []
         if record.present >= SHORTEST_WINDOW and samples.any():
             cycles = band_in_cycles(band, rate, record.is_complex)
             partials = _partials_in(record, cycles)[:tones]
@@ -161,7 +165,8 @@ def track(
     >>> [(frame.time, round(frame.frequencies[0])) for frame in frames[::3]]
     [(0.125, 402), (0.875, 414)]
     """
-    values, rate = checked_samples(samples), positive("rate", rate)
+    values = checked_samples(samples)
+    rate = positive("rate", rate)
     band_in_cycles(band, rate, values.dtype.kind == "c")
     windows = windows_for(rate, len(values), window, hop)
     return list(follow(cut([values], windows), rate, windows, tones, band, jobs))

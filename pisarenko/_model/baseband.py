@@ -20,7 +20,8 @@ def _filter(size: int, half: int) -> tuple[Array, Array]:
     kept = 2 * fast_length(OVERSAMPLED * half)
     if kept >= size:
         return np.arange(size), np.ones(size)
-    offsets, factor = np.r_[: kept // 2, -kept // 2 : 0], size / kept
+    offsets = np.r_[: kept // 2, -kept // 2 : 0]
+    factor = size / kept
     taper = np.cos(np.pi / 2 * np.clip(np.abs(offsets) / half - 1, 0, 1)) ** 2
     return offsets, taper * np.exp(1j * np.pi * (factor - 1) / size * offsets) / factor
 

@@ -80,7 +80,9 @@ def _course(sound: Baseband, noise: float, attack: float) -> Course:
     """After the attack, and while it is clear of noise of that power. A silence may reset it."""
     powers = np.abs(sound.values) ** 2 + 1e-300
     is_kept = (sound.times >= attack) | (powers.cumsum() >= powers.sum() / 2)
-    times, wave, powers = sound.times[is_kept], sound.values[is_kept], powers[is_kept]
+    times = sound.times[is_kept]
+    wave = sound.values[is_kept]
+    powers = powers[is_kept]
     usual = float(powers @ powers / powers.sum())
     is_sounding = powers > min(max(CLEARLY * noise, SILENT * usual), usual / CLEARLY)
     turns = np.concatenate([[0], wave[1:] * wave[:-1].conj()])
@@ -111,7 +113,8 @@ def _frequency_and_drift(
     if not is_seen.any():
         return Estimate(frequency, of_noise), Estimate(0.0, 0.0)
     middles = np.bincount(parts, course.times)[is_seen] / np.bincount(parts)[is_seen]
-    slopes, since = slopes[is_seen], middles - middles.mean()
+    slopes = slopes[is_seen]
+    since = middles - middles.mean()
     lengths = np.sqrt(weights[is_seen])  # a short part tells its slope less well
     scatter = math.sqrt(lengths @ (slopes - frequency) ** 2 / lengths.sum())
     if scatter * span > PARTS:
@@ -168,9 +171,12 @@ def _loud_terms(tones: Sequence[Tone]) -> Sequence[Tone]:
 def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Partial:
     """As `Envelope.figures`, for tones that are listed as one."""
     tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
-    head, loud, sound = tones[0], _loud_terms(tones), envelope_of(tones)
+    head = tones[0]
+    loud = _loud_terms(tones)
+    sound = envelope_of(tones)
     onset, end = min(tone.onset for tone in loud), max(tone.end for tone in loud)
-    sizes, span = np.abs(sound.values), len(sound.values) * sound.step
+    sizes = np.abs(sound.values)
+    span = len(sound.values) * sound.step
     level = head.level * length / unit_height
     course = _course(sound, level * 2 * head.half_bandwidth, _end_of_attack(loud))
     offset, drift = _frequency_and_drift(course, level, sound.step, end - onset)

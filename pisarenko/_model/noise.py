@@ -49,7 +49,8 @@ def _burg(
     x, y = np.zeros(count), np.zeros(count)
     backwards = np.zeros((2, count + most))
     depths = np.zeros(count)  # how many samples have been present since the last gap
-    present, energy = 0, 0.0
+    present = 0
+    energy = 0.0
     for i in range(count):
         x[i] = backwards[0, most + i] = values[0, i] * scales[i]
         y[i] = backwards[1, most + i] = values[1, i] * scales[i] if parts == 2 else 0.0
@@ -57,7 +58,8 @@ def _burg(
             depths[i] = depths[i - 1] + 1 if i else 1
             present += 1
             energy += x[i] * x[i] + y[i] * y[i]
-    best, variance = 0, energy / present
+    best = 0
+    variance = energy / present
     lowest = present * math.log(variance + floor) / 2
     # What the samples just after a gap add, which a filter of lower order must predict.
     early_energy = early_logs = early = 0.0
@@ -67,13 +69,16 @@ def _burg(
         u, v = backwards[0, most - order :], backwards[1, most - order :]
         real = imaginary = total = fresh = fresh_energy = 0.0
         for i in range(count):
-            is_deep, is_fresh = 1.0 * (depths[i] > order), 1.0 * (depths[i] == order)
+            is_deep = 1.0 * (depths[i] > order)
+            is_fresh = 1.0 * (depths[i] == order)
             square = x[i] * x[i] + y[i] * y[i]
             real += is_deep * (x[i] * u[i] + y[i] * v[i])
             imaginary += is_deep * (y[i] * u[i] - x[i] * v[i])
             total += is_deep * (square + u[i] * u[i] + v[i] * v[i])
-            fresh, fresh_energy = fresh + is_fresh, fresh_energy + is_fresh * square
-        early_energy, early = early_energy + fresh_energy / left, early + fresh
+            fresh += is_fresh
+            fresh_energy += is_fresh * square
+        early_energy += fresh_energy / left
+        early += fresh
         early_logs += fresh * math.log(left)
         reflection = complex(real, imaginary) * (-2 / (total + 2 * floor * present))
         reflection *= min(1.0, (1 - DIAGONAL_LOADING) / (abs(reflection) + 1e-300))
@@ -91,7 +96,9 @@ def _burg(
         cost = present * math.log(energy / present + floor) + early_logs - early * math.log(left)
         cost = cost / 2 + order * penalty
         if cost < lowest:
-            best, lowest, variance = order, cost, energy / present
+            best = order
+            lowest = cost
+            variance = energy / present
         elif order >= best + FAILED_ORDERS:
             break
     for order in range(best - 1, -1, -1):  # so that every row leaves the same variance

@@ -44,7 +44,8 @@ class Penalties(NamedTuple):
         return self.tone + features + knots
 
     def of_edges(self, tones: Sequence[Tone], known_edges: Collection[int]) -> float:
-        total, edges = 0.0, [tone.end for tone in tones if tone.end < self.length]
+        total = 0.0
+        edges = [tone.end for tone in tones if tone.end < self.length]
         for tone in tones:
             if tone.onset in (onsets := self.of_onsets(tone)):
                 total += onsets[tone.onset]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Array, Band
+from .._checks import Array, Band, band_up_to
 from .._kernels import BLOCK_SAMPLES, ROUNDING
 from .._lines.spectrum import Spectrum, periodogram
 from .grid import Grid
@@ -131,7 +131,8 @@ class Record:
     def residual_of(self, model: Model, start: int = 0, stop: int | None = None) -> Array:
         """The rows that the model leaves of these samples, with 0 where one is missing."""
         stop = self.count if stop is None else stop
-        grid, rows = self.grid.part(start, stop), self.rows[:, start:stop] / self.scale
+        grid = self.grid.part(start, stop)
+        rows = self.rows[:, start:stop] / self.scale
         add_tones(model.tones, grid, rows, -1.0)
         add_trend(model.trend, grid, rows[0], -1.0)
         rows[:, self.absent_between(start, stop)] = 0.0
@@ -171,6 +172,5 @@ def record_from(samples: Array) -> Record:
     with np.errstate(over="ignore"):
         single = np.array_equal(probe.astype(np.float32), probe, equal_nan=True)
     resolution = max(2e-15 * len(samples), SINGLE_ROUNDING if single else ROUNDING)
-    return Record(
-        rows=rows, scale=scale, absent=absent, resolution=resolution, band=(-0.5 * is_complex, 0.5)
-    )
+    band = band_up_to(0.5, is_complex=is_complex)
+    return Record(rows=rows, scale=scale, absent=absent, resolution=resolution, band=band)

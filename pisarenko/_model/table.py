@@ -44,6 +44,11 @@ def table_of(tones: Sequence[Tone]) -> Array:
     return np.array([_row_of(tone) for tone in tones], ROW)
 
 
+def rates_in(table: Array) -> list[dict[str, Any]]:
+    """Those of each row, by name. A row begins with them."""
+    return [dict(zip(RATES, row, strict=False)) for row in table.tolist()]
+
+
 @compilable
 def highest_free_power(row: Row) -> int:
     """Of τ in the terms of the exponent whose rates are fitted."""
@@ -112,13 +117,15 @@ def _fill_even(row: Row, grid: Grid, start: int, real: Array, imaginary: Array) 
 
     So there are few sines and cosines, and the loops do not depend on their last turn.
     """
-    step, block = grid.step, 8 * (1 + int(math.sqrt(len(real))) // 4)
+    step = grid.step
+    block = 8 * (1 + int(math.sqrt(len(real))) // 4)
     tau = grid.first - row.origin + start * step
     turn = _exp(
         -(row.decay + row.bell * (2 * tau + step)) * step,
         (row.frequency - grid.carrier + row.drift * (tau + step / 2)) * step,
     )
-    powers, ramp = np.empty((2, block)), np.empty((2, block))
+    powers = np.empty((2, block))
+    ramp = np.empty((2, block))
     _fill_powers(turn, _exp(-2 * row.bell * step**2, row.drift * step**2), powers)
     is_bent = row.drift != 0 or row.bell != 0
     if is_bent:  # the ramp turns the powers of one block into those of the next
@@ -166,7 +173,8 @@ def _multiply_by_spline(
     degree = min(row.terms - 1, DEGREE)
     last = row.terms - degree - 1
     at_zero, per_sample = knot_scale(row, grid)
-    polynomial, places = np.zeros((2, DEGREE + 1)), np.empty(len(x))
+    polynomial = np.zeros((2, DEGREE + 1))
+    places = np.empty(len(x))
     done = 0
     while done < len(x):
         interval = min(max(int(at_zero + per_sample * position(grid.times, start + done)), 0), last)
@@ -191,13 +199,15 @@ def add_row(
     table: Array, index: int, coefficients: Array, grid: Grid, is_gated: bool, out: Array
 ) -> None:
     """Add one tone to `out`, which has a row for the real part and may have one for the other."""
-    row, count = table[index], out.shape[1]
+    row = table[index]
+    count = out.shape[1]
     low, high = gate_of(row, grid, count) if is_gated else (0.0, float(count))
     stop = math.ceil(high)
     if is_gated and row.decay > 0 and not row.bell:  # in the end it is under its own rounding
         gone = min(row.onset - math.log(np.finfo(np.float64).epsneg) / row.decay, row.end)
         stop = min(stop, samples_before(grid.times, (gone - grid.first) / grid.step) + 1)
-    work, amplitude = np.empty((2, min(count, CACHED_SAMPLES))), coefficients[0]
+    work = np.empty((2, min(count, CACHED_SAMPLES)))
+    amplitude = coefficients[0]
     for start in range(int(low), stop, CACHED_SAMPLES):
         until = min(stop, start + CACHED_SAMPLES)
         x, y = work[0, : until - start], work[1, : until - start]

@@ -71,7 +71,8 @@ class UnevenRecord(Record):
     @cached_property
     def _transform(self) -> tuple[Any, Array | float]:
         if self.is_complex:  # its points are from −½ to ½, which are not the same at uneven times
-            return self._plan(self._size)[0], 1.0
+            plan, _ = self._plan(self._size)
+            return plan, 1.0
         return self._plan(self._size // 2 + 1)
 
     def periodogram(self, values: Array, floor: float = 0.0) -> Spectrum:

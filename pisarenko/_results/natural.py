@@ -28,5 +28,6 @@ def rescaled(fields: Fields, factor: float) -> Fields:
 
 
 def searched(result: Fields) -> str:
-    (factor, unit), (low, high) = unit_for(result), result["band"]
+    (factor, unit) = unit_for(result)
+    (low, high) = result["band"]
     return f"searched from {low * factor:.4g} to {high * factor:.4g} {unit}"

@@ -19,7 +19,8 @@ def plain(text: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count or 'no':{',' if count else ''}} {noun}{'s' * (count != 1)}"
+    number = f"{count:,}" if count else "no"
+    return f"{number} {noun}" if count == 1 else f"{number} {noun}s"
 
 
 def with_error(value: float, error: float) -> tuple[str, str]:
@@ -36,7 +37,8 @@ def with_error(value: float, error: float) -> tuple[str, str]:
 
 def rounded(value: float, error: float, most: int = 6) -> str:
     """With only the digits that the error leaves, and no more than `most`."""
-    return with_error(value, max(error, abs(value) * 3 * 10.0 ** (1 - most)))[0]
+    text, _ = with_error(value, max(error, abs(value) * 3 * 10.0 ** (1 - most)))
+    return text
 
 
 def fixed(value: float, digits: int) -> str:
@@ -67,4 +69,6 @@ def time_span(value: float, frequency_unit: str, error: float = 0.0) -> str:
     )
     factor = (seconds or 1.0) / scale
     text = rounded(value * factor, error * factor) if error else f"{value * factor:.6g}"
-    return f"{text} s" if name == "second" else f"{text} {name}{'s' * (text != '1')}"
+    if name == "second":
+        return f"{text} s"
+    return f"{text} {name}" if text == "1" else f"{text} {name}s"

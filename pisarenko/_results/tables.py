@@ -127,7 +127,8 @@ def tone_table(
     columns["SNR dB"] = [fixed(tone["snr_db"], 0) for tone in tones]
     if is_audio:
         columns["note, cents"] = [note(tone["frequency"]) for tone in tones]
-    shapes, remarks = _shape_columns(tones, unit, duration), [remark(tone) for tone in tones]
+    shapes = _shape_columns(tones, unit, duration)
+    remarks = [remark(tone) for tone in tones]
     last = {"": remarks} if any(remarks) else {}
     whole = _table_of(columns | shapes | last)
     if max(map(len, whole.splitlines())) <= width or not (shapes or last):
@@ -173,10 +174,13 @@ def _ratio_lines(measured: Fields, center: float) -> list[str]:
 
 def harmonic_table(measured: Fields, unit: str, center: float = 0.0) -> str:
     value, error = with_error(measured["fundamental"], measured["fundamental_error"])
-    base, rows = measured["fundamental"] - center, []
+    base = measured["fundamental"] - center
+    rows = []
     for level in measured["levels"]:
-        number, frequency = level["number"], level["frequency"]
+        number = level["number"]
+        frequency = level["frequency"]
         is_aliased = abs(frequency - center) < (abs(number) - 0.15) * abs(base)
+        remarks = {"aliased": is_aliased, "in the noise": not level["significant"]}
         rows.append(
             [
                 str(number),
@@ -185,7 +189,7 @@ def harmonic_table(measured: Fields, unit: str, center: float = 0.0) -> str:
                 ),
                 f"{level['amplitude']:.4g}",
                 fixed(level["level_db"], 2),
-                ", ".join(["aliased"] * is_aliased + ["in the noise"] * (not level["significant"])),
+                ", ".join(remark for remark, applies in remarks.items() if applies),
             ]
         )
     text = f"fundamental {value} ± {error} {unit}".rstrip()

@@ -28,7 +28,8 @@ class Hump(NamedTuple):
     share: float  # of the samples' power
 
     def warning(self, rate: float, unit: str = "", center: float = 0.0) -> str:
-        frequency, width = self.frequency * rate + center, self.width * rate
+        frequency = self.frequency * rate + center
+        width = self.width * rate
         digits = 3 + int(np.log10(1 + abs(frequency) / (10 * width)))
         place = f"{frequency:.{digits}g} {unit}".rstrip()
         if rate / (seconds_in(unit) or 1.0) <= 1 and frequency:
@@ -95,7 +96,9 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
         for name in Partial._fields
         if name not in ("shape", "significant", "members")
     }
-    frequency, decay, scale = column["frequency"], column["decay"], record.scale
+    frequency = column["frequency"]
+    decay = column["decay"]
+    scale = record.scale
     power = column["amplitude"] ** 2 * np.where(record.is_complex | (frequency == 0.5), 1, 0.5)
     shapes = np.array([tone.shape for tone in partials], "U9")
     with np.errstate(over="ignore"):

@@ -39,7 +39,8 @@ def _has_uneven_samples(subband: Subband, tone: Tone) -> bool:
 
 def admits(subband: Subband, tone: Tone) -> bool:
     """Whether the tone is one, and the subband can hold it."""
-    record, step = subband.record, subband.grid.step
+    record = subband.record
+    step = subband.grid.step
     if tone.span < 1 or not math.isfinite(tone.frequency):
         return False
     half_bandwidth = tone.half_bandwidth

@@ -81,7 +81,8 @@ def is_plain_line(scope: Scope, fit: Fit) -> bool:
     """Whether it is one steady tone that leaves too little for any other description to win."""
     if len(fit.tones) != 1 or not fit.tones[0].is_plain:
         return False
-    tone, subband = fit.tones[0], scope.subband
+    tone = fit.tones[0]
+    subband = scope.subband
     is_clear = subband.record.is_complex or 0.5 - tone.frequency > CLOSE * tone.half_bandwidth
     if not (is_clear and scope.is_exact(fit)):
         return False
@@ -94,7 +95,8 @@ def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     """The best single tone, from the strongest root, and the gate in which the region sounds."""
     current = scope.current
     if [tone.envelope for tone in current.tones] == [STEADY] and not current.tones[0].onset:
-        line, rough = current.tones[0].gated(0, scope.subband.record.length), current
+        line = current.tones[0].gated(0, scope.subband.record.length)
+        rough = current
     else:
         line = strongest_line(scope, scope.blank)
         rough = current.refitted([line], steps=0)
@@ -199,7 +201,8 @@ def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
 
 def _is_blow(disturbed: Fit) -> bool:
     """Whether all that disturbs a mode is the strike that starts it, which is noise."""
-    mode, spline = disturbed.tones[0], disturbed.tones[-1]
+    mode = disturbed.tones[0]
+    spline = disturbed.tones[-1]
     return (
         mode.onset in disturbed.subband.record.strikes and spline.onset <= mode.onset < spline.end
     )
@@ -252,7 +255,8 @@ def choose(scope: Scope) -> Choice:
     if is_plain_line(scope, scope.current):
         return Choice(scope.current, is_exact=True)
     one, gate = one_tone(scope)
-    pencil, best = None, scope.blank
+    pencil = None
+    best = scope.blank
     if one.tones and scope.holds(one.tones[0]):
         if len(scope.current.tones) < 2 and is_plain_line(scope, one):
             return Choice(one, is_exact=True)

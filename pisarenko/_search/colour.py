@@ -72,7 +72,8 @@ def _with_any_shape(description: Description, cycles: float) -> Description | No
 
 def _searched(description: Description) -> tuple[float, float]:
     """The part of the subband's spectrum that is its own to add tones in."""
-    subband, record = description.subband, description.subband.record
+    subband = description.subband
+    record = description.subband.record
     if not subband.is_whole:
         return 0.0, 4 * SLOW_BINS / subband.bins
     return record.band
@@ -83,7 +84,9 @@ def likeliest_roots(description: Description, band: Band, count: int) -> list[tu
 
     Each comes with the most that it stands out by. The strongest of all is the first.
     """
-    subband, spectrum, noise = description.subband, description.left.spectrum, description.noise
+    subband = description.subband
+    spectrum = description.left.spectrum
+    noise = description.noise
     order = min(2 * default_order(subband.bins), description.most_order)
     roots, _ = roots_between(spectrum, *band, order)
     if subband.has_trend:
@@ -120,7 +123,8 @@ def splits(description: Description) -> Iterator[tuple[int, Fit]]:
         i for i, each in enumerate(regions) if each.tones and not any(t.row for t in each.tones)
     ]
     for index in sorted(plain, key=lambda index: -regions[index].power)[:FEW]:
-        scope, tones = description.scope(index), regions[index].tones
+        scope = description.scope(index)
+        tones = regions[index].tones
         pencil = pencil_of(scope, scope.current, (tones[0].onset, tones[0].end))
         for fit in modes(scope, pencil, len(tones) + 1) if pencil else ():
             if fit and len(fit.tones) == len(tones) + 1:

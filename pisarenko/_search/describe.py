@@ -57,7 +57,8 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
 
 
 def _chosen_anew(region: Region, scope: Scope) -> tuple[Region, Fit]:
-    choice, is_steady = choose(scope), scope.subband.is_steady
+    choice = choose(scope)
+    is_steady = scope.subband.is_steady
     tones = choice.fit.tones
     chosen = replace(
         region.covering(tone.band for tone in tones),
@@ -90,7 +91,8 @@ def _looked_at_again(region: Region, scope: Scope) -> tuple[Region, Fit]:
 
 def _with_region_described(description: Description, index: int) -> Description:
     """Where the noise is coloured the floors mislead, so a new choice must also suit the score."""
-    before, scope = description.regions[index], description.scope(index)
+    before = description.regions[index]
+    scope = description.scope(index)
     region, fit = _looked_at_again(before, scope)
     described = description.with_region(index, region, fit)
     if not description.has_colour or len(described.tones) > 2 * MOST_BRIEF:

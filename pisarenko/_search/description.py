@@ -78,7 +78,8 @@ class Description:
     @cached_property
     def score(self) -> float:
         """The negative log-likelihood of the residual in its own noise, plus the penalties."""
-        penalties, reals = self.subband.record.penalties, self.subband.reals
+        penalties = self.subband.record.penalties
+        reals = self.subband.reals
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
 
     @property
@@ -88,7 +89,8 @@ class Description:
         return self.subband.record.penalties.tone * 2 * order / self.subband.present
 
     def scope(self, index: int) -> Scope:
-        region, length = self.regions[index], self.subband.record.length
+        region = self.regions[index]
+        length = self.subband.record.length
         edges = self.edges | sure_edges([r for r in self.regions if r is not region], length)
         current = fit_of(self.subband, region.tones, self.trend, self.residual)
         return Scope(
@@ -130,7 +132,8 @@ class Description:
 
     def batches(self) -> list[list[Tone]]:
         """The tones that have no spline, in as few fits as there is memory for."""
-        tones, most = [t for t in self.tones if not t.is_spline], self.subband.most_at_once
+        tones = [t for t in self.tones if not t.is_spline]
+        most = self.subband.most_at_once
         count = max(len(tones), self.subband.has_trend)  # a trend alone needs its fit too
         return [tones[at : at + most] for at in range(0, count, most)]
 

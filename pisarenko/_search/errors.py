@@ -25,7 +25,8 @@ def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
 
 def _usual_floor(left: Fit, tone: Tone) -> Floor:
     """Beside a tone, or in all of the subband if too little is beside it."""
-    subband, floor = left.subband, _floor_at(left, left.filled, tone)
+    subband = left.subband
+    floor = _floor_at(left, left.filled, tone)
     if floor.bins >= FEWEST_BESIDE:
         return floor
     return Floor(left.energy / subband.present + subband.least_level, subband.reals / 2)
@@ -63,7 +64,8 @@ def floor_without_leakage(left: Fit, tone: Tone) -> Floor:
 
 def _whitened(description: Description) -> Fit:
     """What is left, through the filter that whitens it."""
-    left, filters = description.left, description.noise.filters
+    left = description.left
+    filters = description.noise.filters
     if len(filters) == 1:
         return left
     values = np.convolve(joined(left.whitened), filters[-1])[: left.subband.count]
@@ -137,7 +139,8 @@ def _with_errors(description: Description, tone: Tone, floors: Floors, weight: f
 
 def measured(description: Description) -> tuple[Description, list[Floors]]:
     """With the errors and the noise level of each tone, and the floors that they come from."""
-    white, fit = _whitened(description), description.as_fit
+    white = _whitened(description)
+    fit = description.as_fit
     floors = [_floors_of(description, white, tone) for tone in description.tones]
     weights = fit.weighted_energies / (fit.energies + 1e-300) + 1e-300
     columns = zip(_with_covariances(description).tones, floors, weights.tolist(), strict=True)
@@ -146,4 +149,6 @@ def measured(description: Description) -> tuple[Description, list[Floors]]:
 
 
 def with_errors(description: Description) -> Description:
-    return measured(description)[0] if description.tones else description
+    if description.tones:
+        description, _ = measured(description)
+    return description

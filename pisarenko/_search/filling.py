@@ -24,13 +24,15 @@ from .subbands import described
 
 def _marked(fit: Fit) -> Fit:
     """Its weakest tone is the one that the search did not find."""
-    tones, weakest = list(fit.tones), int(fit.energies.argmin())
+    tones = list(fit.tones)
+    weakest = int(fit.energies.argmin())
     tones[weakest] = tones[weakest]._replace(significant=False)
     return replace(fit, tones=tuple(tones))
 
 
 def _with_one_more(description: Description, band: Band) -> Description:
-    subband, offers = description.subband, []
+    subband = description.subband
+    offers = []
     for root, _ in likeliest_roots(description, band, FEW):
         line = line_at(subband, root)._replace(significant=False)
         regions = (*description.regions, *regions_for([line], chosen_at=0.0))
@@ -58,7 +60,8 @@ def _with_lines(description: Description) -> Description:
 
 def filled_up(findings: Findings, wanted: int) -> Findings:
     """With up to `wanted` of the tones that nearly stand out, marked as not significant."""
-    record, band = findings.record, findings.band or findings.record.band
+    record = findings.record
+    band = findings.band or findings.record.band
     residual = record.residual_of(findings.model)
     if findings.is_one_subband:
         return described(findings, look_at(record, residual), partial(_with_one_more, band=band))

@@ -55,7 +55,8 @@ def gate_of_sound(sound: Baseband, variance: float) -> tuple[int, int]:
 def _starts_with(scope: Scope, strike: int) -> bool:
     """Whether the region is silent before it. The past is cut off before it is filtered, or the
     strike would ring on into it."""
-    whole, sound = scope.baseband(scope.current), scope.sound
+    whole = scope.baseband(scope.current)
+    sound = scope.sound
     past = whole._replace(values=np.where(whole.times < strike - 2 * whole.step, whole.values, 0))
     energy = float(np.vdot(sound.values, sound.values).real) * sound.step
     return past.energy_within(scope.width / 2) < BEFORE_STRIKE * energy

@@ -69,7 +69,8 @@ def _with_neighbours(wide: Region, regions: Sequence[Region]) -> list[Region]:
 
 def _feels_its_mirror_image(region: Region, end: float, length: int) -> bool:
     """Whether it is so near to 0, or to half the rate, that it needs the real subband there."""
-    distance, half = abs(region.middle - end) * length, region.width * length / 2
+    distance = abs(region.middle - end) * length
+    half = region.width * length / 2
     extent = 2 * (distance + half)
     return distance - half < MIRRORED_BINS and extent < NARROWEST_SUBBAND / 2
 
@@ -80,7 +81,8 @@ def _group_of(run: list[Region], bins: float) -> Group:
 
 def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
     """Real samples always have one at 0, for their trend."""
-    length, groups = record.length, []
+    length = record.length
+    groups = []
     rest = sorted(regions, key=lambda region: region.middle)
     for end in () if record.is_complex else (0.0, 0.5):
         near = [each for each in rest if _feels_its_mirror_image(each, end, length)]

@@ -24,11 +24,13 @@ def _in_its_pauses(description: Description, *, is_masked: bool) -> Description 
 
     If a peak `is_masked`, something is known to show in them, however brief the sound is.
     """
-    subband, is_present = description.subband, description.subband.weights > 0
+    subband = description.subband
+    is_present = description.subband.weights > 0
     power = smoothed((description.residual**2).sum(axis=0), round(subband.count / FRAMES))
     present = power[is_present]
     if is_masked:
-        pause, usual = quantile(present, BRIEF), present.mean()
+        pause = quantile(present, BRIEF)
+        usual = present.mean()
     else:  # the silence before and after it is no pause
         first, last = np.flatnonzero(present >= min(present.mean(), present.max()))[[0, -1]]
         pause, usual = (quantile(present[first : last + 1], share) for share in (BRIEF, 0.5))
@@ -49,7 +51,9 @@ def _highest_lines(paused: Description, wide: list[Region], known: Array) -> lis
 
     The pauses give a line sidebands that hide its floor, so it is judged only once it is out.
     """
-    subband, spectrum, lines = paused.subband, paused.left.spectrum, []
+    subband = paused.subband
+    spectrum = paused.left.spectrum
+    lines = []
     half = (LOBE_BINS + 1) / subband.record.length
     known = np.r_[known, [tone.frequency for tone in paused.tones]]
     for region in wide:
@@ -70,7 +74,8 @@ def hidden_lines(description: Description, known: Array) -> tuple[list[Region], 
     """
     length = description.subband.record.length
     wide = [region for region in description.regions if _may_hide_lines(region, length)]
-    is_masked, found = any(region.is_masked for region in wide), replace(description, regions=())
+    is_masked = any(region.is_masked for region in wide)
+    found = replace(description, regions=())
     for _ in range(MOST_BRIEF if wide else 0):
         paused = _in_its_pauses(found, is_masked=is_masked)
         if not (paused and (lines := _highest_lines(paused, wide, known))):

@@ -128,6 +128,17 @@ def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
     return frozenset(edge for tone in tones for edge in tone.edges(length))
 
 
+def _region_of(peak: Peak) -> Region:
+    return Region(
+        low=peak.low,
+        high=peak.high,
+        power=peak.power,
+        ratio=peak.ratio,
+        is_sure=peak.is_sure,
+        is_masked=peak.is_masked,
+    )
+
+
 def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | None:
     """The region whose tones have left that peak behind, unless it is a thing of its own."""
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
@@ -189,9 +200,7 @@ def with_peaks(
         if owner := _owner(peak, [region for region in touched if region.tones], record):
             changed[owner] = _after_its_peak(owner, changed[owner], peak)
         else:
-            new.append(
-                Region(peak.low, peak.high, peak.power, peak.ratio, peak.is_sure, peak.is_masked)
-            )
+            new.append(_region_of(peak))
     return _with_rooms(sorted([*changed.values(), *new], key=lambda region: region.middle))
 
 

@@ -119,8 +119,10 @@ def _keeps_its_magnitude(scope: Scope, fit: Fit, sizes: Array) -> bool:
 
 def _moves_as_one(scope: Scope, fit: Fit, widest: float, *, is_exact: bool) -> bool:
     """Whether the envelope of a sum, with gaps of at most so many bins, is that of one tone."""
-    tones, values = fit.tones, envelope_of(fit.tones).values
-    modulation, sizes = modulation_of(values), np.abs(values)
+    tones = fit.tones
+    values = envelope_of(fit.tones).values
+    modulation = modulation_of(values)
+    sizes = np.abs(values)
     # True modes may cancel at their start by chance, but only for a moment.
     are_proven_modes = is_exact and scope.subband.is_steady and all(map(_has_died, tones))
     if _is_one_swell(sizes, after=BRIEF if are_proven_modes else 0.0):
@@ -147,7 +149,8 @@ def _is_ramp(scope: Scope, fit: Fit) -> bool:
 
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     """Whether the sum of its tones is one tone's bursts, pulses, slow vibrato or fade."""
-    tones, gaps = fit.tones, _gaps(fit.tones)
+    tones = fit.tones
+    gaps = _gaps(fit.tones)
     if not gaps:
         return True
     lowest, highest = gaps[0].lower.frequency, gaps[-1].upper.frequency
@@ -194,7 +197,8 @@ def are_parted(tones: Sequence[Tone], length: int) -> bool:
 def _heads(scope: Scope, tones: Sequence[Tone]) -> list[Tone]:
     """The strongest tone of each peak. In changing noise, a faint one by a mode is its misfit."""
     heads: list[Tone] = []
-    length, most = scope.subband.record.length, max(map(energy_of, tones))
+    length = scope.subband.record.length
+    most = max(map(energy_of, tones))
     for tone in sorted(tones, key=energy_of, reverse=True):
         is_faint = not scope.subband.is_steady and energy_of(tone) < MISFIT * most
         is_misfit = is_faint and any(map(_has_died, heads))
@@ -241,7 +245,8 @@ def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
 
     Those that imitate a wandering tone get fainter and fainter, so both must be far over the noise.
     """
-    gap, subband = other.frequency - one.frequency, scope.subband
+    gap = other.frequency - one.frequency
+    subband = scope.subband
     if not _are_close(one, other, CLOSE):
         return True
     if any(tone.decay * tone.span < -CHANCE_NEPERS for tone in (one, other)):  # modes do not grow

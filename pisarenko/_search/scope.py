@@ -147,7 +147,8 @@ class Scope:
 
     def _leaves_only_noise(self, fit: Fit) -> bool:
         spectrum = fit.spectrum
-        power, density = spectrum.between(*self.interval(fit)), spectrum.length / spectrum.size
+        power = spectrum.between(*self.interval(fit))
+        density = spectrum.length / spectrum.size
         if has_excess(power, density * self.subband.duty, self.floor(fit), self.tone_penalty):
             return False
         # A misfit that is wider than the region is its own floor, but noise is white in a subband.
@@ -212,7 +213,8 @@ class Scope:
         fits = [fit for fit in offers if fit]
         if len(fits) < 2:
             return fits[0] if fits else None
-        subband, closest = self.subband, min(fits, key=lambda fit: fit.energy)
+        subband = self.subband
+        closest = min(fits, key=lambda fit: fit.energy)
         level, bins = self.floor(closest)
         penalties = subband.record.penalties
 

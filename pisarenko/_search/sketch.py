@@ -53,10 +53,12 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
 
 def _with_lines(description: Description, most_bins: float = SLOW_MODULATION) -> Description:
     """With steady tones in each new region of at most so many bins."""
-    length, regions = description.subband.record.length, list(description.regions)
+    length = description.subband.record.length
+    regions = list(description.regions)
     for index, region in enumerate(regions):
         if region.is_new and region.width * length <= most_bins:
-            scope, left = description.scope(index), description.left
+            scope = description.scope(index)
+            left = description.left
             is_line = _is_line(region, length)
             lines = [strongest_line(scope, left)] if is_line else sharp_lines(scope, left)
             own = (line for line in lines if not region.distance(line.frequency))

@@ -65,7 +65,9 @@ class Sweep:
     """One pass over the subbands of a long record. It owns what each of them tells the next."""
 
     def __init__(self, findings: Findings, look: Look, change: Change) -> None:
-        self._findings, self._look, self._change = findings, look, change
+        self._findings = findings
+        self._look = look
+        self._change = change
         self.trend = findings.trend
         self._edges = findings.edges
         self._holes = {each: each.holes for each in findings.regions if not each.is_rigid}
@@ -75,14 +77,17 @@ class Sweep:
 
     def _spent(self, subband: Subband, own: Sequence[Region]) -> float:
         """The share of its noise that other groups' tones have taken, at three numbers each."""
-        carrier, half = subband.grid.carrier, FLAT / subband.grid.step
+        carrier = subband.grid.carrier
+        half = FLAT / subband.grid.step
         first, last = np.searchsorted(self._rigid, [carrier - half, carrier + half])
         others = max(last - first - sum(len(region.tones) for region in own), 0)
         return min(3 * others / (2 * FLAT * subband.reals), 0.5)
 
     def described(self, group: Group) -> tuple[list[Region], list[Region]]:
         """Its regions after the change, and new ones for the lines that were hidden under them."""
-        look, transform, own = self._look, self._look.transform, group.regions
+        look = self._look
+        transform = self._look.transform
+        own = group.regions
         plain = transform.subband(group.frequency, group.bins, is_real=group.is_real)
         plain = replace(plain, spent=self._spent(plain, own))
         residual = transform.cut(plain)
@@ -108,7 +113,8 @@ class Sweep:
 
 def _described_in_subbands(findings: Findings, look: Look, change: Change) -> Findings:
     """Regions that are at rest stay as they are."""
-    record, sweep = findings.record, Sweep(findings, look, change)
+    record = findings.record
+    sweep = Sweep(findings, look, change)
     groups = groups_of(record, [region for region in findings.regions if not region.is_held])
     # The trend lies in every subband near 0, so once it is known roughly it goes first.
     groups.sort(key=lambda group: (look.is_first or not group.has_trend, -group.power))

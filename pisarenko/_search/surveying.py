@@ -38,7 +38,8 @@ def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
 
 def _spectrum_to_survey(findings: Findings, look: Look) -> tuple[Spectrum, Transform | None]:
     """The residual's periodogram, weighted by the map once the first tones are out of that."""
-    record, values = look.record, joined(look.residual)
+    record = look.record
+    values = joined(look.residual)
     is_weighted = not (look.is_first or look.noise.is_even)
     if is_weighted:
         values = look.noise.whitened(values)

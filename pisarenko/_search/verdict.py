@@ -35,7 +35,8 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
     cycles = tone.frequency * tone.duration
     if description.subband.record.is_complex or cycles > SLOW_BINS:
         return 1.0
-    noise, below = description.noise, np.array([0.0, description.subband.cycles(tone.frequency)])
+    noise = description.noise
+    below = np.array([0.0, description.subband.cycles(tone.frequency)])
     if description.subband.record.is_even and noise.colour(below).max() < 1:  # it falls there
         return 1.0
     distance = LOBE_BINS + NEAR_BINS / 2  # on average, of the bins that give its floor
@@ -54,7 +55,9 @@ def _heights(description: Description) -> Array:
 
 def evidences(description: Description) -> list[float]:
     """For each tone, in nats, against the floor beside it."""
-    left, length, found = description.left, description.subband.record.length, []
+    left = description.left
+    length = description.subband.record.length
+    found = []
     for tone, height in zip(description.tones, _heights(description), strict=True):
         floor = floor_of(left, tone)
         found.append(_nats(tone, height / _rise_towards_zero(description, tone), floor, length))

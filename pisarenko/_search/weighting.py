@@ -42,11 +42,13 @@ def weighted(
     weights = look.noise.weights(None if subband.is_whole else subband.grid.carrier, places)
     if weights is None:
         return subband
-    values, is_present = joined(residual * subband.roots), subband.weights > 0
+    values = joined(residual * subband.roots)
+    is_present = subband.weights > 0
     if subband.is_narrow:
         values = without_bands(values, _inside(subband, peaks), widest=FLAT)
         weights = 1 / loudness_of(values, is_present, subband.least_level)
-    power, own = np.abs(values[is_present]) ** 2 + subband.least_level, weights[is_present]
+    power = np.abs(values[is_present]) ** 2 + subband.least_level
+    own = weights[is_present]
     usual = float(power @ own) / len(own)
     nats = len(own) * math.log(power.sum() / len(own) / usual) + np.log(own).sum()
     if nats * subband.parts / 2 < subband.record.penalties.tone:
@@ -63,7 +65,8 @@ def weighted(
 
 def filled(subband: Subband, residual: Array, holes: Sequence[Band], peaks: Array) -> Subband:
     """With the filling for those holes, and the mask for those peaks, that lie in it."""
-    holes, masked = _inside(subband, np.array(holes)), _inside(subband, peaks)
+    holes = _inside(subband, np.array(holes))
+    masked = _inside(subband, peaks)
     if not holes and len(masked) < 2:
         return subband
     spectrum = subband.spectrum_of(joined(residual * subband.roots))

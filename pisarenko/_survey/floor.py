@@ -55,7 +55,8 @@ def _gather(spectrum: Spectrum, first: int, count: int, out: Array) -> tuple[Arr
     """
     power, size = spectrum.power, spectrum.size
     pairs = min((abs(count) + 1) // 2, len(out))
-    start, stride = first % size, count / max(pairs, 1)
+    start = first % size
+    stride = count / max(pairs, 1)
     side = 1 if count > 0 else -1
     kept = 0
     for i in range(pairs):
@@ -71,7 +72,8 @@ def _gather(spectrum: Spectrum, first: int, count: int, out: Array) -> tuple[Arr
 @compilable
 def _clipped_mean(values: Array) -> float:
     """The mean of the noise in those points of a periodogram, without their lines."""
-    mean, kept_before = math.inf, -1.0
+    mean = math.inf
+    kept_before = -1.0
     while True:
         total = kept = 0.0
         for i in range(len(values)):
@@ -81,7 +83,8 @@ def _clipped_mean(values: Array) -> float:
         lower = total / max(kept, 1.0) / CLIPPED_MEAN
         if kept == kept_before or not lower < mean:
             return lower + 1e-300
-        mean, kept_before = lower, kept
+        mean = lower
+        kept_before = kept
 
 
 @compilable
@@ -101,7 +104,8 @@ def _both_sides(
 @compiled
 def _fill_floors(spectrum: Spectrum, lows: Array, highs: Array, limits: Band, out: Array) -> None:
     """That of the nearest bins, or of four times as many where those agree with them."""
-    size, density = spectrum.size, spectrum.length / spectrum.size
+    size = spectrum.size
+    density = spectrum.length / spectrum.size
     lowest, highest = limits
     buffer = np.empty(MOST_PAIRS)
     for i in range(len(lows)):
@@ -121,7 +125,8 @@ def _fill_floors(spectrum: Spectrum, lows: Array, highs: Array, limits: Band, ou
             if bins < FEWEST_BESIDE or (
                 more > bins and evidence(level / wider, bins, more) < WEAK_EVIDENCE / 2
             ):
-                level, bins = wider, more
+                level = wider
+                bins = more
         out[0, i], out[1, i] = level, min(bins, 1.5 * MOST_PAIRS)
 
 
@@ -143,7 +148,8 @@ def floor_beside(spectrum: Spectrum, low: float, high: float, limits: Band | Non
 def floor_near(spectrum: Spectrum, frequencies: Array, limits: Band | None = None) -> Array:
     """The level beside lines at those frequencies, without their lobes."""
     lobe = LOBE_BINS / spectrum.length
-    return floors_beside(spectrum, frequencies - lobe, frequencies + lobe, limits)[0]
+    levels, _ = floors_beside(spectrum, frequencies - lobe, frequencies + lobe, limits)
+    return levels
 
 
 def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band] = ()) -> Array:

@@ -36,7 +36,8 @@ def _frame_count(length: int, hop: int) -> int:
 
 def _frames(values: Array, hop: int) -> Iterator[tuple[int, Array]]:
     """Tapered frames, the k-th centred on sample k·hop, each batch with the k of its first."""
-    count, step = _frame_count(len(values), hop), 1 + BLOCK_SAMPLES // hop
+    count = _frame_count(len(values), hop)
+    step = 1 + BLOCK_SAMPLES // hop
     kind = np.complex64 if values.dtype.kind == "c" else np.float32
     for first in range(0, count, step):
         start, stop = (first - 1) * hop, min(first + step, count) * hop

@@ -62,12 +62,14 @@ def resolutions(spectrum: Spectrum) -> Iterator[tuple[Spectrum, int]]:
     pool = 1
     while spectrum.length >= NEAR_BINS:  # fewer have no room for a peak and its floor
         yield spectrum, pool
-        spectrum, pool = _coarser(spectrum), 2 * pool
+        spectrum = _coarser(spectrum)
+        pool = 2 * pool
 
 
 def _summits(spectrum: Spectrum, ratio: float) -> Array:
     """The local maxima that may be so many times their floor, going by the medians around them."""
-    power, block = spectrum.power, min(NEAR_POINTS, len(spectrum.power))
+    power = spectrum.power
+    block = min(NEAR_POINTS, len(spectrum.power))
     blocks = power[: len(power) // block * block].reshape(-1, block)
     chunks = np.array_split(blocks, 1 + len(blocks) // BLOCK_SAMPLES)
     medians = np.concatenate(
@@ -111,7 +113,8 @@ def _valley_floors(spectrum: Spectrum, summits: Array) -> Array:
 
     For any other it is infinite. This finds peaks too close for a floor to show between them.
     """
-    steps, heights = np.arange(1, NEAR_POINTS), spectrum.power[summits]
+    steps = np.arange(1, NEAR_POINTS)
+    heights = spectrum.power[summits]
     sides = spectrum.at(summits[:, None, None] + np.array([-steps, steps]))
     is_past_higher = np.maximum.accumulate(sides, axis=2) > heights[:, None, None]
     valleys = np.where(is_past_higher, np.inf, sides).min(axis=2).max(axis=1)
@@ -145,7 +148,8 @@ def _summits_that_stand_out(
         points = points[points * spectrum.length > 2 * LOBE_BINS * spectrum.size]
     if not len(points):
         return Summits(points, np.empty(0), np.empty(0, bool))
-    heights, places = spectrum.power[points], points / spectrum.size
+    heights = spectrum.power[points]
+    places = points / spectrum.size
     lobe = LOBE_BINS / spectrum.length
     levels, bins = floors_beside(spectrum, places - lobe, places + lobe, limits)
     ratios = heights / levels
@@ -167,7 +171,8 @@ def _bounds(spectrum: Spectrum, summits: Summits, kept: Array) -> tuple[Array, A
     It extends until it is negligible or nearly at its floor. It takes in the lesser peaks on its
     side of the valleys, but not its own sidelobes.
     """
-    points, heights = summits.points, spectrum.power[summits.points]
+    points = summits.points
+    heights = spectrum.power[summits.points]
     lowest = np.maximum(NEGLIGIBLE * heights, ROUGHNESS * heights / summits.ratios)
     lows = points - _extents(spectrum, points, lowest, -1)
     highs = points + _extents(spectrum, points, lowest, 1)
@@ -209,7 +214,8 @@ def peaks_in(
     lows, highs = _bounds(spectrum, summits, kept)
     peaks = []
     for index, low, high in zip(kept.tolist(), lows.tolist(), highs.tolist(), strict=True):
-        summit, ratio = int(summits.points[index]), float(summits.ratios[index])
+        summit = int(summits.points[index])
+        ratio = float(summits.ratios[index])
         height = float(spectrum.power[summit])
         inside = spectrum.between(low / spectrum.size, high / spectrum.size)
         peak = Peak(

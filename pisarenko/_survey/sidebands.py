@@ -55,11 +55,13 @@ def _are_sidebands(family: list[Peak], carrier: Peak, length: int) -> bool:
 
 def with_sidebands(peaks: list[Peak], length: int) -> list[Peak]:
     """A carrier and its sidebands as one peak. A fit must tell whether they are exact lines."""
-    merged, is_taken = [], np.zeros(len(peaks), bool)
+    merged = []
+    is_taken = np.zeros(len(peaks), bool)
     for index in sorted(range(len(peaks)), key=lambda index: -peaks[index].power):
         if is_taken[index]:
             continue
-        carrier, members = peaks[index], _family(peaks, index)
+        carrier = peaks[index]
+        members = _family(peaks, index)
         family = peaks[members]
         if _are_sidebands(family, carrier, length) and not is_taken[members].any():
             power = sum(peak.power for peak in family)

@@ -67,7 +67,8 @@ def _disjoint(peaks: list[Peak]) -> list[Peak]:
         while parted and (last := parted[-1]).high > peak.low:
             if last.frequency < peak.low and last.high < peak.frequency:
                 border = (last.high + peak.low) / 2
-                parted[-1], peak = last._replace(high=border), peak._replace(low=border)
+                parted[-1] = last._replace(high=border)
+                peak = peak._replace(low=border)
             else:
                 wider = max(parted.pop(), peak, key=lambda each: each.width)
                 peak = wider._replace(low=min(last.low, peak.low), high=max(last.high, peak.high))

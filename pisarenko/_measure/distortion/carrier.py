@@ -16,11 +16,13 @@ from ..partials import partial_of
 SLOW = 0.01
 # Such a row is one tone if its sidebands have this share of the power, and its magnitude varies by
 # less than this share of what they would give.
-DEEP, PLAIN = 0.01, 0.02
+DEEP = 0.01
+PLAIN = 0.02
 # A term of a tone that is this many times shorter than the longest is a sound of its own.
 THUMP = 10.0
 # Rows of more tones than this are a crowd, and more points than this are not taken of an envelope.
-LONGEST_ROW, MOST_POINTS = 200, 2**15
+LONGEST_ROW = 200
+MOST_POINTS = 2**15
 # A jump in a tone counts as noise beyond this share of its frequency, as it does outside the
 # narrowest notch of AES17, whose Q is 5.
 NOTCH = 0.1

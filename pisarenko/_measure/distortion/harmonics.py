@@ -44,7 +44,9 @@ class Meter:
     """Adds up powers through a weighting."""
 
     def __init__(self, record: Record, rate: float, weighting: Weighting | None) -> None:
-        self._record, self._rate, self._weighting = record, rate, weighting
+        self._record = record
+        self._rate = rate
+        self._weighting = weighting
 
     def _gains(self, frequencies: Array) -> Array:
         return gains(self._weighting, frequencies * self._rate)
@@ -108,7 +110,8 @@ def _ratios(
     rate: float,
     weighting: Weighting | None,
 ) -> dict[str, float]:
-    plain, first = Meter(record, rate, None), series.tones.get(1)
+    plain = Meter(record, rate, None)
+    first = series.tones.get(1)
     reference = plain.of_tones([parts.harmonics[1]] if first else [])
     overtones = [level for number, level in parts.harmonics.items() if abs(number) > 1]
     image = [parts.harmonics[IMAGE]] if IMAGE in parts.harmonics else []
@@ -123,7 +126,8 @@ def _ratios(
 
     def through(meter: Meter) -> tuple[float, Power, Level]:
         """The power of all but the harmonics, that of all but the fundamental, and the top peak."""
-        (noise, peak), lines = meter.of_noise(parts, found), meter.of_tones(spurs + clicks + clear)
+        (noise, peak) = meter.of_noise(parts, found)
+        lines = meter.of_tones(spurs + clicks + clear)
         # The faint harmonics are mostly noise, so they go back into it with their freedom.
         energy = noise.value * parts.spare + meter.of_tones(faint).value * record.present
         total = energy / (parts.spare + 2 * len(faint) / len(record.rows)) + lines.value
@@ -134,7 +138,8 @@ def _ratios(
     if weighting:
         others, total, _ = through(Meter(record, rate, weighting))
     worst = max([peak, *spurs, *overtones], key=lambda level: plain.of_tones([level]).value)
-    distortion, thd_n = plain.of_tones(overtones), _decibels(total.value, reference.value)
+    distortion = plain.of_tones(overtones)
+    thd_n = _decibels(total.value, reference.value)
     sinad = -_decibels(unweighted[1].value, reference.value)
     return {
         "thd_db": _decibels(distortion.value, reference.value),
@@ -194,15 +199,20 @@ def harmonics(
             else "there is no tone, so there are no harmonics to measure"
         )
     warnings = hum_warning(tones, whole, record, rate) if guess is None else ()
-    series, (start, end) = whole, span_of(whole.tones.get(1) or whole.strongest, found, record)
+    series = whole
+    (start, end) = span_of(whole.tones.get(1) or whole.strongest, found, record)
     if end - start < record.length:
         part = record.between(start, end)
         inner = found_in(part, found.band) if part.capacity else found._replace(partials=[])
         inner_tones, inner_series = _series_in(inner, part, whole.fundamental)
         if inner_series and (1 in inner_series.tones) == (1 in whole.tones):
-            record, found, tones, series = part, inner, inner_tones, inner_series
+            record = part
+            found = inner
+            tones = inner_tones
+            series = inner_series
         else:
-            start, end = 0, record.length
+            start = 0
+            end = record.length
 
     parts = parts_of(record, found, tones, series)
     levels = {number: level for number, level in parts.harmonics.items() if number != IMAGE}

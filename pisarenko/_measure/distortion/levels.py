@@ -20,7 +20,8 @@ from .series import Series, folded
 ALWAYS_MEASURED = 10
 # A wandering harmonic lies within so many times its number times the fundamental's width, but
 # never further from its place than this share of the fundamental.
-WIDTHS, FARTHEST = 3.0, 0.25
+WIDTHS = 3.0
+FARTHEST = 0.25
 # Tones that the search found are given up for a harmonic that holds this share of their power.
 EXPLAINED = 0.5
 # The number under which the image of a complex fundamental is measured, though it is no harmonic.
@@ -68,17 +69,20 @@ def _numbers(record: Record) -> list[int]:
 
 def parts_of(record: Record, found: Found, tones: list[Partial], series: Series) -> Parts:
     """A harmonic that the search has missed, or found only in pieces, is read off at its place."""
-    residual, first = record.residual_of(found.model), series.tones.get(1)
+    residual = record.residual_of(found.model)
+    first = series.tones.get(1)
     spare = record.spare_after(found.model)
     levels = {k: Level(t.frequency, t.amplitude, t.level, True) for k, t in series.tones.items()}
     spurs = [tone for tone in tones if not any(tone is each for each in series.tones.values())]
     is_moving = first is not None and first.shape == "wandering" and not series.inharmonicity
     swing = _swing_of(first) if first and is_moving else 0.0
-    taken = [0.0, *[0.5] * (not record.is_complex), *(tone.frequency for tone in found.model.tones)]
+    ends = [0.0] if record.is_complex else [0.0, 0.5]
+    taken = [*ends, *(tone.frequency for tone in found.model.tones)]
     spectrum = record.periodogram(joined(residual), record.resolution**2)
     for number in _numbers(record):
         place = folded(series.fundamental * series.multiple(number), record)
-        pieces, own = [], series.tones.get(number)
+        pieces = []
+        own = series.tones.get(number)
         if is_moving and number != 1:
             reach = min(WIDTHS * abs(number) * swing, FARTHEST * abs(series.fundamental))
             pieces = [tone for tone in spurs if apart(tone.frequency, place) < reach]
@@ -104,7 +108,8 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
             own.frequency if own else place, amplitude, noise, is_clear and is_moving
         )
         spurs = [tone for tone in spurs if not any(tone is each for each in pieces)]
-        residual, spare = left, spare - 2 / len(residual)
+        residual = left
+        spare -= 2 / len(residual)
         taken.append(place)
     order = sorted(levels, key=lambda number: (abs(number), -number))
     return Parts({number: levels[number] for number in order}, spurs, residual, max(spare, 0.5))

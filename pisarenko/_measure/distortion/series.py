@@ -10,17 +10,21 @@ from ..._model.tone import Partial
 from .stretch import Stretch, stretched_partials
 
 # Harmonics up to the first are recognised when aliased; the strongest may be up to the second.
-HIGHEST_ALIASED, HIGHEST_STRONGEST = 25, 10
+HIGHEST_ALIASED = 25
+HIGHEST_STRONGEST = 10
 # A tone is at a harmonic's place within so many errors plus so many bins, but never further off
 # than this share of the fundamental.
-ERRORS, BINS, FARTHEST = 4.0, 0.05, 0.1
+ERRORS = 4.0
+BINS = 0.05
+FARTHEST = 0.1
 # The strongest tone is harmonic n only if the new harmonics within two of it hold this share of
 # its power, times n². Hum and its sidebands fall on such places too, the more easily the higher n.
 EVIDENCE = 1e-3
 # A fundamental that is itself missing needs so many harmonics. Any two tones have one.
 FEWEST_WITHOUT_FIRST = 3
 # A guess names a tone within this share of it, or this share of the gap between its multiples.
-GUESSED, GUESSED_GAP = 0.05, 0.2
+GUESSED = 0.05
+GUESSED_GAP = 0.2
 
 
 class Series(NamedTuple):
@@ -100,7 +104,8 @@ def find_series(tones: list[Partial], record: Record) -> Series | None:
         return None
     best = _series(tones, top, 1, record)
     for number in range(2, HIGHEST_STRONGEST + 1):
-        series, known = _series(tones, top, number, record), set(map(id, best.tones.values()))
+        series = _series(tones, top, number, record)
+        known = set(map(id, best.tones.values()))
         beside = sum(
             tone.amplitude**2
             for k, tone in series.tones.items()

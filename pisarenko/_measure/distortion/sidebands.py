@@ -13,11 +13,14 @@ from .levels import Level
 # A modulation is ripple or flutter, and no longer wow, from this share of the tone's frequency on.
 FAST = 0.004
 # Kaiser's window with this β keeps a line within so many bins, to −90 dB.
-BETA, LOBE = 12.0, 5
+BETA = 12.0
+LOBE = 5
 # A line has this many times the power of the median of so many bins on its higher side.
-SHARP, BESIDE = 100.0, 9
+SHARP = 100.0
+BESIDE = 9
 # The spectrum has so many points to a bin, and the envelope at most so many points.
-DENSITY, MOST_POINTS = 4, 2**18
+DENSITY = 4
+MOST_POINTS = 2**18
 # A tone that falls to this share of its mean amplitude has no phase to speak of there.
 FADED = 0.1
 
@@ -33,13 +36,12 @@ def sidebands_in(tone: Partial, record: Record) -> list[Level]:
     envelope = envelope_of(tone.members, tone.frequency, record.length, count)
     if np.abs(envelope).min() < FADED * np.abs(envelope).mean():
         return []
-    course, window = (
-        np.log(np.abs(envelope)) + 1j * np.unwrap(np.angle(envelope)),
-        np.kaiser(count, BETA),
-    )
+    course = np.log(np.abs(envelope)) + 1j * np.unwrap(np.angle(envelope))
+    window = np.kaiser(count, BETA)
     course -= np.linspace(course[0], course[-1], count)
     depths = np.abs(np.fft.fft((course - course.mean()) * window, DENSITY * count)) / window.sum()
-    lobe, reach_out = DENSITY * LOBE, DENSITY * (LOBE + BESIDE)
+    lobe = DENSITY * LOBE
+    reach_out = DENSITY * (LOBE + BESIDE)
     around = sliding_window_view(np.pad(depths, reach_out, "wrap"), 2 * reach_out + 1)
     rates = np.fft.fftfreq(len(depths), record.length / count)
     slowest = max(FAST * abs(tone.frequency), (LOBE + BESIDE) / record.length)

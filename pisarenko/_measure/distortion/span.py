@@ -9,7 +9,8 @@ from ..._results.tones import Found
 from .carrier import envelope_of
 
 # The record is judged in up to so many blocks, of at least so many samples.
-MOST_BLOCKS, SHORTEST_BLOCK = 1024, 8
+MOST_BLOCKS = 1024
+SHORTEST_BLOCK = 8
 # A tone sounds while it has this share of its usual amplitude, which is 20 dB under it.
 SOUNDING = 0.1
 # A pause shorter than this share of the time that it sounds is a dropout, and is measured too.
@@ -19,7 +20,8 @@ SWITCHED = 0.5
 # A fade is over once the amplitude is within so many median deviations of its median.
 SETTLED = 5.0
 # A transient is over once so many blocks in a row hold less than so many times the median power.
-CALM_BLOCKS, CALM = 4, 2.0
+CALM_BLOCKS = 4
+CALM = 2.0
 # At most this share of the span goes at each end.
 MOST_TRIMMED = 0.3
 # With uneven times, this share always does.

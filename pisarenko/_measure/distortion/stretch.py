@@ -8,13 +8,15 @@ import numpy as np
 from ..._model.tone import Partial
 
 # A partial is sought within this share of its place: while the stretch is unknown, and afterwards.
-FIRST_WINDOW, WINDOW = 0.02, 0.006
+FIRST_WINDOW = 0.02
+WINDOW = 0.006
 # And never further off than this share of the gap between partials.
 WIDEST = 0.2
 # The series ends after so many partials in a row are absent.
 LONGEST_GAP = 4
 # A stretch is shown by so many partials, of which it takes two to fit, and by so many errors.
-FEWEST, CLEAR = 4, 5.0
+FEWEST = 4
+CLEAR = 5.0
 # It must also raise the last partial by this share, which is two cents. Notes waver by less.
 LEAST_RISE = 1.2e-3
 # No real string follows the formula more closely than this share of a partial's frequency.
@@ -53,7 +55,8 @@ def stretched_partials(
     None unless they show a stretch. The tones are in order of strength.
     """
     frequencies = np.array([tone.frequency for tone in tones])
-    partials, stretch = {number: top}, Stretch(top.frequency / number, 0.0)
+    partials = {number: top}
+    stretch = Stretch(top.frequency / number, 0.0)
     for each in (*range(number - 1, 0, -1), *range(number + 1, int(0.5 / stretch.first) + 1)):
         if each > max(partials) + LONGEST_GAP:
             break

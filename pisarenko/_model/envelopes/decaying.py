@@ -32,7 +32,10 @@ def _best_matches(values: Array, weights: Array) -> tuple[Match, Match]:
     from_first = anywhere = Match(0.0, 0.0, len(values))
     decay = 1 / len(values)
     while decay < 0.5:
-        keep, total, norm, energy = math.exp(-decay), 0j, 1e-300, 0.0
+        keep = math.exp(-decay)
+        total = 0j
+        norm = 1e-300
+        energy = 0.0
         for first in range(len(values) - 1, -1, -1):
             total = total * keep + values[first] * weights[first]
             norm = norm * keep * keep + weights[first]

@@ -23,7 +23,8 @@ def _sweep(tone: Tone, around: Baseband) -> tuple[float, float]:
     A sweep times itself a little later is a steady tone (Peleg and Porat 1991).
     """
     gated = around.between(tone.onset, tone.end)
-    values, lag = gated.values * gated.weights, len(gated.values) // 3
+    values = gated.values * gated.weights
+    lag = len(gated.values) // 3
     if tone.drift or not lag:
         return tone.frequency, tone.drift
     _, beat = _peak(values[lag:] * values[:-lag].conj())

@@ -18,7 +18,8 @@ class Exponential(Rigid):
 
     def moments(self, tone: Tone) -> Moments:
         """Those of a geometric distribution that is cut off, counted from its loud end."""
-        span, rate = tone.end - tone.onset, abs(tone.decay)
+        span = tone.end - tone.onset
+        rate = abs(tone.decay)
         if rate * span < SLIGHTEST_DECAY:
             mean = tone.onset + (span - 1) / 2 - tone.origin
             return Moments(math.log(span) - 2 * tone.decay * mean, mean, (span * span - 1) / 12)

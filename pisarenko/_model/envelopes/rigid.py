@@ -51,10 +51,12 @@ class Rigid(Envelope):
 
     def figures(self, tone: Tone, length: int, unit_height: float) -> Partial:
         """The errors are those of the fit, carried through each figure's gradient."""
-        value, origin = complex(tone.coefficients[0]) or 1e-150, tone.origin
+        value = complex(tone.coefficients[0]) or 1e-150
+        origin = tone.origin
         log_energy, mean, variance = self.moments(tone)
         amplitude = abs(value) * math.exp(log_energy / 2) / math.sqrt(length)
-        inverse, duration = 1 / value, self.duration(tone)
+        inverse = 1 / value
+        duration = self.duration(tone)
         # A decay moves the mean time, at which a sweep's frequency is given.
         shift = -2 * variance * tone.drift
         gradients = np.array(  # of the frequency, the amplitude's logarithm and the phase

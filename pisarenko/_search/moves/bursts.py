@@ -45,7 +45,8 @@ def bursts(scope: Scope, fit: Fit) -> Offers:
 
 def slip(scope: Scope, fit: Fit) -> Offers:
     """One tone as two pieces, which meet where it jumps, as it does when samples are lost."""
-    tone, subband = fit.tones[0], scope.subband
+    tone = fit.tones[0]
+    subband = scope.subband
     if tone.duration <= tone.span / 2:  # it dies away, and so is no test tone
         return
     around = fit.baseband(tone.frequency).between(tone.onset, tone.end)

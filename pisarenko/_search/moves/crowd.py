@@ -30,7 +30,8 @@ def crowd(scope: Scope, fit: Fit, gate: tuple[int, int]) -> Offers:
     around = scope.baseband(fit).between(*gate)
     block = len(around.values) / (SAMPLES_PER_BIN * (bins + 2 * LOBE_BINS))
     around = around.in_blocks(max(int(block), 1))
-    values, count = around.values, len(around.values)
+    values = around.values
+    count = len(around.values)
     if count < 2 * LOBE_BINS:
         return
     variance = max(scope.variance_in(around, fit), DIAGONAL_LOADING * np.abs(values).max() ** 2)

@@ -23,7 +23,8 @@ END_SAMPLES = 2
 def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Array]:
     """The edge before each sample of the subband and after its last, and the penalty of each."""
     subband = scope.subband
-    edges, penalties = subband.bounds.copy(), np.full(subband.count + 1, EDGE)
+    edges = subband.bounds.copy()
+    penalties = np.full(subband.count + 1, EDGE)
     penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
     if tone.decay > 0 and not subband.is_steady:  # there an edge would only trim its misfit
         penalties[subband.index_of(tone.onset + 1 / tone.decay) :] = np.inf
@@ -31,7 +32,8 @@ def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Ar
     special |= subband.record.penalties.of_onsets(tone)
     for edge, penalty in sorted(special.items(), key=lambda item: -item[1]):
         index = subband.index_of(edge)
-        edges[index], penalties[index] = edge, penalty
+        edges[index] = edge
+        penalties[index] = penalty
     return edges, penalties
 
 
@@ -75,7 +77,8 @@ def _products(subband: Subband, fit: Fit, group: Sequence[Tone]) -> Array:
 
 def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
     """For tones that share a gate, with their rates as they are."""
-    subband, length = scope.subband, scope.subband.record.length
+    subband = scope.subband
+    length = scope.subband.record.length
     onset, end = group[0].onset, group[0].end
     first, last = subband.index_of(onset), subband.index_of(end)
     others = (tone for tone in fit.tones if not any(tone is each for each in group))

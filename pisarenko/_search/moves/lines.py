@@ -40,7 +40,8 @@ def roots_in(scope: Scope, fit: Fit, low: float, high: float, most_order: int) -
 
 
 def line_at(subband: Subband, cycles: float) -> Tone:
-    record, frequency = subband.record, subband.frequency(cycles)
+    record = subband.record
+    frequency = subband.frequency(cycles)
     if not record.is_complex:  # on 0 or ½ itself a real tone could not move
         frequency = np.clip(frequency, 0.25 / record.length, 0.5 - 0.25 / record.length)
     return steady_tone(float(frequency), record.length)
@@ -60,7 +61,8 @@ def sharp_lines(scope: Scope, fit: Fit) -> list[Tone]:
 
     Negligible ones may be sidelobes, and wait. A root may lie where its peak has fallen by half.
     """
-    spectrum, subband = fit.spectrum, scope.subband
+    spectrum = fit.spectrum
+    subband = scope.subband
     low, high = scope.interval(fit)
     power = spectrum.between(low, high)
     tops = low + np.argsort(power)[-2 * LOBE_BINS :] / spectrum.size
@@ -78,7 +80,8 @@ def sharp_lines(scope: Scope, fit: Fit) -> list[Tone]:
 
 def add_lines(scope: Scope, fit: Fit) -> Offers:
     """Those lines, which may last the record, or start and decay as their nearest tones do."""
-    subband, lines = scope.subband, sharp_lines(scope, fit)
+    subband = scope.subband
+    lines = sharp_lines(scope, fit)
     if len(fit.tones) + len(lines) > MOST_LINES:
         return
     if lines:

@@ -14,7 +14,8 @@ from . import Offers
 
 def reshape(scope: Scope, fit: Fit, index: int) -> Offers:
     """One tone as each of the other kinds."""
-    tone, others = fit.tones[index], [*fit.tones[:index], *fit.tones[index + 1 :]]
+    tone = fit.tones[index]
+    others = [*fit.tones[:index], *fit.tones[index + 1 :]]
     if others:
         around = scope.envelope(fit.of_only(index), tone.frequency)
     else:

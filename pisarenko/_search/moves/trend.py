@@ -10,7 +10,9 @@ from ..description import SAMPLES_PER_COEFFICIENT, Description
 
 def _best_term_count(description: Description) -> int:
     """Going by what each further polynomial would take out of white noise."""
-    subband, terms, left = description.subband, len(description.trend), description.left
+    subband = description.subband
+    terms = len(description.trend)
+    left = description.left
     most = max(min(MOST_TERMS, subband.present // SAMPLES_PER_COEFFICIENT), 2)
     rows = subband.trend[terms:most] * subband.roots
     level = float(np.median(left.spectrum.power))
@@ -26,7 +28,8 @@ def _trends(description: Description) -> Descriptions:
     if terms <= 2:
         return
     for count in (1, 2):  # a polynomial makes one bend for each half of a cycle
-        plain, top = description.jointly(terms=count), MOST_TERMS / description.subband.bins
+        plain = description.jointly(terms=count)
+        top = MOST_TERMS / description.subband.bins
         roots, _ = roots_between(plain.left.spectrum, 0.0, top, description.most_order)
         if len(roots):
             yield with_line(plain, roots[0])

@@ -67,7 +67,8 @@ def solved(scope: Scope, tones: Sequence[Tone], level: float) -> Fit:
 
 def _has_skirt(scope: Scope, fit: Fit, band: Band, wider: Band) -> bool:
     """Whether what the fit leaves between two bands stands out of the floor beyond them."""
-    subband, spectrum = scope.subband, fit.spectrum
+    subband = scope.subband
+    spectrum = fit.spectrum
     low, high = subband.interval(*band)
     lower, higher = subband.interval(*wider)
     if max(-lower, higher) >= FLAT and not subband.is_whole:
@@ -76,7 +77,8 @@ def _has_skirt(scope: Scope, fit: Fit, band: Band, wider: Band) -> bool:
     inset = (high - low) / 8  # a spline follows the outermost part of its own band only roughly
     sides = spectrum.between(lower, low + inset), spectrum.between(high - inset, higher)
     skirt = np.concatenate(sides)
-    ratio, count = skirt.mean() / level, len(skirt) * spectrum.length / spectrum.size
+    ratio = skirt.mean() / level
+    count = len(skirt) * spectrum.length / spectrum.size
     return ratio > ROUGHNESS and evidence(ratio, count, bins) > scope.tone_penalty / 2
 
 

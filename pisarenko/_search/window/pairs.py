@@ -47,7 +47,8 @@ def _as_pairs(fit: BankFit, bank: Bank, noise: Array) -> tuple[Array, Bank]:
 
 def with_pairs(record: Record, rows: Array, fit: BankFit) -> BankFit:
     """With two steady tones in the place of one wherever they, and not it, leave only noise."""
-    standing, rounding = standing_of(record, fit), record.resolution**2
+    standing = standing_of(record, fit)
+    rounding = record.resolution**2
     (tones,) = np.nonzero(~standing.is_exact)
     if not len(tones):
         return fit

@@ -22,7 +22,9 @@ WINDOW_PASSES = 3
 
 def _tones_of(record: Record, fit: BankFit) -> list[Tone]:
     """The bank's tones with their errors, with time counted in samples."""
-    bank, count, levels = fit.bank, record.count, standing_of(record, fit).levels
+    bank = fit.bank
+    count = record.count
+    levels = standing_of(record, fit).levels
     units = 1.0 / count**TIME_POWERS
     covariances = fit.covariances() * np.outer(units, units)
     covariances *= levels[:, None, None] / len(record.rows)
@@ -69,7 +71,8 @@ def search_window(record: Record, band: Band | None) -> list[Tone] | None:
     """The tones of a window, or None if it needs the search of a record."""
     if record.count < FEWEST_FOR_FLOOR or len(record.absent):
         return None
-    rows, rounding = record.rows / record.scale, record.resolution**2
+    rows = record.rows / record.scale
+    rounding = record.resolution**2
     fit = fit_bank(steady_bank(np.empty(0), np.empty(0)), rows, 0, rounding)
     for _ in range(WINDOW_PASSES):
         if (new := new_tones(record, fit, band)) is None:

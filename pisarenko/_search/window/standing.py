@@ -32,7 +32,8 @@ class Standing(NamedTuple):
 
 def standing_of(record: Record, fit: BankFit) -> Standing:
     spectrum = record.periodogram(joined(fit.residual), record.least_level)
-    places, lobe = fit.bank.frequencies / record.count, LOBE_BINS / record.count
+    places = fit.bank.frequencies / record.count
+    lobe = LOBE_BINS / record.count
     levels, bins = floors_beside(spectrum, places - lobe, places + lobe)
     points = np.rint(places * spectrum.size).astype(np.intp)
     near_floors = floors_between_lines(spectrum, points)
@@ -63,7 +64,8 @@ def _are_misfits(bank: Bank, standing: Standing) -> Array:
 
 def plainest(record: Record, fit: BankFit) -> Bank:
     """The tones that lower the score, each without the rates that do not, by Wald's test."""
-    bank, standing = fit.bank, standing_of(record, fit)
+    bank = fit.bank
+    standing = standing_of(record, fit)
     variances = fit.covariances().diagonal(0, 1, 2).T * standing.levels / len(record.rows)
     *_, of_decays, of_drifts = variances
     frees_decay = bank.frees_decay & (bank.decays**2 > 2 * FEATURE * of_decays)

@@ -29,9 +29,11 @@ class Survey(NamedTuple):
 
 
 def survey_of(record: Record, residual: Array) -> Survey:
-    count, size = record.count, 2 * fast_length(record.count)
+    count = record.count
+    size = 2 * fast_length(record.count)
     taper = hann(count)
-    values, middle = joined(residual) * taper, count // 2
+    values = joined(residual) * taper
+    middle = count // 2
     shifted = np.zeros(size, values.dtype)
     shifted[: count - middle] = values[middle:]
     shifted[-middle:] = values[:middle]
@@ -52,13 +54,15 @@ def floors_between_lines(spectrum: Spectrum, points: Array, stride: int = 2) -> 
 
 def _new_summits(survey: Survey, bank: Bank, least_ratio: float) -> tuple[Array, Array]:
     """The points that stand out and lie clear of every tone, and their ratios to the floor."""
-    spectrum, power = survey.spectrum, survey.spectrum.power
+    spectrum = survey.spectrum
+    power = survey.spectrum.power
     clearance = int(survey.indices_of(np.array(LOBE_BINS + 1.0)))
     summits = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
     if spectrum.is_complex:
         summits = np.r_[0, summits, len(power) - 1]
     ratios = power[summits] / floors_between_lines(spectrum, summits)
-    summits, ratios = summits[ratios > least_ratio], ratios[ratios > least_ratio]
+    summits = summits[ratios > least_ratio]
+    ratios = ratios[ratios > least_ratio]
     near = summits[:, None] + np.arange(-(clearance // 2), clearance // 2 + 1)
     is_top = power[summits] >= spectrum.at(near).max(axis=1)
     distances = (summits[:, None] - survey.indices_of(bank.frequencies) + clearance) % spectrum.size
@@ -99,7 +103,8 @@ def _matter(spectrum: Spectrum, summits: Array, band: Band | None) -> Array:
 
 def new_tones(record: Record, fit: BankFit, band: Band | None) -> Bank | None:
     """Starts for the peaks of what a fit leaves, as many as there is memory for."""
-    survey, penalty = survey_of(record, fit.residual), record.penalties.tone
+    survey = survey_of(record, fit.residual)
+    penalty = record.penalties.tone
     summits, ratios = _new_summits(survey, fit.bank, record.penalties.hopeful)
     chosen = np.argsort(-survey.spectrum.power[summits])
     chosen = chosen[_matter(survey.spectrum, summits[chosen], band)]
