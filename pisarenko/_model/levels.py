@@ -1,6 +1,6 @@
 """Quick measures of a level: a quantile, a running mean, and the taper that they use."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -36,6 +36,7 @@ def _smoothing_window(half: int) -> Array:
     return np.hanning(2 * half + 3)[1:-1] / (half + 1)
 
 
+@lru_cache(maxsize=4)
 def hann(count: int) -> Array:
     """Hann's taper, for samples that each stand for one step of it."""
     return np.sin(np.pi / count * (np.arange(count) + 0.5)) ** 2

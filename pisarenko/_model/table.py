@@ -58,7 +58,8 @@ def highest_free_power(row: Row) -> int:
 
 
 @compilable
-def _exp(nepers: float, cycles: float) -> complex:
+def exp_of(nepers: float, cycles: float) -> complex:
+    """exp(nepers + 2πi·cycles), which neither overflows nor loses digits to whole cycles."""
     size = math.exp(min(nepers, LARGEST_EXPONENT))
     angle = 2 * math.pi * (cycles - np.rint(cycles))
     return complex(size * math.cos(angle), size * math.sin(angle))
@@ -69,7 +70,7 @@ def _exponential_at(row: Row, carrier: float, tau: float) -> complex:
     """Of a tone at τ from its origin, with its frequency lowered by the carrier."""
     offset = carrier * row.origin
     cycles = (row.frequency - carrier + row.drift * tau / 2) * tau - (offset - np.rint(offset))
-    return _exp(-(row.decay + row.bell * tau) * tau, cycles)
+    return exp_of(-(row.decay + row.bell * tau) * tau, cycles)
 
 
 @compilable
@@ -98,11 +99,11 @@ def ratio_of(row: Row, grid: Grid) -> complex:
     is_bent = row.drift or row.bell or highest_free_power(row) == 2
     if is_bent or row.terms > 1 or not is_even(grid.times):
         return 0j
-    return _exp(-row.decay * grid.step, (row.frequency - grid.carrier) * grid.step)
+    return exp_of(-row.decay * grid.step, (row.frequency - grid.carrier) * grid.step)
 
 
 @compilable
-def _fill_powers(turn: complex, bend: complex, out: Array) -> None:
+def fill_powers(turn: complex, bend: complex, out: Array) -> None:
     """The running products of a turn that is itself turned by `bend` at each step."""
     power = 1 + 0j
     for i in range(out.shape[1]):
@@ -120,17 +121,17 @@ def _fill_even(row: Row, grid: Grid, start: int, real: Array, imaginary: Array) 
     step = grid.step
     block = 8 * (1 + int(math.sqrt(len(real))) // 4)
     tau = grid.first - row.origin + start * step
-    turn = _exp(
+    turn = exp_of(
         -(row.decay + row.bell * (2 * tau + step)) * step,
         (row.frequency - grid.carrier + row.drift * (tau + step / 2)) * step,
     )
     powers = np.empty((2, block))
     ramp = np.empty((2, block))
-    _fill_powers(turn, _exp(-2 * row.bell * step**2, row.drift * step**2), powers)
+    fill_powers(turn, exp_of(-2 * row.bell * step**2, row.drift * step**2), powers)
     is_bent = row.drift != 0 or row.bell != 0
     if is_bent:  # the ramp turns the powers of one block into those of the next
-        turn = _exp(-2 * row.bell * step**2 * block, row.drift * step**2 * block)
-        _fill_powers(turn, 1 + 0j, ramp)
+        turn = exp_of(-2 * row.bell * step**2 * block, row.drift * step**2 * block)
+        fill_powers(turn, 1 + 0j, ramp)
     for at in range(0, len(real), block):
         anchor = _exponential_at(row, grid.carrier, tau + at * step)
         x, y = real[at : at + block], imaginary[at : at + block]

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.banded import Bank, BankFit, fit_bank, steady_bank, with_tones
-from ..._fit.fit import TRIAL_STEPS
-from ..._model.record import Record
+from ..._fit.bank.bank import Bank, steady_bank
+from ..._fit.bank.fit import BankFit, with_tones
 from ..._model.thresholds import AUDIBLE, LOBE_BINS, NEGLIGIBLE, ROUGHNESS
 from ..._model.waves import joined
 from ..moves.modes import CHANCE_NEPERS
-from .standing import standing_of
+from .standing import Standing
 
 
 def _basebands(fit: BankFit, bank: Bank, times: Array) -> Array:
@@ -45,25 +44,22 @@ def _as_pairs(fit: BankFit, bank: Bank, noise: Array) -> tuple[Array, Bank]:
     return is_pair, steady_bank(amplitudes.ravel(), frequencies.ravel())
 
 
-def with_pairs(record: Record, rows: Array, fit: BankFit) -> BankFit:
+def with_pairs(standing: Standing, rows: Array) -> Standing:
     """With two steady tones in the place of one wherever they, and not it, leave only noise."""
-    standing = standing_of(record, fit)
-    rounding = record.resolution**2
+    record, fit = standing.record, standing.fit
     (tones,) = np.nonzero(~standing.is_exact)
     if not len(tones):
-        return fit
+        return standing
     noise = standing.near_floors[tones] / record.unit_height
     is_pair, pairs = _as_pairs(fit, fit.bank.only(tones), noise)
     if not len(tones := tones[is_pair]):
-        return fit
-    trial = fit_bank(pairs, with_tones(fit.bank.only(tones), fit.residual), TRIAL_STEPS, rounding)
-    after = standing_of(record, trial)
+        return standing
+    after = standing.refitted(pairs, with_tones(fit.bank.only(tones), fit.residual) + fit.offset)
     # On a hump of noise, as a flute's breath makes, a second tone can explain a misfit by chance.
     is_flat = after.levels < ROUGHNESS * after.far_floors
     is_sound = after.is_exact & is_flat & (after.nats > AUDIBLE * record.penalties.tone)
     is_parted = np.logical_and.reduce(is_sound.reshape(-1, 2), axis=1)
     if not is_parted.any():
-        return fit
+        return standing
     others = fit.bank.only(np.setdiff1d(np.arange(fit.bank.size), tones[is_parted]))
-    bank = others.plus(trial.bank.only(np.repeat(is_parted, 2)))
-    return fit_bank(bank, rows, TRIAL_STEPS, rounding)
+    return standing.refitted(others.plus(after.fit.bank.only(np.repeat(is_parted, 2))), rows)

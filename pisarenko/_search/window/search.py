@@ -3,32 +3,31 @@
 import numpy as np
 
 from ..._checks import Band
-from ..._fit.banded import TIME_POWERS, BankFit, fit_bank, steady_bank
-from ..._fit.fit import TRIAL_STEPS
+from ..._fit.bank.bank import TIME_POWERS
+from ..._fit.bank.fit import BankFit, bare_fit
 from ..._lines.lines import in_band
 from ..._model.envelopes.decaying import DECAYING
 from ..._model.envelopes.drifting import DRIFTING, DRIFTING_AND_DECAYING
 from ..._model.envelopes.steady import STEADY
 from ..._model.record import Record
-from ..._model.thresholds import FEW, FEWEST_FOR_FLOOR, MISFIT, SURE
+from ..._model.thresholds import AUDIBLE, FEW, FEWEST_FOR_FLOOR, MISFIT
 from ..._model.tone import Tone
 from .pairs import with_pairs
-from .standing import plainest, standing_of
+from .standing import Standing, plainer
 from .starts import new_tones, survey_of
+from .summits import floors_between_lines
 
 # Looks at the residual, and the Gauss–Newton steps after each. More find next to nothing.
 WINDOW_PASSES = 3
 
 
-def _tones_of(record: Record, fit: BankFit) -> list[Tone]:
+def _tones_of(standing: Standing) -> list[Tone]:
     """The bank's tones with their errors, with time counted in samples."""
-    bank = fit.bank
-    count = record.count
-    levels = standing_of(record, fit).levels
+    bank = standing.fit.bank
+    count = standing.record.count
     units = 1.0 / count**TIME_POWERS
-    covariances = fit.covariances() * np.outer(units, units)
-    covariances *= levels[:, None, None] / len(record.rows)
-    covariances = np.pad(covariances, [(0, 0), (0, 1), (0, 1)])  # a bank has no bell
+    covariances = np.zeros((bank.size, 6, 6))  # a bank has no bell
+    covariances[:, :-1, :-1] = standing.covariances * np.outer(units, units)
     envelopes = {
         (False, False): STEADY,
         (True, False): DECAYING,
@@ -49,7 +48,7 @@ def _tones_of(record: Record, fit: BankFit) -> list[Tone]:
             level=level,
             floor=level,
         )
-        for index, level in enumerate(levels.tolist())
+        for index, level in enumerate(standing.levels.tolist())
     ]
 
 
@@ -60,11 +59,15 @@ def _is_undescribed(record: Record, fit: BankFit, band: Band | None) -> bool:
     """
     if fit.bank.size > 2 * FEW:
         return False
-    power = survey_of(record, fit.residual).spectrum.between(*(band or record.band))
+    spectrum = survey_of(record, fit.residual).spectrum
+    low, high = band or record.band
+    power = spectrum.between(low, high)
+    (floor,) = floors_between_lines(
+        spectrum, round(low * spectrum.size) + power.argmax(keepdims=True)
+    )
     inside = fit.bank.only(in_band(fit.bank.frequencies / record.count, band))
     strongest = np.abs(inside.amplitudes).max(initial=0) ** 2 * record.unit_height
-    sharp = SURE * record.penalties.tone * np.median(power)
-    return bool(power.max() > max(MISFIT * strongest, sharp))
+    return bool(power.max() > max(MISFIT * strongest, AUDIBLE * record.penalties.tone * floor))
 
 
 def search_window(record: Record, band: Band | None) -> list[Tone] | None:
@@ -72,14 +75,13 @@ def search_window(record: Record, band: Band | None) -> list[Tone] | None:
     if record.count < FEWEST_FOR_FLOOR or len(record.absent):
         return None
     rows = record.rows / record.scale
-    rounding = record.resolution**2
-    fit = fit_bank(steady_bank(np.empty(0), np.empty(0)), rows, 0, rounding)
+    standing = Standing(record, bare_fit(rows))
     for _ in range(WINDOW_PASSES):
-        if (new := new_tones(record, fit, band)) is None:
+        if (new := new_tones(record, standing.fit, band)) is None:
             break
-        fit = fit_bank(fit.bank.plus(new), rows, WINDOW_PASSES, rounding)
-    fit = with_pairs(record, rows, fit)
-    fit = fit_bank(plainest(record, fit), rows, TRIAL_STEPS, rounding)
-    while (bank := plainest(record, fit)).is_free.sum() < fit.bank.is_free.sum():
-        fit = fit_bank(bank, rows, TRIAL_STEPS, rounding)
-    return None if _is_undescribed(record, fit, band) else _tones_of(record, fit)
+        standing = standing.refitted(standing.fit.bank.plus(new), rows, WINDOW_PASSES)
+    standing = with_pairs(standing, rows)
+    standing = standing.refitted(plainer(standing) or standing.fit.bank, rows)
+    while bank := plainer(standing):
+        standing = standing.refitted(bank, rows)
+    return None if _is_undescribed(record, standing.fit, band) else _tones_of(standing)

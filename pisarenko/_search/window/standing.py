@@ -1,59 +1,102 @@
 """How far each tone of a window stands out, and which tones and rates lower the score."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..._checks import Array
-from ..._fit.banded import Bank, BankFit
+from ..._fit.bank.bank import Bank
+from ..._fit.bank.fit import BankFit, fit_bank
+from ..._fit.fit import TRIAL_STEPS
+from ..._lines.spectrum import Spectrum
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import CLEARLY, LOBE_BINS, MISFIT, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.waves import joined
 from ..._survey.floor import floors_beside
-from .starts import floors_between_lines
+from .summits import floors_between_lines
 
 
-class Standing(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Standing:
     """Of each tone of a fit, in the units of a periodogram."""
 
-    heights: Array
-    levels: Array  # of the floor beside it
-    bins: Array  # on which that was measured
-    near_floors: Array  # the level between the skirts of the tones around it
-    far_floors: Array  # that in a band four times as wide
-    misfits: Array  # what it leaves in its own lobe, over the near floor
-    is_exact: Array  # whether that is too little for another tone
+    record: Record
+    fit: BankFit
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return self.record.periodogram(joined(self.fit.residual), self.record.least_level)
+
+    @cached_property
+    def _places(self) -> Array:
+        return self.fit.bank.frequencies / self.record.count
+
+    @cached_property
+    def _floors(self) -> Array:
+        lobe = LOBE_BINS / self.record.count
+        return floors_beside(self._spectrum, self._places - lobe, self._places + lobe)
+
+    @property
+    def levels(self) -> Array:
+        """Of the floor beside it."""
+        levels, _ = self._floors
+        return levels
+
+    @cached_property
+    def heights(self) -> Array:
+        bank = self.fit.bank
+        decays = np.abs(bank.decays) + 1e-300
+        return np.abs(bank.amplitudes) ** 2 * self.record.unit_height * (np.sinh(decays) / decays)
 
     @property
     def nats(self) -> Array:
-        return self.bins * np.log1p(self.heights / self.levels / self.bins)
+        """The evidence for it, over a floor that is only known from so many bins."""
+        levels, bins = self._floors
+        bins = np.maximum(bins, 1)
+        return bins * np.log1p(self.heights / levels / bins)
+
+    def _between_lines(self, stride: int) -> Array:
+        points = np.rint(self._places * self._spectrum.size).astype(np.intp)
+        return floors_between_lines(self._spectrum, points, stride)
+
+    @cached_property
+    def near_floors(self) -> Array:
+        """The level between the skirts of the tones around it."""
+        return self._between_lines(stride=2)
+
+    @property
+    def far_floors(self) -> Array:
+        """That in a band four times as wide."""
+        return self._between_lines(stride=8)
+
+    @cached_property
+    def misfits(self) -> Array:
+        """What it leaves in its own lobe, over the near floor."""
+        half_bins = np.arange(-2 * (LOBE_BINS + 1), 2 * (LOBE_BINS + 1) + 1) / 2
+        lobes = self._spectrum.around(self._places, half_bins)
+        return (lobes.sum(axis=1) - len(half_bins) * self.near_floors) / 2
+
+    @property
+    def is_exact(self) -> Array:
+        """Whether that is too little for another tone."""
+        return self.misfits < self.record.penalties.tone * self.near_floors
+
+    @cached_property
+    def covariances(self) -> Array:
+        """Of its numbers, in the noise beside it."""
+        return self.fit.covariances() * (self.levels / len(self.record.rows))[:, None, None]
+
+    def refitted(self, bank: Bank, rows: Array, steps: int = TRIAL_STEPS) -> "Standing":
+        """That of another bank in the same rows."""
+        fit = fit_bank(bank, rows, self.fit.offset, steps, self.record.resolution**2)
+        return Standing(self.record, fit)
 
 
-def standing_of(record: Record, fit: BankFit) -> Standing:
-    spectrum = record.periodogram(joined(fit.residual), record.least_level)
-    places = fit.bank.frequencies / record.count
-    lobe = LOBE_BINS / record.count
-    levels, bins = floors_beside(spectrum, places - lobe, places + lobe)
-    points = np.rint(places * spectrum.size).astype(np.intp)
-    near_floors = floors_between_lines(spectrum, points)
-    half_bins = np.arange(-2 * (LOBE_BINS + 1), 2 * (LOBE_BINS + 1) + 1) / 2
-    misfits = (spectrum.around(places, half_bins) - near_floors[:, None]).sum(axis=1) / 2
-    decays = np.abs(fit.bank.decays) + 1e-300
-    return Standing(
-        heights=np.abs(fit.bank.amplitudes) ** 2 * record.unit_height * (np.sinh(decays) / decays),
-        levels=levels,
-        bins=np.maximum(bins, 1),
-        near_floors=near_floors,
-        far_floors=floors_between_lines(spectrum, points, stride=8),
-        misfits=misfits,
-        is_exact=misfits < record.penalties.tone * near_floors,
-    )
-
-
-def _are_misfits(bank: Bank, standing: Standing) -> Array:
+def _are_misfits(standing: Standing) -> Array:
     """Whether each tone only imitates the part of a stronger one that a decay and a drift miss."""
-    heights = standing.heights
+    bank, heights = standing.fit.bank, standing.heights
     gaps = np.abs(np.subtract.outer(bank.frequencies, bank.frequencies))
     skirts = np.clip(CLEARLY * standing.misfits, NEGLIGIBLE * heights, MISFIT * heights)
     is_under_skirt = (gaps < SLOW_MODULATION) & ~standing.is_exact & (heights[:, None] < skirts)
@@ -62,19 +105,21 @@ def _are_misfits(bank: Bank, standing: Standing) -> Array:
     return np.logical_or.reduce(is_under_skirt | is_unresolved, axis=1)
 
 
-def plainest(record: Record, fit: BankFit) -> Bank:
-    """The tones that lower the score, each without the rates that do not, by Wald's test."""
-    bank = fit.bank
-    standing = standing_of(record, fit)
-    variances = fit.covariances().diagonal(0, 1, 2).T * standing.levels / len(record.rows)
-    *_, of_decays, of_drifts = variances
+def plainer(standing: Standing) -> Bank | None:
+    """The tones that lower the score, each without the rates that do not, by Wald's test.
+
+    None if that is the bank as it is.
+    """
+    bank = standing.fit.bank
+    *_, of_decays, of_drifts = standing.covariances.diagonal(0, 1, 2).T
     frees_decay = bank.frees_decay & (bank.decays**2 > 2 * FEATURE * of_decays)
     frees_drift = bank.frees_drift & (bank.drifts**2 > 2 * FEATURE * of_drifts)
-    plainer = bank._replace(
+    plain = bank._replace(
         decays=np.where(frees_decay, bank.decays, 0.0),
         drifts=np.where(frees_drift, bank.drifts, 0.0),
         frees_decay=frees_decay,
         frees_drift=frees_drift,
     )
-    stands_out = standing.nats - plainer.features * FEATURE > record.penalties.tone
-    return plainer.only(stands_out & ~_are_misfits(bank, standing))
+    stands_out = standing.nats - plain.features * FEATURE > standing.record.penalties.tone
+    is_kept = stands_out & ~_are_misfits(standing)
+    return None if (is_kept & (plain.features == bank.features)).all() else plain.only(is_kept)

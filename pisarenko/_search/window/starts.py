@@ -1,20 +1,21 @@
 """Survey a window's residual, and start a tone at the strongest root of each new peak."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Array, Band
-from ..._fit.banded import Bank, BankFit, steady_bank
+from ..._fit.bank.bank import Bank, steady_bank
+from ..._fit.bank.fit import BankFit
 from ..._kernels import LARGEST_FIT, fast_length, transforms
 from ..._lines.lines import roots_between, wrapped
 from ..._lines.spectrum import Spectrum
 from ..._model.levels import hann
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
-from ..._model.thresholds import LOBE_BINS, NEAR_BINS
+from ..._model.thresholds import DEPTH, LOBE_BINS
 from ..._model.waves import joined
+from .summits import floors_between_lines, summits_of
 
 
 class Survey(NamedTuple):
@@ -39,38 +40,22 @@ def survey_of(record: Record, residual: Array) -> Survey:
     shifted[-middle:] = values[:middle]
     forward, _ = transforms(values)
     points = forward(shifted, size)
-    power = (points.real**2 + points.imag**2) / (taper @ taper) + record.least_level
+    power = (points.real**2 + points.imag**2) / (taper @ taper)
+    power += record.least_level + DEPTH * power.mean()
     return Survey(points * (2 / len(residual) / taper.sum()), Spectrum(power, size, count))
 
 
-def floors_between_lines(spectrum: Spectrum, points: Array, stride: int = 2) -> Array:
-    """The lower tercile around each point shows the floor, even between close harmonics.
-
-    Noise is exponential in a periodogram, so a third of it lies under ln(3/2) of its level.
-    """
-    beside = spectrum.at(points[:, None] + stride * np.arange(-NEAR_BINS, NEAR_BINS + 1))
-    return np.sort(beside, axis=1)[:, 2 * NEAR_BINS // 3] / math.log(3 / 2)
-
-
-def _new_summits(survey: Survey, bank: Bank, least_ratio: float) -> tuple[Array, Array]:
-    """The points that stand out and lie clear of every tone, and their ratios to the floor."""
+def _new_summits(survey: Survey, bank: Bank, least_ratio: float) -> Array:
+    """The points that stand out and lie clear of every tone."""
     spectrum = survey.spectrum
-    power = survey.spectrum.power
-    clearance = int(survey.indices_of(np.array(LOBE_BINS + 1.0)))
-    summits = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
-    if spectrum.is_complex:
-        summits = np.r_[0, summits, len(power) - 1]
-    ratios = power[summits] / floors_between_lines(spectrum, summits)
-    summits = summits[ratios > least_ratio]
-    ratios = ratios[ratios > least_ratio]
-    near = summits[:, None] + np.arange(-(clearance // 2), clearance // 2 + 1)
-    is_top = power[summits] >= spectrum.at(near).max(axis=1)
+    clearance = round((LOBE_BINS + 1) * spectrum.size / spectrum.length)
+    summits = summits_of(spectrum, clearance // 2, least_ratio)
     distances = (summits[:, None] - survey.indices_of(bank.frequencies) + clearance) % spectrum.size
-    is_new = is_top & (distances > 2 * clearance).all(axis=1)
+    is_new = (distances > 2 * clearance).all(axis=1)
     if not spectrum.is_complex:  # it must be clear of its mirror image too
         lobe = clearance * LOBE_BINS / (LOBE_BINS + 1)
-        is_new &= np.minimum(summits, len(power) - summits) > lobe
-    return summits[is_new], ratios[is_new]
+        is_new &= np.minimum(summits, len(spectrum.power) - summits) > lobe
+    return summits[is_new]
 
 
 def _roots_at(spectrum: Spectrum, summits: Array) -> Array:
@@ -104,14 +89,14 @@ def _matter(spectrum: Spectrum, summits: Array, band: Band | None) -> Array:
 def new_tones(record: Record, fit: BankFit, band: Band | None) -> Bank | None:
     """Starts for the peaks of what a fit leaves, as many as there is memory for."""
     survey = survey_of(record, fit.residual)
-    penalty = record.penalties.tone
-    summits, ratios = _new_summits(survey, fit.bank, record.penalties.hopeful)
-    chosen = np.argsort(-survey.spectrum.power[summits])
-    chosen = chosen[_matter(survey.spectrum, summits[chosen], band)]
-    chosen = chosen[: LARGEST_FIT // record.count - fit.bank.size]
-    if not len(chosen):
+    spectrum = survey.spectrum
+    summits = _new_summits(survey, fit.bank, record.penalties.hopeful)
+    summits = summits[_matter(spectrum, summits, band)]
+    summits = summits[np.argsort(-spectrum.power[summits])]
+    summits = summits[: LARGEST_FIT // record.count - fit.bank.size]
+    if not len(summits):
         return None
-    summits = summits[chosen]
-    bank = steady_bank(survey.points[summits], _roots_at(survey.spectrum, summits))
-    may_have_rates = ratios[chosen] > penalty + 2 * FEATURE
+    bank = steady_bank(survey.points[summits], _roots_at(spectrum, summits))
+    ratios = spectrum.power[summits] / floors_between_lines(spectrum, summits)
+    may_have_rates = ratios > record.penalties.tone + 2 * FEATURE
     return bank._replace(frees_decay=may_have_rates, frees_drift=may_have_rates)
