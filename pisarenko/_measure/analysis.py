@@ -16,7 +16,7 @@ from .._model.tone import Model, Partial
 from .._model.waves import joined
 from .._read.recording import Recording
 from .._results.numbers import counted
-from .._results.tones import Analysis, Found, arrays_of
+from .._results.tones import Analysis, Found, arrays_of, columns_of
 from .._search.filling import filled_up
 from .._search.findings import Findings
 from .._search.search import HIGHEST_ROOT_ORDER, search
@@ -223,7 +223,7 @@ def analyze(
     lines = _in_units(lines, record.scale, rate)
     low, high = cycles or (-0.5 if record.is_complex else 0.0, 0.5)
     return Analysis(
-        **arrays_of(partials, record, rate),
+        **arrays_of(columns_of(partials), record, rate),
         noise_variance=noise * record.scale * record.scale,
         offset=record.mean_of(trend) * record.scale,
         rate=sampling.rate,

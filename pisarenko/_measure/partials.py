@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from .._checks import Band
 from .._lines.lines import in_band
 from .._model.course import figures_of_sum
 from .._model.record import Record
@@ -48,12 +47,8 @@ def _rows_of(region: Region, record: Record) -> Iterator[Partial]:
         yield partial if region.is_proven else _as_struck(partial, record)
 
 
-def ranked(partials: list[Partial], band: Band | None) -> list[Partial]:
-    """Those in the band: the significant ones first, by amplitude."""
-    partials = [tone for tone in partials if in_band(tone.frequency, band)]
-    return sorted(partials, key=lambda tone: (not tone.significant, -tone.amplitude))
-
-
 def listed(findings: Findings) -> list[Partial]:
+    """Those in the band: the significant ones first, by amplitude."""
     partials = [row for region in findings.regions for row in _rows_of(region, findings.record)]
-    return ranked(partials, findings.band)
+    partials = [tone for tone in partials if in_band(tone.frequency, findings.band)]
+    return sorted(partials, key=lambda tone: (not tone.significant, -tone.amplitude))

@@ -20,14 +20,15 @@ from .._checks import (
 )
 from .._errors import InputError
 from .._kernels import BLOCK_SAMPLES
+from .._lines.lines import in_band
 from .._model.record import Record, record_from
-from .._model.tone import Partial
-from .._results.tones import Frame, arrays_of
+from .._results.tones import Frame, arrays_of, columns_of
 from .._search.search import search
 from .._search.window.search import WINDOW_PASSES, search_window
 from .linking import Linker
 from .parallel import job_count, map_on_cores
-from .partials import listed, partial_of, ranked
+from .partials import listed
+from .window_figures import figures_in
 
 # Samples. Fewer could not hold a tone and show its noise.
 SHORTEST_WINDOW = 8
@@ -98,12 +99,20 @@ def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
         )
 
 
-def _partials_in(record: Record, band: Band | None) -> list[Partial]:
-    tones = search_window(record, band)
-    if tones is None:
-        findings, _ = search(record, band, most_passes=WINDOW_PASSES)
-        return listed(findings)
-    return ranked([partial_of([tone], record) for tone in tones], band)
+def _figures_of(record: Record, band: Band | None) -> dict[str, Array]:
+    """The columns of a window's partials."""
+    if standing := search_window(record, band):
+        return figures_in(standing)
+    findings, _ = search(record, band, most_passes=WINDOW_PASSES)
+    return columns_of(listed(findings))
+
+
+def _strongest(columns: dict[str, Array], band: Band | None, tones: int | None) -> Array:
+    """The places of so many in the band, by ascending frequency."""
+    frequencies = columns["frequency"]
+    places = np.argsort(-columns["amplitude"])
+    places = places[in_band(frequencies[places], band)][:tones]
+    return places[frequencies[places].argsort()]
 
 
 def _analyze_batch(
@@ -113,11 +122,12 @@ def _analyze_batch(
     tables = []
     for samples in batch:
         record = record_from(samples)
-        partials = []
-        if record.present >= SHORTEST_WINDOW and samples.any():
-            cycles = band_in_cycles(band, rate, record.is_complex)
-            partials = _partials_in(record, cycles)[:tones]
-        tables.append(arrays_of(sorted(partials, key=lambda tone: tone.frequency), record, rate))
+        cycles = band_in_cycles(band, rate, record.is_complex)
+        is_sounding = record.present >= SHORTEST_WINDOW and samples.any()
+        columns = _figures_of(record, cycles) if is_sounding else columns_of([])
+        places = _strongest(columns, cycles, tones)
+        chosen = {name: column[places] for name, column in columns.items()}
+        tables.append(arrays_of(chosen, record, rate))
     return tables
 
 

@@ -89,18 +89,23 @@ def _decibels(powers: Array) -> Array:
     return 10 * np.log10(powers.clip(1e-300, 1e300))
 
 
-def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str, Any]:
-    """The fields of `Tones`, in the caller's units."""
-    column = {
-        name: np.array([getattr(tone, name) for tone in partials], float)
+def columns_of(partials: list[Partial]) -> dict[str, Array]:
+    """One for each of their figures."""
+    kinds = {"shape": str, "significant": bool}
+    return {
+        name: np.array([getattr(tone, name) for tone in partials], kinds.get(name, float))
         for name in Partial._fields
-        if name not in ("shape", "significant", "members")
+        if name != "members"
     }
+
+
+def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str, Any]:
+    """The fields of `Tones`, in the caller's units, from the columns of its partials."""
     frequency = column["frequency"]
     decay = column["decay"]
     scale = record.scale
     power = column["amplitude"] ** 2 * np.where(record.is_complex | (frequency == 0.5), 1, 0.5)
-    shapes = np.array([tone.shape for tone in partials], "U9")
+    shapes = column["shape"].astype("U9")
     with np.errstate(over="ignore"):
         return {
             "frequencies": frequency * rate,
@@ -111,7 +116,7 @@ def arrays_of(partials: list[Partial], record: Record, rate: float) -> dict[str,
             "phase_errors": column["phase_error"],
             "snr_db": _decibels(power) - _decibels(column["level"]),
             "steady": (shapes == "steady") & (column["end"] - column["onset"] == record.length),
-            "significant": np.array([tone.significant for tone in partials], bool),
+            "significant": column["significant"],
             "shapes": shapes,
             "decays": decay * rate,
             "decay_errors": column["decay_error"] * rate,

@@ -7,10 +7,18 @@ import numpy as np
 
 from ..._checks import Array
 from ..._kernels import compilable, compiled
-from ..least_squares import CONVERGED, LONGEST_STEP
+from ..least_squares import LONGEST_STEP
 from .bank import TIME_POWERS, Bank, steady_bank
 from .equations import NUMBERS, WIDTH, factorise, factors_of, inverse_blocks, normal_matrix, solve
 from .waves import take_out
+
+
+class Stop(NamedTuple):
+    """The last step is one that explains next to nothing. The next would explain far less."""
+
+    steps: int  # at the most
+    share: float  # of the residual, which is next to nothing
+    rounding: float  # its variance, which is too
 
 
 class BankFit(NamedTuple):
@@ -18,6 +26,10 @@ class BankFit(NamedTuple):
     offset: float  # of real samples
     residual: Array
     factor: Array  # of the normal matrix
+
+    @property
+    def energy(self) -> float:
+        return float(np.vdot(self.residual, self.residual))
 
     def covariances(self) -> Array:
         """Of each tone's numbers, for noise of variance 1 in each part, among its neighbours."""
@@ -69,22 +81,19 @@ def with_tones(bank: Bank, residual: Array) -> Array:
     return rows
 
 
-def fit_bank(bank: Bank, rows: Array, offset: float, steps: int, rounding: float) -> BankFit:
-    """At most so many Gauss–Newton steps, and at least one, from that bank and that offset.
-
-    The last is one that explains a very small share of the residual, or of noise whose variance
-    is `rounding`. The one after it would explain about the square of that share.
-    """
+def fit_bank(bank: Bank, rows: Array, offset: float, stop: Stop) -> BankFit:
+    """By at least one Gauss–Newton step, from that bank and that offset."""
     bank = bank.only(bank.frequencies.argsort())  # a copy, which the steps change
     parts, count = rows.shape
     residual = np.empty_like(rows)
     moments = take_out(bank, rows, offset, residual)
-    for _ in range(steps):
-        least = CONVERGED * np.vdot(residual, residual) + rounding * residual.size
-        explained, factor = _step(bank, moments, parts, count)
+    energy = np.vdot(residual, residual)
+    for _ in range(stop.steps):
+        expected, factor = _step(bank, moments, parts, count)
         offset += float(residual.sum()) / count if parts == 1 else 0.0
         moments = take_out(bank, rows, offset, residual)
-        if not explained > least:
+        before, energy = energy, np.vdot(residual, residual)
+        if not min(expected, before - energy) > stop.share * before + stop.rounding * residual.size:
             break
     mean = float(residual.sum()) / count if parts == 1 else 0.0
     residual -= mean

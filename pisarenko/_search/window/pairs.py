@@ -4,55 +4,64 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fit.bank.bank import Bank, steady_bank
-from ..._fit.bank.fit import BankFit, with_tones
+from ..._fit.bank.fit import with_tones
+from ..._kernels import ROUNDING
 from ..._model.thresholds import AUDIBLE, LOBE_BINS, NEGLIGIBLE, ROUGHNESS
 from ..._model.waves import joined
 from ..moves.modes import CHANCE_NEPERS
 from .standing import Standing
 
-
-def _basebands(fit: BankFit, bank: Bank, times: Array) -> Array:
-    """Each of those tones plus the residual within two lobes of it, shifted to 0."""
-    parts, count = fit.residual.shape
-    spectrum = np.fft.fft(np.roll(joined(fit.residual), -(count // 2)))
-    near = np.rint(bank.frequencies).astype(int)[:, None]
-    near = near + np.arange(-2 * LOBE_BINS, 2 * LOBE_BINS + 1)
-    beats = np.exp(2j * np.pi * (near - bank.frequencies[:, None])[:, :, None] * times)
-    left = np.einsum("tb,tbs->ts", spectrum[near % count], beats) * 2 / parts / count
-    return bank.amplitudes[:, None] * bank.envelopes(times) + left
+# The bins on each side of a tone that its baseband holds, and its times: two for each bin.
+BINS = np.arange(-2 * LOBE_BINS, 2 * LOBE_BINS + 1)
+TIMES = (np.arange(8 * LOBE_BINS) + 0.5) / (8 * LOBE_BINS) - 0.5
 
 
-def _as_pairs(fit: BankFit, bank: Bank, noise: Array) -> tuple[Array, Bank]:
-    """Whether a small matrix pencil shows each tone to be two steady ones, and their starts.
+def _least_squares(columns: Array, targets: Array) -> Array:
+    """For each of a stack of problems with two unknowns."""
+    rows = columns.conj().swapaxes(1, 2)
+    return np.linalg.solve(rows @ columns + ROUNDING * np.eye(2), rows @ targets)
 
-    `noise` is the level beside each, in units of a squared amplitude.
-    """
-    count = 8 * LOBE_BINS  # two samples for each bin of the baseband
-    times = (np.arange(count) + 0.5) / count - 0.5
-    values = _basebands(fit, bank, times)
-    hankel = np.lib.stride_tricks.sliding_window_view(values, count // 2, axis=1)
-    columns, sizes, _ = np.linalg.svd(hankel)
-    shifts = np.linalg.pinv(columns[:, :-1, :2]) @ columns[:, 1:, :2]
-    exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * count
-    _, second, third, *_ = (sizes**2).T
-    is_pair = third < AUDIBLE * noise * count * hankel.shape[1] + NEGLIGIBLE * second / AUDIBLE
-    is_pair &= np.abs(exponents.real).max(axis=1) < CHANCE_NEPERS
-    offsets = exponents.imag[is_pair] / (2 * np.pi)
-    waves = np.exp(2j * np.pi * times[:, None] * offsets[:, None])
-    amplitudes = np.linalg.pinv(waves) @ values[is_pair, :, None]
-    frequencies = bank.frequencies[is_pair, None] + offsets
-    return is_pair, steady_bank(amplitudes.ravel(), frequencies.ravel())
+
+def _basebands(standing: Standing, bank: Bank) -> Array:
+    """Each of those tones plus the residual within two lobes of it, about its nearest bin."""
+    parts, count = standing.fit.residual.shape
+    spectrum = np.fft.fft(joined(standing.fit.residual))
+    nearest = np.rint(bank.frequencies).astype(int)[:, None]
+    near = nearest + BINS
+    points = spectrum[near % count] * np.exp(2j * np.pi * (count // 2) / count * near)
+    left = points @ np.exp(2j * np.pi * np.outer(BINS, TIMES)) * (2 / parts / count)
+    carriers = np.exp(2j * np.pi * (bank.frequencies[:, None] - nearest) * TIMES)
+    return bank.amplitudes[:, None] * bank.envelopes(TIMES) * carriers + left
+
+
+def _as_pairs(standing: Standing, tones: Array) -> tuple[Array, Bank]:
+    """Those that a small matrix pencil shows to be two steady tones, and the starts of these."""
+    bank = standing.fit.bank.only(tones)
+    values = _basebands(standing, bank)
+    hankel = values[:, np.add.outer(np.arange(len(BINS)), np.arange(len(TIMES) - len(BINS) + 1))]
+    *_, third, second, _ = np.linalg.eigvalsh(hankel.conj().swapaxes(1, 2) @ hankel).T
+    noise = standing.near_floors[tones] / standing.record.unit_height * len(TIMES) * len(BINS)
+    (places,) = np.nonzero(third < AUDIBLE * noise + NEGLIGIBLE * second / AUDIBLE)
+
+    columns, _, _ = np.linalg.svd(hankel[places], full_matrices=False)
+    shifts = _least_squares(columns[:, :-1, :2], columns[:, 1:, :2])
+    exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * len(TIMES)
+    are_steady = np.abs(exponents.real).max(axis=1) < CHANCE_NEPERS
+    places = places[are_steady]
+    offsets = exponents.imag[are_steady] / (2 * np.pi)
+    waves = np.exp(2j * np.pi * TIMES[:, None] * offsets[:, None])
+    amplitudes = _least_squares(waves, values[places, :, None])
+    frequencies = np.rint(bank.frequencies[places, None]) + offsets
+    return tones[places], steady_bank(amplitudes.ravel(), frequencies.ravel())
 
 
 def with_pairs(standing: Standing, rows: Array) -> Standing:
     """With two steady tones in the place of one wherever they, and not it, leave only noise."""
     record, fit = standing.record, standing.fit
-    (tones,) = np.nonzero(~standing.is_exact)
-    if not len(tones):
+    if standing.is_exact.all():
         return standing
-    noise = standing.near_floors[tones] / record.unit_height
-    is_pair, pairs = _as_pairs(fit, fit.bank.only(tones), noise)
-    if not len(tones := tones[is_pair]):
+    tones, pairs = _as_pairs(standing, np.flatnonzero(~standing.is_exact))
+    if not len(tones):
         return standing
     after = standing.refitted(pairs, with_tones(fit.bank.only(tones), fit.residual) + fit.offset)
     # On a hump of noise, as a flute's breath makes, a second tone can explain a misfit by chance.

@@ -7,12 +7,21 @@ import numpy as np
 
 from ..._checks import Array
 from ..._fit.bank.bank import Bank
-from ..._fit.bank.fit import BankFit, fit_bank
+from ..._fit.bank.fit import BankFit, Stop, fit_bank
 from ..._fit.fit import TRIAL_STEPS
+from ..._fit.least_squares import CONVERGED
 from ..._lines.spectrum import Spectrum
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
-from ..._model.thresholds import CLEARLY, LOBE_BINS, MISFIT, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import (
+    BRIEF_MISFIT,
+    CLEARLY,
+    FEW,
+    LOBE_BINS,
+    MISFIT,
+    NEGLIGIBLE,
+    SLOW_MODULATION,
+)
 from ..._model.waves import joined
 from ..._survey.floor import floors_beside
 from .summits import floors_between_lines
@@ -88,10 +97,11 @@ class Standing:
         """Of its numbers, in the noise beside it."""
         return self.fit.covariances() * (self.levels / len(self.record.rows))[:, None, None]
 
-    def refitted(self, bank: Bank, rows: Array, steps: int = TRIAL_STEPS) -> "Standing":
-        """That of another bank in the same rows."""
-        fit = fit_bank(bank, rows, self.fit.offset, steps, self.record.resolution**2)
-        return Standing(self.record, fit)
+    def refitted(self, bank: Bank, rows: Array, *, is_rough: bool = False) -> "Standing":
+        """That of another bank in the same rows. A rough fit need only show what else is there."""
+        steps, share = (FEW, BRIEF_MISFIT) if is_rough else (TRIAL_STEPS, CONVERGED)
+        stop = Stop(steps, share, self.record.resolution**2)
+        return Standing(self.record, fit_bank(bank, rows, self.fit.offset, stop))
 
 
 def _are_misfits(standing: Standing) -> Array:

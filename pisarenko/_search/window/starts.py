@@ -13,8 +13,9 @@ from ..._lines.spectrum import Spectrum
 from ..._model.levels import hann
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
-from ..._model.thresholds import DEPTH, LOBE_BINS
+from ..._model.thresholds import DEPTH, LOBE_BINS, NEGLIGIBLE, SURE
 from ..._model.waves import joined
+from ..._survey.floor import floor_near
 from .summits import floors_between_lines, summits_of
 
 
@@ -41,7 +42,8 @@ def survey_of(record: Record, residual: Array) -> Survey:
     forward, _ = transforms(values)
     points = forward(shifted, size)
     power = (points.real**2 + points.imag**2) / (taper @ taper)
-    power += record.least_level + DEPTH * power.mean()
+    # One look goes so deep that the next seldom finds more, but not into a codec's empty band.
+    power += record.least_level + NEGLIGIBLE * DEPTH * power.mean()
     return Survey(points * (2 / len(residual) / taper.sum()), Spectrum(power, size, count))
 
 
@@ -92,11 +94,17 @@ def new_tones(record: Record, fit: BankFit, band: Band | None) -> Bank | None:
     spectrum = survey.spectrum
     summits = _new_summits(survey, fit.bank, record.penalties.hopeful)
     summits = summits[_matter(spectrum, summits, band)]
-    summits = summits[np.argsort(-spectrum.power[summits])]
-    summits = summits[: LARGEST_FIT // record.count - fit.bank.size]
     if not len(summits):
         return None
-    bank = steady_bank(survey.points[summits], _roots_at(spectrum, summits))
-    ratios = spectrum.power[summits] / floors_between_lines(spectrum, summits)
-    may_have_rates = ratios > record.penalties.tone + 2 * FEATURE
+    heights = spectrum.power[summits]
+    ratios = heights / floors_between_lines(spectrum, summits)
+    floors = floor_near(spectrum, summits / spectrum.size)
+    # The floor between lines is too low on a slope, and that beside them is too high in a crowd.
+    is_clear = (ratios > SURE) | (heights > record.penalties.hopeful * floors)
+    chosen = np.argsort(-heights)
+    chosen = chosen[is_clear[chosen]][: LARGEST_FIT // record.count - fit.bank.size]
+    if not len(chosen):
+        return None
+    bank = steady_bank(survey.points[summits[chosen]], _roots_at(spectrum, summits[chosen]))
+    may_have_rates = ratios[chosen] > record.penalties.tone + 2 * FEATURE
     return bank._replace(frees_decay=may_have_rates, frees_drift=may_have_rates)

@@ -1,0 +1,91 @@
+"""The fit of many tones at once, against dense least squares and the fit of a few."""
+
+import numpy as np
+import pytest
+import scipy.optimize
+from common import white
+
+from pisarenko._fit.bank.bank import TIME_POWERS, Bank
+from pisarenko._fit.bank.fit import Stop, fit_bank
+from pisarenko._lines.spectrum import periodogram
+from pisarenko._measure.partials import partial_of
+from pisarenko._measure.window_figures import figures_in
+from pisarenko._model.envelopes import DECAYING, DRIFTING, DRIFTING_AND_DECAYING, STEADY
+from pisarenko._model.record import record_from
+from pisarenko._model.tone import Tone
+from pisarenko._search.window.standing import Standing
+from pisarenko._search.window.summits import floors_between_lines, summits_of
+
+close = np.testing.assert_allclose
+# Two that are close, one near its mirror image at each end, and every kind of rates.
+NUMBERS = np.array(
+    [[1, 0.5, 3.2, 0, 0], [0, 1, 50.3, 2, 0], [-1, 1, 52.1, 0, 1.5], [0.3, 0, 297.4, -1, -2]]
+)
+IS_FREE = np.c_[np.ones((4, 3), bool), NUMBERS[:, 3:] != 0]
+
+
+def rows_of(numbers, count, parts):
+    times = (np.arange(count) - count // 2) / count
+    real, imaginary, frequency, decay, drift = numbers.T[:, :, None]
+    exponents = (2j * np.pi * frequency - decay + 1j * np.pi * drift * times) * times
+    wave = ((real + 1j * imaginary) * np.exp(exponents)).sum(axis=0)
+    return np.array([wave.real, wave.imag][:parts])
+
+
+def fitted(count, parts):
+    rows = rows_of(NUMBERS, count, parts) + white(parts * count, 0.05).reshape(parts, count)
+    real, imaginary, frequency, decay, drift = (NUMBERS + 0.05 * IS_FREE).T.copy()
+    start = Bank(real + 1j * imaginary, frequency, decay, drift, *IS_FREE[:, 3:].T.copy())
+    return rows, fit_bank(start, rows, 0.0, Stop(steps=20, share=1e-13, rounding=0.0))
+
+
+@pytest.mark.parametrize(("count", "parts"), [(600, 1), (601, 1), (768, 2)])
+def test_a_bank_ends_where_dense_least_squares_does(count, parts):
+    rows, fit = fitted(count, parts)
+
+    def residual(free):
+        numbers = np.zeros(NUMBERS.shape)
+        numbers[IS_FREE] = free
+        left = rows - rows_of(numbers, count, parts)
+        return (left - left.mean() if parts == 1 else left).ravel()
+
+    dense = scipy.optimize.least_squares(residual, NUMBERS[IS_FREE], xtol=1e-14, ftol=1e-14)
+    bank = fit.bank
+    numbers = np.c_[bank.amplitudes.real, bank.amplitudes.imag, *bank[1:4]]
+    close(numbers[IS_FREE], dense.x, atol=1e-5)
+    close(fit.residual.ravel(), residual(numbers[IS_FREE]), atol=1e-10)
+    variances = fit.covariances().diagonal(0, 1, 2)
+    close(variances[IS_FREE], np.linalg.inv(dense.jac.T @ dense.jac).diagonal(), rtol=0.04)
+    assert not variances[~IS_FREE].any()
+
+
+@pytest.mark.parametrize(("count", "parts"), [(600, 1), (601, 2)])
+def test_the_figures_of_a_bank_are_those_of_its_envelopes(count, parts):
+    rows, fit = fitted(count, parts)
+    record = record_from(rows[0] if parts == 1 else rows[0] + 1j * rows[1])
+    standing = Standing(record, fit)
+    columns, units = figures_in(standing), 1.0 / count**TIME_POWERS
+    for index, kind in enumerate([STEADY, DECAYING, DRIFTING, DRIFTING_AND_DECAYING]):
+        amplitude, frequency, decay, drift, *_ = fit.bank.only(index)
+        tone = Tone(kind, 0, count, frequency / count, decay / count, drift / count**2)._replace(
+            origin=count // 2,
+            coefficients=np.array([amplitude]),
+            covariance=np.pad(standing.covariances[index] * np.outer(units, units), (0, 1)),
+            level=standing.levels[index],
+            floor=standing.levels[index],
+        )
+        partial = partial_of([tone], record)
+        for name, column in columns.items():
+            assert column[index] == pytest.approx(getattr(partial, name), rel=1e-4), name
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+def test_the_floor_between_lines_is_the_lower_tercile_and_summits_stand_over_it(kind):
+    spectrum = periodogram(white(600).view(kind), 600)
+    points = np.arange(len(spectrum.power))
+    beside = spectrum.at(points[:, None] + np.arange(-48, 49, 2))
+    floors = np.sort(beside, axis=1)[:, 16] / np.log(1.5)
+    close(floors_between_lines(spectrum, points), floors)
+    is_top = spectrum.power >= spectrum.at(points[:, None] + np.arange(-3, 4)).max(axis=1)
+    expected = points[is_top & (spectrum.power > 3 * floors)]
+    assert len(expected) and summits_of(spectrum, 3, 3.0).tolist() == expected.tolist()
