@@ -1,7 +1,8 @@
 """Pisarenko's decomposition of an autocovariance into lines and white noise."""
 
-import bisect
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,15 @@ import toeplitz
 
 from .._checks import MAX_ORDER, Array, positive
 from .._errors import InputError
-from .._kernels import DIAGONAL_LOADING, ROUNDING, superfast
+from .._kernels import BLOCK_SAMPLES, DIAGONAL_LOADING, ROUNDING, superfast
 from .roots import roots_and_powers
 from .spectrum import LONGEST_AT_ONCE
 
-# Relative to r₀, the misfit of lines that need no finer grid, that need no other method, and that
-# may be returned at all.
-EXACT_MISFIT = 1e-8
+# Relative to r₀, the misfit of lines that need no other attempt, and that may be returned at all.
 GOOD_MISFIT = 1e-6
 WORST_MISFIT = 1e-5
+# The points of the first grid on which roots are bracketed, for each root.
+OVERSAMPLING = 8
 
 
 class Decomposition(NamedTuple):
@@ -38,7 +39,9 @@ class Attempt(NamedTuple):
     lines: Decomposition
 
 
-def lines_of(column: Array, vector: Array, noise: float, oversampling: int = 8) -> Decomposition:
+def lines_of(
+    column: Array, vector: Array, noise: float, oversampling: int = OVERSAMPLING
+) -> Decomposition:
     """The lines, in cycles a sample, of a vector that T − noise·I sends to zero."""
     column = (column if vector.dtype.kind == "c" else column.real)[: len(vector)].copy()
     column[0] -= noise
@@ -47,31 +50,33 @@ def lines_of(column: Array, vector: Array, noise: float, oversampling: int = 8) 
     return Decomposition(*roots_and_powers(column, vector, oversampling), noise)
 
 
+@lru_cache(maxsize=16)
+def _checked_lags(count: int) -> Array:
+    """Evenly spread, and more of the short ones, at which a faulty cluster of lines shows."""
+    spread = np.r_[np.linspace(1, count, 12), np.geomspace(1, count, 16)]
+    return np.unique(np.rint(spread).astype(int)) - 1
+
+
 def _misfit(column: Array, lines: Decomposition) -> float:
-    """How badly the lines rebuild some lags. A faulty cluster of lines shows at the short ones."""
-    spread = np.r_[np.linspace(1, len(column), 12), np.geomspace(1, len(column), 16)]
-    lags = np.unique(np.rint(spread).astype(int)) - 1
-    rebuilt = np.array(
-        [np.exp(2j * np.pi * lag * lines.frequencies) @ lines.powers for lag in lags]
-    )
+    """How badly the lines rebuild some lags."""
+    lags = _checked_lags(len(column))
+    rebuilt = np.zeros(len(lags), column.dtype)
+    for first in range(0, len(lines.powers), BLOCK_SAMPLES):
+        part = slice(first, first + BLOCK_SAMPLES)
+        angles = np.outer(2 * np.pi * lags, lines.frequencies[part])
+        waves = np.exp(1j * angles) if column.dtype.kind == "c" else np.cos(angles)
+        rebuilt += waves @ lines.powers[part]
     rebuilt[0] += lines.noise_variance
-    misses = (rebuilt if column.dtype.kind == "c" else rebuilt.real) - column[lags]
-    return float(np.nan_to_num(np.abs(misses), nan=np.inf).max())
+    misfit = float(np.abs(rebuilt - column[lags]).max())
+    return math.inf if math.isnan(misfit) else misfit
 
 
-def _best_lines(column: Array, vector: Array, noise: float, scale: float) -> Attempt:
-    """From ever finer grids while a cluster of roots may be hiding."""
-    attempts = []
-    oversampling = 8
-    while True:
-        frequencies, powers, _ = lines_of(column, vector, noise, oversampling)
-        least = DIAGONAL_LOADING * scale / max(len(powers), 100)  # weaker lines are rounding
-        kept = powers > least
-        lines = Decomposition(frequencies[kept], powers[kept], noise)
-        attempts.append(Attempt(_misfit(column, lines) / scale, lines))
-        oversampling *= 8
-        if attempts[-1].misfit <= EXACT_MISFIT or oversampling * len(vector) > 2 * LONGEST_AT_ONCE:
-            return min(attempts, key=lambda attempt: attempt.misfit)
+def _attempt(column: Array, vector: Array, noise: float, scale: float, points: int) -> Attempt:
+    """The lines of one null vector, from a grid of about so many points."""
+    frequencies, powers, _ = lines_of(column, vector, noise, round(points / len(vector)))
+    kept = powers > DIAGONAL_LOADING * scale / max(len(powers), 100)  # weaker lines are rounding
+    lines = Decomposition(frequencies[kept], powers[kept], noise)
+    return Attempt(_misfit(column, lines) / scale, lines)
 
 
 def _seems_repeated(column: Array, lines: Decomposition) -> bool:
@@ -81,33 +86,56 @@ def _seems_repeated(column: Array, lines: Decomposition) -> bool:
     return roots < len(column) - 1 or bool((GOOD_MISFIT * powers[1:] > powers[:-1]).any())
 
 
-def _at_smallest_order(column: Array, value: float, scale: float) -> Attempt:
-    """The smallest matrix that has a repeated λ₁ has it once."""
-    level = value + ROUNDING * len(column) * scale
-    order = bisect.bisect(
-        range(len(column)),
-        False,
-        lo=2,
-        key=lambda m: toeplitz.smallest_eigenpair(column[:m], rtol=ROUNDING).value <= level,
-    )
-    smaller = toeplitz.smallest_eigenpair(column[:order], rtol=ROUNDING)
-    return _best_lines(column, smaller.vector, smaller.value, scale)
+def _smallest_order(column: Array, value: float, scale: float) -> int:
+    """Of a matrix that has this eigenvalue. A pass just above it ends there."""
+    level = value / scale + ROUNDING * len(column)
+    return max(len(superfast(column / scale, level, len(column) - 1).coefficients), 2)
 
 
-def _with_one_more_lag(column: Array, value: float, scale: float) -> Iterator[Attempt]:
+def _with_one_more_lag(column: Array, value: float, scale: float, points: int) -> Iterator[Attempt]:
     """For eigenvalues that crowd within rounding of λ₁, where no eigenvector can be had alone.
 
     Just below λ₁ the matrix is definite. The next lag that makes it singular has a null vector
-    that one pass gives exactly, at the price of one more root.
+    that one pass gives exactly, at the cost of one more root.
     """
     for noise in value - scale * np.logspace(-15, -8, 8):
         predictor, pivot, mismatch, _ = superfast(column / scale, noise / scale, len(column) - 1)
         if len(predictor) == len(column) and pivot > 0:
             for reflection in (-1, 1):
-                vector = np.r_[predictor, 0] + reflection * np.r_[0, predictor[::-1].conj()]
-                longer = np.r_[column, -(reflection * pivot + mismatch) * scale]
-                yield _best_lines(longer, vector / np.linalg.norm(vector), float(noise), scale)
+                vector = np.append(predictor, 0)
+                vector += reflection * vector[::-1].conj()
+                longer = np.append(column, -(reflection * pivot + mismatch) * scale)
+                yield _attempt(longer, vector / np.linalg.norm(vector), float(noise), scale, points)
             return
+
+
+def _attempts(column: Array, pair: toeplitz.Eigenpair, scale: float) -> Iterator[Attempt]:
+    """Those with the fewest lines come first. A finer grid may then part a cluster of roots."""
+    points = OVERSAMPLING * len(column)
+    while True:
+        plain = _attempt(column, pair.vector, pair.value, scale, points)
+        if plain.misfit > GOOD_MISFIT or _seems_repeated(column, plain.lines):
+            order = _smallest_order(column, pair.value, scale)
+            # The smallest matrix that has a repeated λ₁ has it once. If that is a large one and
+            # the plain lines are bad, the eigenvalues only crowd.
+            if order < (len(column) if plain.misfit <= WORST_MISFIT else len(column) / 2):
+                smaller = toeplitz.smallest_eigenpair(column[:order], rtol=ROUNDING)
+                yield _attempt(column, smaller.vector, smaller.value, scale, points)
+        yield plain
+        yield from _with_one_more_lag(column, pair.value, scale, points)
+        points *= OVERSAMPLING
+        if points > 2 * LONGEST_AT_ONCE:
+            return
+
+
+def _first_good(attempts: Iterable[Attempt]) -> Attempt:
+    """Or else the best."""
+    tried = []
+    for attempt in attempts:
+        if attempt.misfit <= GOOD_MISFIT:
+            return attempt
+        tried.append(attempt)
+    return min(tried, key=lambda attempt: attempt.misfit)
 
 
 def decompose_with_eigenpair(column: Array) -> tuple[Decomposition, toeplitz.Eigenpair]:
@@ -119,14 +147,7 @@ def decompose_with_eigenpair(column: Array) -> tuple[Decomposition, toeplitz.Eig
     scale = max(column[0].real, column[0].real - pair.value)
     if not column[1:].any():
         return Decomposition(np.empty(0), np.empty(0), pair.value), pair
-    attempts = [_best_lines(column, pair.vector, pair.value, scale)]
-    if attempts[0].misfit > EXACT_MISFIT or _seems_repeated(column, attempts[0].lines):
-        attempts.insert(0, _at_smallest_order(column, pair.value, scale))
-    if not any(attempt.misfit <= GOOD_MISFIT for attempt in attempts):
-        attempts += _with_one_more_lag(column, pair.value, scale)
-    misfit, lines = min(
-        attempts, key=lambda attempt: max(attempt.misfit, GOOD_MISFIT)
-    )  # fewest lines
+    misfit, lines = _first_good(_attempts(column, pair, scale))
     if not misfit <= WORST_MISFIT:
         raise InputError(
             f"the matrix of these {len(column)} lags is too near to singular to decompose "

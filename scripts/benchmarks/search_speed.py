@@ -2,7 +2,7 @@
 
 python scripts/benchmarks/search_speed.py [--recordings FILE...] [--only PART...]
 
-The parts are many, few, recordings, busy and tracking.
+The parts are many, few, decompose, recordings, busy and tracking.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from reporting import best_time, best_times, duration, heading, row, run_parts
 from signals import cramer_rao, misses, noise
 
 import pisarenko
+import toeplitz
 
 AUDIO_RATE = 44100
 
@@ -65,6 +66,30 @@ def many():
         ]
         cells = duration(ours), len(found), f"{errors[0]:.2f}", duration(theirs), f"{errors[1]:.2f}"
         row(f"{count:,}", f"{length:,}", *cells, f"{ours / theirs:.0f} ×")
+
+
+def decomposing(paths):
+    columns = "matrices", "eigenpair, median", "decompose over it, median", "most", "worst misfit"
+    heading("`decompose`", "lags", *columns)
+    tones = comb(2000, 65536, np.random.default_rng(1))[0]
+    cases = {"32,768 of 2,000 tones": [pisarenko.autocovariance(tones, 32768)]}
+    for path in paths:
+        samples, _ = pisarenko.read(path)
+        windows = samples[: len(samples) // 4410 * 4410].reshape(-1, 4410)
+        columns = [pisarenko.autocovariance(each, 398) for each in windows if each.any()]
+        cases[f"398 of each 0.1 s of {Path(path).name}"] = columns
+    for name, columns in cases.items():
+        times, misfits = [], []
+        for column in columns:
+            calls = toeplitz.smallest_eigenpair, pisarenko.decompose
+            times.append(best_times(*(partial(call, column) for call in calls), rounds=4))
+            frequencies, powers, _ = pisarenko.decompose(column)
+            lags = np.arange(1, len(column), len(column) // 398)
+            rebuilt = np.cos(2 * np.pi * np.outer(lags, frequencies)) @ powers
+            misfits.append(np.abs(rebuilt - column[lags]).max() / column[0])
+        eigenpair, whole = np.transpose(times)
+        ratios = (f"{each(whole / eigenpair):.1f} ×" for each in (np.median, np.max))
+        row(name, len(columns), duration(np.median(eigenpair)), *ratios, f"{max(misfits):.0e}")
 
 
 def few():
@@ -146,6 +171,7 @@ if __name__ == "__main__":
     parts = {
         "many": many,
         "few": few,
+        "decompose": lambda: decomposing(options.recordings),
         "recordings": lambda: recordings(options.recordings),
         "busy": lambda: busy(options.recordings),
         "tracking": lambda: tracking(options.recordings),

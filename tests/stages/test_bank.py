@@ -75,8 +75,9 @@ def test_the_figures_of_a_bank_are_those_of_its_envelopes(count, parts):
             floor=standing.levels[index],
         )
         partial = partial_of([tone], record)
-        for name, column in columns.items():
-            assert column[index] == pytest.approx(getattr(partial, name), rel=1e-4), name
+        own = {name: column[index].item() for name, column in columns.items()}
+        assert own.pop("shape") == partial.shape and own.pop("significant")
+        assert own == pytest.approx({name: getattr(partial, name) for name in own}, rel=1e-4)
 
 
 @pytest.mark.parametrize("kind", [float, complex])
