@@ -1,6 +1,7 @@
 """From the samples, times and errors that a caller gives to the record that is searched."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +18,18 @@ from .._checks import (
 )
 from .._errors import InputError
 from .._kernels import BLOCK_SAMPLES, LARGEST_EXPONENT
+from .._lines.lines import in_band
 from .._model.record import Record, record_from
 from .._model.thresholds import MISFIT
 from .._model.uneven_record import at_times
 from .._read.time.grid import grid_of
+from .._search.findings import LONGEST_WHOLE
 
 # Times are even if none is further off its place than this share of a step, beyond their rounding.
 LARGEST_JITTER = 1e-6
+# They are nearly even if their steps agree to this share. Moving samples by so little onto even
+# times errs by −20 dB or less, which is what a pass of the search must gain.
+NEARLY_EVEN = 0.05
 # There are this many times as many ticks as the band needs, so that no tone lies at its very limit.
 SPARE_TICKS = 1.1
 # The most ticks beyond two for each sample, which take about 2 GB.
@@ -148,7 +154,38 @@ def _default_top(times: Array) -> float:
     )
 
 
+def _nearly_even_step(times: Array) -> float | None:
+    """That of times whose steps nearly agree, except where a few rows are lost."""
+    gaps = np.diff(times)
+    usual = float(np.median(gaps))
+    is_step = np.abs(gaps - usual) < NEARLY_EVEN * usual
+    if not (is_step | (gaps > 1.5 * usual)).all() or gaps[~is_step].sum() > times[-1] / 2:
+        return None
+    return float(gaps[is_step].mean())
+
+
+def _nearly_even(samples: Array, since: Array, band: Band | None) -> Sampling | None:
+    """With a tick for each step, if the times have such steps and those can show the band."""
+    order = since.argsort(kind="stable")
+    step = _nearly_even_step(since[order])
+    if not step or since.max() / step < LONGEST_WHOLE:
+        return None
+    record = record_from(samples[order])
+    low, high = record.band if band is None else np.multiply(ordered_band(band), step).tolist()
+    if not in_band(np.array([low, high]), record.band).all():
+        return None
+    ticks = since[order] / step
+    timed = at_times(record, ticks, round(ticks[-1]) + 1, record.band, np.ones(len(ticks)))
+    rate = (len(since) - 1) / float(since.max())
+    listed = None if band is None else (low, high)
+    return Sampling(
+        replace(timed, has_one_a_tick=True), rate, 1 / step, listed, order.argsort(), True
+    )
+
+
 def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None) -> Sampling:
+    if trust is None and (nearly := _nearly_even(samples, since, band)):
+        return nearly
     order = since.argsort(kind="stable")
     is_complex = samples.dtype.kind == "c"
     times = since[order]

@@ -25,6 +25,7 @@ class UnevenRecord(Record):
     times: Array  # ascending from 0
     ticks: int  # the length
     trust: Array  # each sample's weight, which is 1 on average
+    has_one_a_tick: bool = False  # whether its ticks are its samples' own nearly even steps
 
     @cached_property
     def length(self) -> int:
@@ -96,6 +97,7 @@ class UnevenRecord(Record):
 
 
 def at_times(record: Record, times: Array, ticks: int, band: Band, trust: Array) -> UnevenRecord:
+    """The samples of a record, at those times in ticks."""
     record = replace(record, resolution=max(record.resolution, 2e-15 * ticks), band=band)
     own = {field.name: getattr(record, field.name) for field in fields(Record)}
     return UnevenRecord(**own, times=times, ticks=ticks, trust=trust)

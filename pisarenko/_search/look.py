@@ -16,6 +16,7 @@ from .._survey.noise_map import NoiseMap, map_noise, typical_power
 from .._survey.onsets import strikes_in
 from .findings import Findings
 from .moves.click import without_clicks
+from .stand_in import stand_in_for
 
 
 class Residual(NamedTuple):
@@ -44,13 +45,17 @@ def _without_absent(rows: Array, record: Record, before: Record) -> Array:
 
 def subtracted(record: Record, findings: Findings, before: Residual | None) -> Residual:
     """Also finds the clicks, and whether rounding is all the noise that there is."""
+    record = stand_in_for(record, findings.model)
     rows = record.residual_of(findings.model)
     energy = float(np.vdot(rows, rows))
     typical = typical_power(rows, record.least_level / record.present)
     is_falling = before is None or ROUGHNESS * energy < before.energy
     is_clearer = is_falling or (before is not None and ROUGHNESS * typical < before.typical)
     # While the residual falls, what a tone has still to take up may look like a click.
-    seen = findings.record if is_falling and before else without_clicks(record, rows)
+    if is_falling and before:
+        seen = replace(record, absent=np.union1d(record.absent, findings.record.absent))
+    else:
+        seen = without_clicks(record, rows)
     is_plunging = before is None or energy < NEGLIGIBLE * before.energy
     spurs = seen.spur_height(_without_absent(rows, seen, record), may_fall_further=is_plunging)
     seen = replace(seen, spurs=spurs, strikes=findings.record.strikes)

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from .._checks import Array, Band
 from .._model.record import Record
+from .._model.tone import Model
 from .describe import describe
 from .findings import Findings
 from .look import Look, Residual, mapped, subtracted
 from .sketch import is_comb, sketched_comb
+from .stand_in import at_true_times, stand_in_for
 from .subbands import described
 from .surveying import surveyed
 
@@ -49,7 +51,8 @@ def search(
     most_passes: int = MOST_PASSES,
 ) -> tuple[Findings, Array]:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
-    findings = Findings(record, band, most_order, (), record.plain_trend())
+    mean = Model((), record.plain_trend())
+    findings = Findings(stand_in_for(record, mean), band, most_order, (), mean.trend)
     left = subtracted(record, findings, None)
     for number in range(most_passes):
         look = mapped(left, number)
@@ -61,4 +64,4 @@ def search(
         left = subtracted(record, findings, left)
         if _is_finished(findings, left):
             break
-    return findings, left.rows
+    return at_true_times(record, findings, left.rows)

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.optimize
 from common import cosine, frequencies_in, outside, white
 from uneven import SAMPLINGS, false_share, figures, nightly_times
 
@@ -199,3 +200,45 @@ def test_a_variable_star():
     star = read(outside("field/recordings/LINEAR_11375941.csv"), sigma_column="magerr")
     found = analyze(star)
     assert found.frequencies[found.amplitudes.argmax()] == pytest.approx(9.30179, abs=1e-4)
+
+
+def phone_times(rng, jitter, count=6000):
+    """A clock near 100 Hz that jitters, runs slow by 0.3 % in the end, and loses some rows."""
+    steps = 0.01 * (1 + jitter * rng.uniform(-1, 1, count) + np.linspace(0, 0.003, count))
+    return np.delete(steps.cumsum() - steps[0], np.r_[700, 3000:3040])
+
+
+@pytest.mark.parametrize("jitter", [0.002, 0.04])
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_nearly_even_times_give_the_fit_at_the_true_times(jitter, is_complex):
+    rng = np.random.default_rng(5)
+    times = phone_times(rng, jitter)
+    truth = np.array([3.1, 17.23, 17.3, 47.7])
+    wave = np.exp(2j * np.pi * np.outer(times, truth)) @ [1, 0.5j, 0.002, -1]
+    noise = 1e-4 * rng.normal(size=2 * len(times)).view(complex)
+    samples = wave + noise if is_complex else (wave + noise).real
+    found = analyze(samples, times=times)
+
+    def residual(frequencies):
+        waves = np.exp(2j * np.pi * np.outer(times, frequencies))
+        design = waves if is_complex else np.c_[waves.real, waves.imag, np.ones(len(times))]
+        return (samples - design @ np.linalg.lstsq(design, samples)[0]).view(float)
+
+    dense = scipy.optimize.least_squares(residual, truth, method="lm", diff_step=1e-10)
+    errors = 1e-4 * np.sqrt(np.linalg.inv(dense.jac.T @ dense.jac).diagonal())
+    assert len(found) == 4 and found.uneven and not found.warnings
+    assert (np.abs(found.frequencies - dense.x) < 0.3 * errors).all()
+    close(found.frequency_errors, errors, rtol=0.25)
+    close(found.residual(), noise if is_complex else noise.real, atol=3e-5)
+
+
+def test_nearly_even_times_keep_a_strike_and_a_click():
+    rng = np.random.default_rng(6)
+    times = phone_times(rng, 0.002)
+    since = (times - 20).clip(0)
+    samples = (times > 20) * np.exp(-0.5 * since) * np.cos(2 * np.pi * 17.4 * since)
+    samples += 9.81 + 0.002 * rng.normal(size=len(times))
+    samples[5000] += 0.1
+    found = analyze(samples, times=times)
+    close([*found.frequencies, *found.decays], [17.4, 0.5], atol=1e-3)
+    assert abs(found.onsets[0] - 20) < 0.02 and found.warnings[0].startswith("1 sample far")
