@@ -74,7 +74,8 @@ def _misfit(column: Array, lines: Decomposition) -> float:
 def _attempt(column: Array, vector: Array, noise: float, scale: float, points: int) -> Attempt:
     """The lines of one null vector, from a grid of about so many points."""
     frequencies, powers, _ = lines_of(column, vector, noise, round(points / len(vector)))
-    kept = powers > DIAGONAL_LOADING * scale / max(len(powers), 100)  # weaker lines are rounding
+    rounding = DIAGONAL_LOADING * scale / max(len(powers), 100)
+    kept = powers > rounding
     lines = Decomposition(frequencies[kept], powers[kept], noise)
     return Attempt(_misfit(column, lines) / scale, lines)
 

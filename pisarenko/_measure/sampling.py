@@ -159,7 +159,7 @@ def _nearly_even_step(times: Array) -> float | None:
     gaps = np.diff(times)
     usual = float(np.median(gaps))
     is_step = np.abs(gaps - usual) < NEARLY_EVEN * usual
-    if not (is_step | (gaps > 1.5 * usual)).all() or gaps[~is_step].sum() > times[-1] / 2:
+    if not (is_step | (np.rint(gaps / usual) > 1)).all() or gaps[~is_step].sum() > times[-1] / 2:
         return None
     return float(gaps[is_step].mean())
 

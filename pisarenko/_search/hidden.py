@@ -33,7 +33,8 @@ def _in_its_pauses(description: Description, *, is_masked: bool) -> Description 
         usual = present.mean()
     else:  # the silence before and after it is no pause
         first, last = np.flatnonzero(present >= min(present.mean(), present.max()))[[0, -1]]
-        pause, usual = (quantile(present[first : last + 1], share) for share in (BRIEF, 0.5))
+        pause = quantile(present[first : last + 1], BRIEF)
+        usual = present[first : last + 1].mean()
     if not usual > LOUD * pause > 0:
         return None
     weights = is_present * pause / np.maximum(power, pause)

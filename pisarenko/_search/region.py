@@ -139,12 +139,20 @@ def _region_of(peak: Peak) -> Region:
     )
 
 
+def _is_line_beside_spline(peak: Peak, region: Region, length: int) -> bool:
+    """Whether it is far narrower than a spline that it outlasts, or that does not reach it."""
+    if region.is_rigid or region.width < OTHER_SCALE**2 * peak.width:
+        return False
+    spline = region.tones[-1]
+    low, high = spline.band
+    return spline.span < length / 2 or (peak.is_sure and not low < peak.frequency < high)
+
+
 def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | None:
     """The region whose tones have left that peak behind, unless it is a thing of its own."""
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
-        is_short = not region.is_rigid and region.tones[-1].span < record.length / 2
-        if is_short and region.width > OTHER_SCALE**2 * peak.width:
-            continue  # a line that outlasts a clatter
+        if _is_line_beside_spline(peak, region, record.length):
+            continue
         if peak.width < OTHER_SCALE * region.width:
             return region
         # A broad peak around a tone is its skirt if it is weaker, and clearly so for an exact one.

@@ -39,7 +39,8 @@ def _empty_ticks(record: UnevenRecord) -> Array:
     ticks = np.arange(record.length)
     after = np.searchsorted(times, ticks)
     distances = np.minimum(times[after] - ticks, ticks - times[after - 1])
-    return np.flatnonzero((times[after] - times[after - 1] > 1.5) & (distances > 0.5))
+    steps = np.rint(times[after] - times[after - 1])
+    return np.flatnonzero((steps > 1) & (distances > 0.5))
 
 
 def stand_in_for(record: Record, model: Model) -> Record:

@@ -112,9 +112,13 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
 
 
 def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Tone]:
-    """The tones that do not stand out. A spline that holds a sure peak is beyond doubt."""
+    """The tones that do not stand out. A spline that holds a sure peak is beyond doubt.
+
+    One that has yet to be widened must wait too, since its floor is still its own skirt.
+    """
     plain_to_see = _plain_to_see(description)
-    splines = (r.tones[-1] for r in description.regions if r.is_sure and not r.is_rigid)
+    spared = (each for each in description.regions if each.is_sure or each.is_cramped)
+    splines = (region.tones[-1] for region in spared if not region.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
     for tone, height, own in zip(description.tones, _heights(description), floors, strict=True):
         if id(tone) in beyond_doubt or not tone.significant:

@@ -238,3 +238,13 @@ def test_a_close_pair_that_stops_shortly_before_the_end_is_two_tones():
         pair = rng.uniform(0.08, 0.25) + np.array([0, 0.8 / 1024])
         samples = sum(cosine(f, 1024, phase=rng.uniform(-3, 3)) for f in pair) * gate
         close(analyze(samples + white(1024, 0.01, seed)).frequencies, pair, atol=1e-5)
+
+
+@pytest.mark.parametrize("hum", [7.3, 14])
+def test_a_hum_beside_a_floor_that_is_struck_again_and_again(hum):
+    time = np.arange(25000) / 100
+    samples = 0.01 * np.cos(2 * np.pi * hum * time) + white(25000, 0.002)
+    for strike in (20, 80, 150, 200):
+        since = (time - strike).clip(0)
+        samples += 0.3 * np.exp(-1.2 * since) * np.sin(2 * np.pi * 17.4 * since)
+    close(analyze(samples, 100).frequencies, [hum, 17.4], atol=0.02)

@@ -12,14 +12,15 @@ from ..._checks import Array
 from ..._kernels import DIAGONAL_LOADING, compilable, compiled
 from ..._model.table import exp_of
 from ..._model.thresholds import SLOW_MODULATION
+from ..._model.waves import POINTS_PER_TURN
 from .bank import TIME_POWERS, Bank
 
 # A tone's step takes in so many tones on each side, if they beat as slowly as a modulation.
 NEIGHBOURS = 2
 NUMBERS = len(TIME_POWERS)
 WIDTH = NUMBERS * (NEIGHBOURS + 1)
-# Sums over the samples are taken at so many times, which is four for each of the fastest beats.
-POINTS = 4 * SLOW_MODULATION
+# Sums over the samples are taken at so many times, which is enough for the fastest beat.
+POINTS = POINTS_PER_TURN * SLOW_MODULATION
 
 
 @compilable

@@ -11,10 +11,6 @@ from ..._model.waves import joined
 from ..moves.modes import CHANCE_NEPERS
 from .standing import Standing
 
-# The bins on each side of a tone that its baseband holds, and its times: two for each bin.
-BINS = np.arange(-2 * LOBE_BINS, 2 * LOBE_BINS + 1)
-TIMES = (np.arange(8 * LOBE_BINS) + 0.5) / (8 * LOBE_BINS) - 0.5
-
 
 def _least_squares(columns: Array, targets: Array) -> Array:
     """For each of a stack of problems with two unknowns."""
@@ -22,34 +18,37 @@ def _least_squares(columns: Array, targets: Array) -> Array:
     return np.linalg.solve(rows @ columns + ROUNDING * np.eye(2), rows @ targets)
 
 
-def _basebands(standing: Standing, bank: Bank) -> Array:
+def _basebands(standing: Standing, bank: Bank, times: Array) -> Array:
     """Each of those tones plus the residual within two lobes of it, about its nearest bin."""
     parts, count = standing.fit.residual.shape
     spectrum = np.fft.fft(joined(standing.fit.residual))
     nearest = np.rint(bank.frequencies).astype(int)[:, None]
-    near = nearest + BINS
+    bins = np.arange(-2 * LOBE_BINS, 2 * LOBE_BINS + 1)
+    near = nearest + bins
     points = spectrum[near % count] * np.exp(2j * np.pi * (count // 2) / count * near)
-    left = points @ np.exp(2j * np.pi * np.outer(BINS, TIMES)) * (2 / parts / count)
-    carriers = np.exp(2j * np.pi * (bank.frequencies[:, None] - nearest) * TIMES)
-    return bank.amplitudes[:, None] * bank.envelopes(TIMES) * carriers + left
+    left = points @ np.exp(2j * np.pi * np.outer(bins, times)) * (2 / parts / count)
+    carriers = np.exp(2j * np.pi * (bank.frequencies[:, None] - nearest) * times)
+    return bank.amplitudes[:, None] * bank.envelopes(times) * carriers + left
 
 
 def _as_pairs(standing: Standing, tones: Array) -> tuple[Array, Bank]:
     """Those that a small matrix pencil shows to be two steady tones, and the starts of these."""
     bank = standing.fit.bank.only(tones)
-    values = _basebands(standing, bank)
-    hankel = values[:, np.add.outer(np.arange(len(BINS)), np.arange(len(TIMES) - len(BINS) + 1))]
+    count = 8 * LOBE_BINS  # two samples for each bin of the baseband
+    times = (np.arange(count) + 0.5) / count - 0.5
+    values = _basebands(standing, bank, times)
+    hankel = values[:, np.add.outer(np.arange(count // 2 + 1), np.arange(count // 2))]
     *_, third, second, _ = np.linalg.eigvalsh(hankel.conj().swapaxes(1, 2) @ hankel).T
-    noise = standing.near_floors[tones] / standing.record.unit_height * len(TIMES) * len(BINS)
+    noise = standing.near_floors[tones] / standing.record.unit_height * count * hankel.shape[1]
     (places,) = np.nonzero(third < AUDIBLE * noise + NEGLIGIBLE * second / AUDIBLE)
 
     columns, _, _ = np.linalg.svd(hankel[places], full_matrices=False)
     shifts = _least_squares(columns[:, :-1, :2], columns[:, 1:, :2])
-    exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * len(TIMES)
+    exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * count
     are_steady = np.abs(exponents.real).max(axis=1) < CHANCE_NEPERS
     places = places[are_steady]
     offsets = exponents.imag[are_steady] / (2 * np.pi)
-    waves = np.exp(2j * np.pi * TIMES[:, None] * offsets[:, None])
+    waves = np.exp(2j * np.pi * times[:, None] * offsets[:, None])
     amplitudes = _least_squares(waves, values[places, :, None])
     frequencies = np.rint(bank.frequencies[places, None]) + offsets
     return tones[places], steady_bank(amplitudes.ravel(), frequencies.ravel())

@@ -9,9 +9,10 @@ from ..._kernels import compilable, compiled
 from ..._lines.spectrum import Spectrum
 from ..._model.thresholds import NEAR_BINS
 
-# The lower tercile of the bins around a point shows its floor, even between close harmonics. Noise
-# is exponential in a periodogram, so a third of it lies under this share of its level.
-TERCILE = math.log(3 / 2)
+# The quantile of the bins around a point that shows its floor, even between close harmonics.
+TERCILE = 1 / 3
+# Noise is exponential in a periodogram, so that quantile is this share of its level.
+TERCILE_SHARE = -math.log1p(-TERCILE)
 
 
 @compilable
@@ -34,7 +35,7 @@ def _is_over_tercile(around: Array, level: float) -> bool:
     count = 0
     for i in range(len(around)):
         count += around[i] <= level
-    return 3 * count > len(around)
+    return count > TERCILE * len(around)
 
 
 @compiled
@@ -47,7 +48,7 @@ def _floors(power: Array, size: int, points: Array, stride: int) -> Array:
         for level in around:
             if level < lowest and _is_over_tercile(around, level):
                 lowest = level
-        floors[index] = lowest / TERCILE
+        floors[index] = lowest / TERCILE_SHARE
     return floors
 
 
@@ -66,7 +67,7 @@ def _are_summits(power: Array, size: int, half: int, least_ratio: float) -> Arra
             is_top &= height >= _at(power, size, point + distance)
         if is_top:
             _fill_around(power, size, point, 2, around)
-            are_summits[point] = _is_over_tercile(around, height * TERCILE / least_ratio)
+            are_summits[point] = _is_over_tercile(around, height * TERCILE_SHARE / least_ratio)
     return are_summits
 
 
