@@ -23,8 +23,8 @@ from .._kernels import BLOCK_SAMPLES
 from .._lines.lines import in_band
 from .._model.record import Record, record_from
 from .._results.tones import Frame, arrays_of, columns_of
+from .._search.at_once.window import WINDOW_PASSES, search_window
 from .._search.search import search
-from .._search.window.search import WINDOW_PASSES, search_window
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed

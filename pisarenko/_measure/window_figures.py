@@ -7,7 +7,7 @@ import numpy as np
 from .._checks import Array
 from .._model.envelopes import DECAYING, DRIFTING, STEADY
 from .._model.envelopes.exponential import SLIGHTEST_DECAY
-from .._search.window.standing import Standing
+from .._search.at_once.standing import Standing
 
 
 def _power_in_time(decays: Array, middle: float) -> tuple[Array, Array, Array, Array]:

@@ -90,7 +90,7 @@ def _pulsates(tones: Sequence[Tone]) -> bool:
     return bool(is_regular and is_slow and gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean()))
 
 
-def _is_one_swell(sizes: Array, after: float) -> bool:
+def is_one_swell(sizes: Array, after: float) -> bool:
     """Whether a magnitude rises from a quarter of its peak, after that share of the time, and falls
     again. A beat of two tones looks like that, but is so high for 84 % of its period."""
     loud = np.flatnonzero(CLEARLY * sizes > sizes.max())
@@ -125,7 +125,7 @@ def _moves_as_one(scope: Scope, fit: Fit, widest: float, *, is_exact: bool) -> b
     sizes = np.abs(values)
     # True modes may cancel at their start by chance, but only for a moment.
     are_proven_modes = is_exact and scope.subband.is_steady and all(map(_has_died, tones))
-    if _is_one_swell(sizes, after=BRIEF if are_proven_modes else 0.0):
+    if is_one_swell(sizes, after=BRIEF if are_proven_modes else 0.0):
         return True
     if len(tones) == 2:
         return False

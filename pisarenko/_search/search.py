@@ -6,9 +6,11 @@ from dataclasses import replace
 from .._checks import Array, Band
 from .._model.record import Record
 from .._model.tone import Model
+from .at_once.lines import plain_lines
 from .describe import describe
 from .findings import Findings
 from .look import Look, Residual, mapped, subtracted
+from .region import regions_for
 from .sketch import is_comb, sketched_comb
 from .stand_in import at_true_times, stand_in_for
 from .subbands import described
@@ -51,6 +53,9 @@ def search(
     most_passes: int = MOST_PASSES,
 ) -> tuple[Findings, Array]:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
+    if most_order == HIGHEST_ROOT_ORDER and (lines := plain_lines(record)):
+        (tones, trend), residual = lines
+        return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
     mean = Model((), record.plain_trend())
     findings = Findings(stand_in_for(record, mean), band, most_order, (), mean.trend)
     left = subtracted(record, findings, None)

@@ -13,8 +13,8 @@ from pisarenko._measure.window_figures import figures_in
 from pisarenko._model.envelopes import DECAYING, DRIFTING, DRIFTING_AND_DECAYING, STEADY
 from pisarenko._model.record import record_from
 from pisarenko._model.tone import Tone
-from pisarenko._search.window.standing import Standing
-from pisarenko._search.window.summits import floors_between_lines, summits_of
+from pisarenko._search.at_once.standing import Standing
+from pisarenko._search.at_once.summits import floors_between_lines, summits_of
 
 close = np.testing.assert_allclose
 # Two that are close, one near its mirror image at each end, and every kind of rates.

@@ -25,6 +25,7 @@ class BankFit(NamedTuple):
     bank: Bank
     offset: float  # of real samples
     residual: Array
+    moments: Array  # of the residual, as `take_out` gives them
     factor: Array  # of the normal matrix
 
     @property
@@ -71,7 +72,19 @@ def bare_fit(rows: Array) -> BankFit:
     """That of no tones."""
     offset = float(rows.mean()) if len(rows) == 1 else 0.0
     bank = steady_bank(np.empty(0), np.empty(0))
-    return BankFit(bank, offset, rows - offset, np.zeros((WIDTH, WIDTH)))
+    return BankFit(bank, offset, rows - offset, np.empty((0, 3), complex), np.zeros((WIDTH, WIDTH)))
+
+
+def nats_of_rates(fit: BankFit) -> Array:
+    """For each steady tone, what a decay or a drift would gain in noise of variance 1 in each part.
+
+    It is the score test, from the step that the tones would take if both were free.
+    """
+    are_free = np.ones(fit.bank.size, bool)
+    freed = fit.bank._replace(frees_decay=are_free, frees_drift=are_free).only(are_free)
+    _, factor = _step(freed, fit.moments, *fit.residual.shape)
+    *_, of_decays, of_drifts = fit._replace(factor=factor).covariances().diagonal(0, 1, 2).T
+    return np.maximum(freed.decays**2 / of_decays, freed.drifts**2 / of_drifts) / 2
 
 
 def with_tones(bank: Bank, residual: Array) -> Array:
@@ -97,4 +110,4 @@ def fit_bank(bank: Bank, rows: Array, offset: float, stop: Stop) -> BankFit:
             break
     mean = float(residual.sum()) / count if parts == 1 else 0.0
     residual -= mean
-    return BankFit(bank, offset + mean, residual, factor)
+    return BankFit(bank, offset + mean, residual, moments, factor)

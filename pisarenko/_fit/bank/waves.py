@@ -9,6 +9,7 @@ import numpy as np
 from ..._checks import Array
 from ..._kernels import compilable, compiled
 from ..._model.table import exp_of, fill_powers
+from ..._model.waves import MANY_TONES, joined, rows_of
 from .bank import Bank
 
 # Samples. A longer block takes longer to set up, and a shorter one needs more sines and cosines.
@@ -65,11 +66,7 @@ def _add_moments(firsts: Array, powers: Array, left: Array, times: Array, moment
 
 
 @compiled
-def take_out(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
-    """Fill `residual` with the rows less the tones and the offset.
-
-    Returns a row for each tone: the residual's products with its wave times 1, t and t².
-    """
+def _take_out_in_blocks(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
     parts, count = rows.shape
     size = len(bank.frequencies)
     left = np.zeros((parts, BLOCK))
@@ -97,3 +94,27 @@ def take_out(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
         _add_moments(firsts, powers, left, times, moments)
         _turn(bank.drifts, powers, ramps)
     return moments
+
+
+def _take_out_by_transforms(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
+    """Steady tones are the non-uniform transform of their amplitudes."""
+    import finufft
+
+    parts, count = rows.shape
+    angles = 2 * np.pi / count * bank.frequencies
+    options = {"eps": 1e-15 * count + 1e-11, "nthreads": 1}
+    waves = finufft.nufft1d1(angles, bank.amplitudes, count, **options)
+    residual[:] = rows - offset - rows_of(waves, parts)
+    times = (np.arange(count) - count // 2) / count
+    weighted = joined(residual) * np.array([np.ones(count), times, times * times], complex)
+    return np.ascontiguousarray(finufft.nufft1d2(angles, weighted, **options).T)
+
+
+def take_out(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
+    """Fill `residual` with the rows less the tones and the offset.
+
+    Returns a row for each tone: the residual's products with its wave times 1, t and t².
+    """
+    if bank.size > 2 * MANY_TONES and not (bank.decays.any() or bank.drifts.any()):
+        return _take_out_by_transforms(bank, rows, offset, residual)
+    return _take_out_in_blocks(bank, rows, offset, residual)

@@ -14,9 +14,7 @@ from ..._lines.spectrum import Spectrum
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import (
-    BRIEF_MISFIT,
     CLEARLY,
-    FEW,
     LOBE_BINS,
     MISFIT,
     NEGLIGIBLE,
@@ -35,7 +33,8 @@ class Standing:
     fit: BankFit
 
     @cached_property
-    def _spectrum(self) -> Spectrum:
+    def spectrum(self) -> Spectrum:
+        """Of the residual."""
         return self.record.periodogram(joined(self.fit.residual), self.record.least_level)
 
     @cached_property
@@ -45,13 +44,19 @@ class Standing:
     @cached_property
     def _floors(self) -> Array:
         lobe = LOBE_BINS / self.record.count
-        return floors_beside(self._spectrum, self._places - lobe, self._places + lobe)
+        return floors_beside(self.spectrum, self._places - lobe, self._places + lobe)
 
     @property
+    def unbiased(self) -> float:
+        """The noise over the residual, from which each tone has taken three numbers or more."""
+        reals = self.fit.residual.size
+        return reals / max(reals - 3 * self.fit.bank.size, 1)
+
+    @cached_property
     def levels(self) -> Array:
         """Of the floor beside it."""
         levels, _ = self._floors
-        return levels
+        return levels * self.unbiased
 
     @cached_property
     def heights(self) -> Array:
@@ -62,13 +67,13 @@ class Standing:
     @property
     def nats(self) -> Array:
         """The evidence for it, over a floor that is only known from so many bins."""
-        levels, bins = self._floors
+        _, bins = self._floors
         bins = np.maximum(bins, 1)
-        return bins * np.log1p(self.heights / levels / bins)
+        return bins * np.log1p(self.heights / self.levels / bins)
 
     def _between_lines(self, stride: int) -> Array:
-        points = np.rint(self._places * self._spectrum.size).astype(np.intp)
-        return floors_between_lines(self._spectrum, points, stride)
+        points = np.rint(self._places * self.spectrum.size).astype(np.intp)
+        return floors_between_lines(self.spectrum, points, stride)
 
     @cached_property
     def near_floors(self) -> Array:
@@ -84,7 +89,7 @@ class Standing:
     def misfits(self) -> Array:
         """What it leaves in its own lobe, over the near floor."""
         half_bins = np.arange(-2 * (LOBE_BINS + 1), 2 * (LOBE_BINS + 1) + 1) / 2
-        lobes = self._spectrum.around(self._places, half_bins)
+        lobes = self.spectrum.around(self._places, half_bins)
         return (lobes.sum(axis=1) - len(half_bins) * self.near_floors) / 2
 
     @property
@@ -97,9 +102,10 @@ class Standing:
         """Of its numbers, in the noise beside it."""
         return self.fit.covariances() * (self.levels / len(self.record.rows))[:, None, None]
 
-    def refitted(self, bank: Bank, rows: Array, *, is_rough: bool = False) -> "Standing":
-        """That of another bank in the same rows. A rough fit need only show what else is there."""
-        steps, share = (FEW, BRIEF_MISFIT) if is_rough else (TRIAL_STEPS, CONVERGED)
+    def refitted(
+        self, bank: Bank, rows: Array, steps: int = TRIAL_STEPS, share: float = CONVERGED
+    ) -> "Standing":
+        """That of another bank in the same rows. The steps and the share are those of `Stop`."""
         stop = Stop(steps, share, self.record.resolution**2)
         return Standing(self.record, fit_bank(bank, rows, self.fit.offset, stop))
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..._checks import Array, Band
 from ..._fit.bank.bank import Bank, steady_bank
-from ..._fit.bank.fit import BankFit
-from ..._kernels import LARGEST_FIT, fast_length, transforms
+from ..._kernels import fast_length, transforms
 from ..._lines.lines import roots_between, wrapped
 from ..._lines.spectrum import Spectrum
 from ..._model.levels import hann
@@ -52,8 +51,10 @@ def _new_summits(survey: Survey, bank: Bank, least_ratio: float) -> Array:
     spectrum = survey.spectrum
     clearance = round((LOBE_BINS + 1) * spectrum.size / spectrum.length)
     summits = summits_of(spectrum, clearance // 2, least_ratio)
-    distances = (summits[:, None] - survey.indices_of(bank.frequencies) + clearance) % spectrum.size
-    is_new = (distances > 2 * clearance).all(axis=1)
+    is_taken = np.zeros(spectrum.size, bool)
+    lobes = survey.indices_of(bank.frequencies)[:, None] + np.arange(-clearance, clearance + 1)
+    is_taken[lobes % spectrum.size] = True
+    is_new = ~is_taken[summits]
     if not spectrum.is_complex:  # it must be clear of its mirror image too
         lobe = clearance * LOBE_BINS / (LOBE_BINS + 1)
         is_new &= np.minimum(summits, len(spectrum.power) - summits) > lobe
@@ -88,11 +89,12 @@ def _matter(spectrum: Spectrum, summits: Array, band: Band | None) -> Array:
     return spectrum.power[summits] > level * (np.pi * distances) ** 2
 
 
-def new_tones(record: Record, fit: BankFit, band: Band | None) -> Bank | None:
-    """Starts for the peaks of what a fit leaves, as many as there is memory for."""
-    survey = survey_of(record, fit.residual)
+def new_tones(
+    record: Record, survey: Survey, bank: Bank, band: Band | None, *, may_have_rates: bool
+) -> Bank | None:
+    """Starts for the peaks of what a bank leaves. Rates are for those with evidence to spare."""
     spectrum = survey.spectrum
-    summits = _new_summits(survey, fit.bank, record.penalties.hopeful)
+    summits = _new_summits(survey, bank, record.penalties.hopeful)
     summits = summits[_matter(spectrum, summits, band)]
     if not len(summits):
         return None
@@ -101,10 +103,8 @@ def new_tones(record: Record, fit: BankFit, band: Band | None) -> Bank | None:
     floors = floor_near(spectrum, summits / spectrum.size)
     # The floor between lines is too low on a slope, and that beside them is too high in a crowd.
     is_clear = (ratios > SURE) | (heights > record.penalties.hopeful * floors)
-    chosen = np.argsort(-heights)
-    chosen = chosen[is_clear[chosen]][: LARGEST_FIT // record.count - fit.bank.size]
-    if not len(chosen):
+    if not len(summits := summits[is_clear]):
         return None
-    bank = steady_bank(survey.points[summits[chosen]], _roots_at(spectrum, summits[chosen]))
-    may_have_rates = ratios[chosen] > record.penalties.tone + 2 * FEATURE
-    return bank._replace(frees_decay=may_have_rates, frees_drift=may_have_rates)
+    lines = steady_bank(survey.points[summits], _roots_at(spectrum, summits))
+    has_rates = (ratios[is_clear] > record.penalties.tone + 2 * FEATURE) & may_have_rates
+    return lines._replace(frees_decay=has_rates, frees_drift=has_rates)

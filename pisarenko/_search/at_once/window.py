@@ -1,4 +1,4 @@
-"""Survey, fit and look again, with all tones in one bank, each with a decay and a drift."""
+"""One window of a track: survey, fit and look again. Each tone may have a decay and a drift."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ..._checks import Band
 from ..._fit.bank.fit import BankFit, bare_fit
 from ..._lines.lines import in_band
 from ..._model.record import Record
-from ..._model.thresholds import AUDIBLE, FEW, FEWEST_FOR_FLOOR, MISFIT, ROUGHNESS
+from ..._model.thresholds import AUDIBLE, BRIEF_MISFIT, FEW, FEWEST_FOR_FLOOR, MISFIT, ROUGHNESS
 from .pairs import with_pairs
 from .standing import Standing, plainer
 from .starts import new_tones, survey_of
@@ -26,7 +26,7 @@ def _is_undescribed(record: Record, fit: BankFit, band: Band | None) -> bool:
     spectrum = survey_of(record, fit.residual).spectrum
     low, high = band or record.band
     power = spectrum.between(low, high)
-    top = round(low * spectrum.size) + power.argmax(keepdims=True)
+    top = np.array([round(low * spectrum.size) + power.argmax()])
     (floor,) = floors_between_lines(spectrum, top)
     inside = fit.bank.only(in_band(fit.bank.frequencies / record.count, band))
     strongest = np.abs(inside.amplitudes).max(initial=0) ** 2 * record.unit_height
@@ -40,10 +40,12 @@ def search_window(record: Record, band: Band | None) -> Standing | None:
     rows = record.rows / record.scale
     standing = Standing(record, bare_fit(rows))
     for _ in range(WINDOW_PASSES):
-        if (new := new_tones(record, standing.fit, band)) is None:
-            break
         before = standing.fit
-        standing = standing.refitted(before.bank.plus(new), rows, is_rough=True)
+        survey = survey_of(record, before.residual)
+        if (new := new_tones(record, survey, before.bank, band, may_have_rates=True)) is None:
+            break
+        # A rough fit is enough to show what else is there.
+        standing = standing.refitted(before.bank.plus(new), rows, FEW, BRIEF_MISFIT)
         if before.bank.size and ROUGHNESS * standing.fit.energy > before.energy:
             break  # the residual is no clearer, so another look would see what this one saw
     standing = with_pairs(standing, rows)
