@@ -78,17 +78,16 @@ def process_time(command, **environment):
 
 
 def start():
-    heading("A whole process on data/chord.wav", "run", "time", "over importing the libraries")
-    with tempfile.TemporaryDirectory() as folder:
-        command = [*COMMAND, "analyze", str(Path(__file__).parents[2] / "data" / "chord.wav")]
-        imports = [sys.executable, "-c", "import numba, scipy.fft, soundfile"]
-        cold = process_time(command, NUMBA_CACHE_DIR=folder)
-        pairs = [
-            (process_time(command, NUMBA_CACHE_DIR=folder), process_time(imports)) for _ in range(9)
-        ]
-    warm, baseline = np.min(pairs, axis=0)
-    row("first, compiling", duration(cold), f"{cold / baseline:.0f} ×")
-    row("later", duration(warm), f"{warm / baseline:.2f} ×")
+    heading("A whole process", "file", "run", "time", "over importing the libraries")
+    imports = [sys.executable, "-c", "import numba, scipy.fft, soundfile"]
+    for name in ("chord.wav", "ringdown.wav"):
+        command = [*COMMAND, "analyze", str(Path(__file__).parents[2] / "data" / name)]
+        with tempfile.TemporaryDirectory() as folder:
+            run = partial(process_time, command, NUMBA_CACHE_DIR=folder)
+            cold = run()
+            warm, baseline = np.min([(run(), process_time(imports)) for _ in range(9)], axis=0)
+        row(name, "first, compiling", duration(cold), f"{cold / baseline:.0f} ×")
+        row(name, "later", duration(warm), f"{warm / baseline:.2f} ×")
 
 
 def track():

@@ -100,12 +100,13 @@ def fit_bank(bank: Bank, rows: Array, offset: float, stop: Stop) -> BankFit:
     parts, count = rows.shape
     residual = np.empty_like(rows)
     moments = take_out(bank, rows, offset, residual)
-    energy = np.vdot(residual, residual)
+    energy = float(np.vdot(residual, residual))
     for _ in range(stop.steps):
         expected, factor = _step(bank, moments, parts, count)
         offset += float(residual.sum()) / count if parts == 1 else 0.0
         moments = take_out(bank, rows, offset, residual)
-        before, energy = energy, np.vdot(residual, residual)
+        before = energy
+        energy = float(np.vdot(residual, residual))
         if not min(expected, before - energy) > stop.share * before + stop.rounding * residual.size:
             break
     mean = float(residual.sum()) / count if parts == 1 else 0.0

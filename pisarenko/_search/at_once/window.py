@@ -6,7 +6,15 @@ from ..._checks import Band
 from ..._fit.bank.fit import BankFit, bare_fit
 from ..._lines.lines import in_band
 from ..._model.record import Record
-from ..._model.thresholds import AUDIBLE, BRIEF_MISFIT, FEW, FEWEST_FOR_FLOOR, MISFIT, ROUGHNESS
+from ..._model.thresholds import (
+    AUDIBLE,
+    BRIEF_MISFIT,
+    FEW,
+    FEWEST_FOR_FLOOR,
+    MISFIT,
+    ROUGHNESS,
+    SURE,
+)
 from .pairs import with_pairs
 from .standing import Standing, plainer
 from .starts import new_tones, survey_of
@@ -17,7 +25,7 @@ WINDOW_PASSES = 3
 
 
 def _is_undescribed(record: Record, fit: BankFit, band: Band | None) -> bool:
-    """Whether a few tones leave a sharp peak in the band that is much of the strongest.
+    """Whether a few tones leave a peak in the band that is much of the strongest, and is no noise.
 
     With more tones a window is taken as it is, since a search for their shapes would take long.
     """
@@ -26,11 +34,14 @@ def _is_undescribed(record: Record, fit: BankFit, band: Band | None) -> bool:
     spectrum = survey_of(record, fit.residual).spectrum
     low, high = band or record.band
     power = spectrum.between(low, high)
-    top = np.array([round(low * spectrum.size) + power.argmax()])
-    (floor,) = floors_between_lines(spectrum, top)
     inside = fit.bank.only(in_band(fit.bank.frequencies / record.count, band))
-    strongest = np.abs(inside.amplitudes).max(initial=0) ** 2 * record.unit_height
-    return bool(power.max() > max(MISFIT * strongest, AUDIBLE * record.penalties.tone * floor))
+    if power.max() < MISFIT * np.abs(inside.amplitudes).max(initial=0) ** 2 * record.unit_height:
+        return False
+    if inside.size:  # their misfit has skirts, which hide the floor near it
+        return bool(power.max() > SURE * record.penalties.tone * np.median(power))
+    top = round(low * spectrum.size) + power.argmax()
+    (floor,) = floors_between_lines(spectrum, np.array([top]))
+    return bool(power.max() > AUDIBLE * record.penalties.tone * floor)
 
 
 def search_window(record: Record, band: Band | None) -> Standing | None:

@@ -53,7 +53,7 @@ def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_fre
 
 
 def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
-    """A tone that comes out of a loud noise began with that noise, unless it dies away too fast to
+    """A mode that comes out of a loud noise began with that noise, unless it dies away too fast to
     have lasted so long. An onset at the end of the noise would only trim its misfit.
 
     Only the weights of a narrow subband say how loud the noise is at the tone's own frequency.
@@ -64,7 +64,7 @@ def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
     strike = max(each for each in strikes if each <= onset)
     weights = subband.noise_weights[subband.index_of(strike) : subband.index_of(onset) + 1]
     is_hidden = ROUGHNESS * quantile(weights, 0.5) < 1
-    return strike if is_hidden and (onset - strike) * decay < 2 else onset
+    return strike if is_hidden and 0 < (onset - strike) * decay < 2 else onset
 
 
 def _products(subband: Subband, fit: Fit, group: Sequence[Tone]) -> Array:
