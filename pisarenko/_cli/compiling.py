@@ -1,9 +1,10 @@
-"""The first run: say that Numba is at work, and let a second core do half of that work."""
+"""The first run: say that Numba is at work, and let a second core do a part of that work."""
 
 import contextlib
 import importlib
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from .terminal import tell
@@ -24,19 +25,43 @@ def _skip_blas_probe() -> None:
             del sys.modules[blas]
 
 
-def _start_helper(stack: contextlib.ExitStack, *, of_least_squares: bool) -> Callable[[], object]:
-    """Have another process put one half in Numba's cache. Returns the way to wait for it."""
+def _after(wait: Callable[[], object], compile_: Callable[..., Any]) -> Callable[..., Any]:
+    def waiting(signature: Any) -> Any:
+        wait()
+        return compile_(signature)
+
+    return waiting
+
+
+def _hand_over(stack: contextlib.ExitStack) -> None:
+    """Have another process put the later stages of a search in Numba's cache.
+
+    Each of their kernels waits for its stage before it looks there. A job that ends without them
+    does not wait.
+    """
     import subprocess
 
-    command = [sys.executable, "-P", "-m", __name__, "1" * of_least_squares]
+    from .._measure.warming import STAGES
+
+    command = [sys.executable, "-P", "-m", __name__]
     nowhere = subprocess.DEVNULL
     try:
-        helper = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+        helper = subprocess.Popen(command, stdin=nowhere, stdout=subprocess.PIPE, stderr=nowhere)
     except OSError:  # this process then compiles it all
-        return lambda: None
+        return
     stack.enter_context(helper)
     stack.callback(helper.kill)
-    return helper.wait
+    done: list[bytes] = []  # it writes a line for each stage
+
+    def wait_for(number: int) -> None:
+        STAGES[number].meanwhile()
+        while helper.stdout and len(done) <= number:
+            done.append(helper.stdout.readline())
+
+    for number, stage in enumerate(STAGES):
+        for kernel in stage.kernels:
+            kernel.compile = _after(partial(wait_for, number), kernel.compile)
+            stack.callback(delattr, kernel, "compile")
 
 
 @contextlib.contextmanager
@@ -49,27 +74,21 @@ def noting_compilation(*, will_search: bool = True) -> Iterator[None]:
     _skip_blas_probe()
 
     class Listener(event.Listener):
-        first: Any = None  # the function that is compiled first
-        wait: Callable[[], object] | None = None
+        has_started = False
 
         def on_start(self, started: Any) -> None:
             kernel = started.data["dispatcher"]
-            if self.first or not kernel.py_func.__module__.startswith(("pisarenko", "toeplitz")):
+            package, _, _ = kernel.py_func.__module__.partition(".")
+            if self.has_started or package not in ("pisarenko", "toeplitz"):
                 return
-            self.first, self.is_fit = kernel, kernel.py_func.__name__ == "fit_tones"
+            self.has_started = True
             tell("compiling the code that this job needs, once; it takes some seconds")
-            if will_search and job_count(None) > 1 and kernel.stats.cache_path:
-                self.wait = _start_helper(stack, of_least_squares=not self.is_fit)
+            is_early = kernel.py_func.__name__ != "fit_tones"  # after which little is left
+            if will_search and is_early and job_count(None) > 1 and kernel.stats.cache_path:
+                _hand_over(stack)
 
         def on_end(self, ended: Any) -> None:
-            # The event's own `is_failed` gives the opposite answer.
-            if self.wait and ended.data["dispatcher"] is self.first and not sys.exception():
-                wait, self.wait = self.wait, None
-                if not self.is_fit:
-                    from .._measure.warming import compile_half
-
-                    compile_half(of_least_squares=False)
-                wait()
+            """Nothing is left to do then."""
 
     with contextlib.ExitStack() as stack, event.install_listener("numba:compile", Listener()):
         yield
@@ -77,6 +96,8 @@ def noting_compilation(*, will_search: bool = True) -> Iterator[None]:
 
 if __name__ == "__main__":
     _skip_blas_probe()
-    from .._measure.warming import compile_half
+    from .._measure.warming import STAGES
 
-    compile_half(of_least_squares=bool(sys.argv[1]))
+    for each in STAGES:
+        each.reach()
+        print(flush=True)

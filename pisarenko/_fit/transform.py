@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._checks import Array
-from .._kernels import fast_length, round_length, transforms
+from .._kernels import BLOCK_SAMPLES, fast_length, round_length, transforms
 from .._lines.spectrum import LONGEST_AT_ONCE, PIECES, Spectrum, in_pieces
 from .._model.grid import Grid
 from .._model.record import Record
@@ -61,7 +61,9 @@ class Transform:
         # The difference of two neighbours stands in for the point between them.
         power = np.empty(2 * len(points), np.float32)
         np.abs(points, out=power[::2])
-        np.abs(np.diff(points), out=power[1:-1:2])
+        for first in range(0, len(points), BLOCK_SAMPLES):
+            between = np.abs(np.diff(points[first : first + BLOCK_SAMPLES + 1]))
+            power[2 * first + 1 :: 2][: len(between)] = between
         power[-1] = abs(points[-1] - points[0])
         power *= power
         power[1::2] *= 0.5

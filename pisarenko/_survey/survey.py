@@ -102,7 +102,9 @@ def survey(
         limits: The frequencies outside which the periodogram holds nothing.
     """
     peaks: list[Peak] = []
-    for smooth, pool in reversed(list(resolutions(spectrum))):
+    waiting = list(resolutions(spectrum))
+    while waiting:  # each is let go when it is done, which leaves a long record room for the finest
+        smooth, pool = waiting.pop()
         finer = peaks_in(smooth, pool, pool / spectrum.size, duty, least_evidence, limits)
         if spectrum.is_complex:
             finer = sorted(map(_turned, finer))

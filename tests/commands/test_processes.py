@@ -18,6 +18,9 @@ import pytest
 import soundfile
 from common import COMMAND, DATA, ROOT, frequencies_in
 
+from pisarenko._cli import compiling
+from pisarenko._measure import warming
+
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 CHORD = (DATA / "chord.wav").read_bytes()
 ENDLESS_HEADER = CHORD[:4] + b"\xff" * 4 + CHORD[8:40] + b"\xff" * 4
@@ -156,12 +159,19 @@ def test_eig_on_standard_input():
     ] == pytest.approx(1)
 
 
-@pytest.mark.parametrize("of_least_squares", [False, True])
-def test_another_process_can_compile_either_half(of_least_squares):
-    from pisarenko._cli.compiling import _start_helper
+def test_another_process_can_compile_each_stage():
+    helper = subprocess.run([sys.executable, "-m", compiling.__name__], capture_output=True)
+    assert (helper.returncode, helper.stderr) == (0, b"")
+    assert len(helper.stdout.splitlines()) == len(warming.STAGES)
 
+
+def test_a_kernel_waits_for_its_stage_and_is_then_left_as_it_was():
+    kernel, _ = warming.STAGES[0].kernels
+    warming.STAGES[0].reach()
     with contextlib.ExitStack() as stack:
-        assert _start_helper(stack, of_least_squares=of_least_squares)() == 0
+        compiling._hand_over(stack)
+        assert kernel.compile(kernel.signatures[0])
+    assert "compile" not in vars(kernel)
 
 
 def test_read_only_install_compiles_once(tmp_path):

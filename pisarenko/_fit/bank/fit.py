@@ -51,7 +51,7 @@ def _move(bank: Bank, tone: int, change: Array) -> None:
 
 
 @compiled
-def _step(bank: Bank, moments: Array, parts: int, count: int) -> tuple[float, Array]:
+def descend_once(bank: Bank, moments: Array, parts: int, count: int) -> tuple[float, Array]:
     """Move the tones in place. Returns the energy that this should explain, and the factor."""
     factors = factors_of(bank)
     factor = normal_matrix(bank, factors, parts, count)
@@ -82,7 +82,7 @@ def nats_of_rates(fit: BankFit) -> Array:
     """
     are_free = np.ones(fit.bank.size, bool)
     freed = fit.bank._replace(frees_decay=are_free, frees_drift=are_free).only(are_free)
-    _, factor = _step(freed, fit.moments, *fit.residual.shape)
+    _, factor = descend_once(freed, fit.moments, *fit.residual.shape)
     *_, of_decays, of_drifts = fit._replace(factor=factor).covariances().diagonal(0, 1, 2).T
     return np.maximum(freed.decays**2 / of_decays, freed.drifts**2 / of_drifts) / 2
 
@@ -102,7 +102,7 @@ def fit_bank(bank: Bank, rows: Array, offset: float, stop: Stop) -> BankFit:
     moments = take_out(bank, rows, offset, residual)
     energy = float(np.vdot(residual, residual))
     for _ in range(stop.steps):
-        expected, factor = _step(bank, moments, parts, count)
+        expected, factor = descend_once(bank, moments, parts, count)
         offset += float(residual.sum()) / count if parts == 1 else 0.0
         moments = take_out(bank, rows, offset, residual)
         before = energy

@@ -66,7 +66,7 @@ def _add_moments(firsts: Array, powers: Array, left: Array, times: Array, moment
 
 
 @compiled
-def _take_out_in_blocks(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
+def take_out_in_blocks(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
     parts, count = rows.shape
     size = len(bank.frequencies)
     left = np.zeros((parts, BLOCK))
@@ -117,4 +117,4 @@ def take_out(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
     """
     if bank.size > 2 * MANY_TONES and not (bank.decays.any() or bank.drifts.any()):
         return _take_out_by_transforms(bank, rows, offset, residual)
-    return _take_out_in_blocks(bank, rows, offset, residual)
+    return take_out_in_blocks(bank, rows, offset, residual)
