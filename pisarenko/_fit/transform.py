@@ -22,7 +22,7 @@ from .subband import FLAT, Subband
 LEAST_PRESENT = 0.2
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=4)
 def _offsets_and_taper(width: int, is_real: bool) -> tuple[Array, Array]:
     """The taper keeps what is loud at one time from ringing on at others."""
     if is_real:  # its noise gets a model of its colour, which a taper would spoil
@@ -32,7 +32,7 @@ def _offsets_and_taper(width: int, is_real: bool) -> tuple[Array, Array]:
     return offsets, np.cos(np.pi / 2 * beyond) ** 2
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=4)
 def _delays(width: int, is_real: bool, share: float) -> Array:
     """What moves the first sample to that share of the transform's length."""
     offsets, _ = _offsets_and_taper(width, is_real)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import fast_length
+from .._kernels import BLOCK_SAMPLES, fast_length
 
 # A narrowed baseband has so many samples for each bin that it holds.
 OVERSAMPLED = 3
@@ -14,7 +14,6 @@ OVERSAMPLED = 3
 NARROWEST_BINS = 16
 
 
-@lru_cache(maxsize=256)
 def _filter(size: int, half: int) -> tuple[Array, Array]:
     """The points of a transform that a low-pass keeps, and their gains for a shorter inverse."""
     kept = 2 * fast_length(OVERSAMPLED * half)
@@ -24,6 +23,10 @@ def _filter(size: int, half: int) -> tuple[Array, Array]:
     factor = size / kept
     taper = np.cos(np.pi / 2 * np.clip(np.abs(offsets) / half - 1, 0, 1)) ** 2
     return offsets, taper * np.exp(1j * np.pi * (factor - 1) / size * offsets) / factor
+
+
+# Short filters come up again and again. Long ones do not, and would hold on to much memory.
+_short_filter = lru_cache(maxsize=256)(_filter)
 
 
 class Baseband(NamedTuple):
@@ -59,7 +62,8 @@ class Baseband(NamedTuple):
         count = len(self.values)
         size = 2 * fast_length(count)
         half = round(max(half_bandwidth * self.step, NARROWEST_BINS / 2 / count) * size)
-        return size, *_filter(size, min(half, size))
+        filter_of = _filter if size > BLOCK_SAMPLES // NARROWEST_BINS else _short_filter
+        return size, *filter_of(size, min(half, size))
 
     def energy_within(self, half_bandwidth: float) -> float:
         """That of `narrowed`, for each sample of the record."""

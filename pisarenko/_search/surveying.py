@@ -14,7 +14,7 @@ from .._lines.spectrum import Spectrum
 from .._model.modulation import modulation_of
 from .._model.thresholds import DEPTH, NEGLIGIBLE
 from .._model.waves import joined
-from .._survey.floor import filling_for
+from .._survey.floor import fillings_of
 from .._survey.leakage import without_leakage
 from .._survey.peaks import Peak
 from .._survey.survey import survey
@@ -39,19 +39,18 @@ def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
 def _spectrum_to_survey(findings: Findings, look: Look) -> tuple[Spectrum, Transform | None]:
     """The residual's periodogram, weighted by the map once the first tones are out of that."""
     record = look.record
-    values = joined(look.residual)
     is_weighted = not (look.is_first or look.noise.is_even)
-    if is_weighted:
-        values = look.noise.whitened(values)
+    weighted = look.noise.whitened if is_weighted else np.asarray
     if record.is_even:
-        transform = Transform(record, values) if is_weighted else look.transform
+        values = joined(look.residual)
+        transform = Transform(record, weighted(values)) if is_weighted else look.transform
         spectrum = transform.periodogram()
     else:
         transform = None
-        spectrum = record.periodogram(values * record.weights)
+        spectrum = record.periodogram(weighted(joined(look.residual)) * record.weights)
     spectrum.power[:] += record.least_level + DEPTH * spectrum.power.mean()
-    if holes := findings.holes:
-        spectrum.power[:] += filling_for(spectrum, holes)
+    for points, level in fillings_of(spectrum, findings.holes):
+        spectrum.power[points] += level
     return spectrum, transform
 
 
@@ -77,22 +76,29 @@ def _that_matter(peaks: list[Peak], spectrum: Spectrum, band: Band) -> list[Peak
     return list(filter(matters, peaks))
 
 
-def surveyed(findings: Findings, look: Look) -> Findings:
-    """With a region for each peak of the residual."""
+def _peaks_of(findings: Findings, look: Look) -> list[Peak]:
+    """Those that the search may take up. Their spectrum is let go, which a long record needs."""
     record = look.record
     spectrum, transform = _spectrum_to_survey(findings, look)
-    is_uneven_noise = not (look.noise.is_even or findings.is_one_subband)
-    duty = look.noise.duties_around() if is_uneven_noise and look.is_first else np.ones(1)
+    has_duties = look.is_first and not (look.noise.is_even or findings.is_one_subband)
+    duty = look.noise.duties_around() if has_duties else np.ones(1)
     limits = None if record.is_even else whole_of(record).limits
     is_one = partial(_is_one_tone, transform)
     peaks = survey(spectrum, duty, record.penalties.hopeful, is_one, limits)
     if len(record.absent) or not record.is_even:
         peaks = without_leakage(peaks, spectrum, record.window)
-    if is_uneven_noise:
-        peaks = list(_that_outlast_the_noise(peaks, look))
     peaks = [peak for peak in peaks if peak.width * record.length <= WIDEST_REGION]
     if not record.is_even:
-        peaks = [peak for peak in peaks if in_band(peak.frequency, record.band)]
-    elif findings.band and not findings.is_one_subband:
-        peaks = _that_matter(peaks, spectrum, findings.band)
-    return replace(findings, record=record, regions=with_peaks(findings.regions, peaks, record))
+        return [peak for peak in peaks if in_band(peak.frequency, record.band)]
+    if findings.band and not findings.is_one_subband:
+        return _that_matter(peaks, spectrum, findings.band)
+    return peaks
+
+
+def surveyed(findings: Findings, look: Look) -> Findings:
+    """With a region for each peak of the residual."""
+    peaks = _peaks_of(findings, look)
+    if not (look.noise.is_even or findings.is_one_subband):
+        peaks = list(_that_outlast_the_noise(peaks, look))
+    regions = with_peaks(findings.regions, peaks, look.record)
+    return replace(findings, record=look.record, regions=regions)

@@ -152,11 +152,11 @@ def floor_near(spectrum: Spectrum, frequencies: Array, limits: Band | None = Non
     return levels
 
 
-def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band] = ()) -> Array:
-    """What to add to a residual's spectrum where splines have taken the noise out with the tones.
+def fillings_of(spectrum: Spectrum, holes: Sequence[Band]) -> list[tuple[Array, float]]:
+    """The points of a residual's spectrum where splines have taken the noise out with the tones,
+    and the level to add to each run of them.
 
-    Each hole is filled to the level of its higher rim. Else what lies between two is a peak.
-    The `peaks` that have yet to be taken out are masked.
+    That is the level of its higher rim. Else what lies between two holes is a peak.
     """
     joined: list[list[int]] = []
     for low, high in sorted(holes):
@@ -165,11 +165,19 @@ def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band]
             joined[-1][1] = max(joined[-1][1], last)
         else:
             joined.append([first, last])
-    filling = np.zeros_like(spectrum.power)
+    fillings = []
     for first, last in joined:
         rim = np.arange(max((last - first) // 8, NEAR_BINS))
         median = max(quantile(spectrum.at(side), 0.5) for side in (first - rim, last + rim))
-        filling[spectrum.folded(np.arange(first, last))] = median / math.log(2)
+        fillings.append((spectrum.folded(np.arange(first, last)), median / math.log(2)))
+    return fillings
+
+
+def filling_for(spectrum: Spectrum, holes: Sequence[Band], peaks: Sequence[Band]) -> Array:
+    """What to add to fill those holes, and to mask the peaks that have yet to be taken out."""
+    filling = np.zeros_like(spectrum.power)
+    for points, level in fillings_of(spectrum, holes):
+        filling[points] = level
     for low, high in peaks:
         points = np.arange(round(low * spectrum.size), round(high * spectrum.size))
         filling[spectrum.folded(points)] = -1e200

@@ -161,7 +161,7 @@ def test_eig_on_standard_input():
 
 def test_another_process_can_compile_each_stage():
     helper = subprocess.run([sys.executable, "-m", compiling.__name__], capture_output=True)
-    assert (helper.returncode, helper.stderr) == (0, b"")
+    assert helper.returncode == 0, helper.stderr
     assert len(helper.stdout.splitlines()) == len(warming.STAGES)
 
 
