@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .._checks import Array, Band
 from .._model.record import Record
+from .._model.thresholds import NEGLIGIBLE
 from .._model.tone import Model
 from .at_once.lines import plain_lines
 from .describe import describe
@@ -12,7 +13,7 @@ from .findings import Findings
 from .look import Look, Residual, mapped, subtracted
 from .region import regions_for
 from .sketch import is_comb, sketched_comb
-from .stand_in import at_true_times, stand_in_for
+from .stand_in import at_true_times, has_stand_in, stand_in_for, without_stand_in
 from .subbands import described
 from .surveying import surveyed
 
@@ -22,6 +23,8 @@ log = logging.getLogger("pisarenko")
 MOST_PASSES = 12
 # The order of a region's autocovariance is that of its bins, but by default no more than this.
 HIGHEST_ROOT_ORDER = 1024
+
+Outcome = tuple[Findings, Array]
 
 
 def _is_finished(findings: Findings, left: Residual) -> bool:
@@ -46,20 +49,13 @@ def _described_pass(findings: Findings, look: Look) -> Findings:
     return findings
 
 
-def search(
-    record: Record,
-    band: Band | None,
-    most_order: int = HIGHEST_ROOT_ORDER,
-    most_passes: int = MOST_PASSES,
-) -> tuple[Findings, Array]:
-    """The trend and all tones that stand out of the noise, and their residual with its clicks."""
-    if most_order == HIGHEST_ROOT_ORDER and (lines := plain_lines(record)):
-        (tones, trend), residual = lines
-        return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
+def _in_passes(record: Record, band: Band | None, most_order: int, passes: int) -> Outcome:
+    """The four steps, again and again."""
     mean = Model((), record.plain_trend())
     findings = Findings(stand_in_for(record, mean), band, most_order, (), mean.trend)
     left = subtracted(record, findings, None)
-    for number in range(most_passes):
+    at_first = left.energy
+    for number in range(passes):
         look = mapped(left, number)
         left = left.summary()  # a long record has no room for two residuals
         findings = surveyed(findings, look)
@@ -67,6 +63,22 @@ def search(
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
         del look
         left = subtracted(record, findings, left)
+        if has_stand_in(record) and (left.is_rising or left.energy > (1 + NEGLIGIBLE) * at_first):
+            return _in_passes(without_stand_in(record), band, most_order, passes)
         if _is_finished(findings, left):
             break
     return at_true_times(record, findings, left.rows)
+
+
+def search(
+    record: Record,
+    band: Band | None,
+    most_order: int = HIGHEST_ROOT_ORDER,
+    most_passes: int = MOST_PASSES,
+) -> Outcome:
+    """The trend and all tones that stand out of the noise, and their residual with its clicks."""
+    # Lines that are fitted at once share one decomposition, whose order a caller cannot lower.
+    if most_order >= HIGHEST_ROOT_ORDER and (lines := plain_lines(record)):
+        (tones, trend), residual = lines
+        return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
+    return _in_passes(record, band, most_order, most_passes)

@@ -18,9 +18,16 @@ from .findings import LONGEST_WHOLE, Findings
 from .moves.click import without_clicks
 
 
-def _has_stand_in(record: Record) -> bool:
+def has_stand_in(record: Record) -> bool:
     is_long = record.length > LONGEST_WHOLE
     return isinstance(record, UnevenRecord) and record.has_one_a_tick and is_long
+
+
+def without_stand_in(record: Record) -> Record:
+    """For a search that has diverged, as it can next to half the rate: there a real tone may be
+    nearly 0 at the even times, and yet be large at the true ones."""
+    assert isinstance(record, UnevenRecord)
+    return replace(record, has_one_a_tick=False)
 
 
 def _at_ticks(record: UnevenRecord, rows: Array) -> Array:
@@ -45,7 +52,7 @@ def _empty_ticks(record: UnevenRecord) -> Array:
 
 def stand_in_for(record: Record, model: Model) -> Record:
     """The record itself, unless it has one."""
-    if not _has_stand_in(record):
+    if not has_stand_in(record):
         return record
     residual = record.residual_of(model)
     seen = without_clicks(record, residual)
@@ -66,7 +73,7 @@ def stand_in_for(record: Record, model: Model) -> Record:
 
 def at_true_times(record: Record, findings: Findings, residual: Array) -> tuple[Findings, Array]:
     """The findings and the residual of the record, from those of its stand-in."""
-    if not _has_stand_in(record):
+    if not has_stand_in(record):
         return findings, residual
     residual = record.residual_of(findings.model)
     seen = replace(without_clicks(record, residual), strikes=findings.record.strikes)

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 import scipy.optimize
-from common import white
+from common import cosine, white
 
+from pisarenko import analyze
 from pisarenko._fit.bank.bank import TIME_POWERS, Bank
 from pisarenko._fit.bank.fit import Stop, fit_bank
 from pisarenko._lines.spectrum import periodogram
@@ -13,6 +14,7 @@ from pisarenko._measure.window_figures import figures_in
 from pisarenko._model.envelopes import DECAYING, DRIFTING, DRIFTING_AND_DECAYING, STEADY
 from pisarenko._model.record import record_from
 from pisarenko._model.tone import Tone
+from pisarenko._search.at_once.lines import plain_lines
 from pisarenko._search.at_once.standing import Standing
 from pisarenko._search.at_once.summits import floors_between_lines, summits_of
 
@@ -90,3 +92,38 @@ def test_the_floor_between_lines_is_the_lower_tercile_and_summits_stand_over_it(
     is_top = spectrum.power >= spectrum.at(points[:, None] + np.arange(-3, 4)).max(axis=1)
     expected = points[is_top & (spectrum.power > 3 * floors)]
     assert len(expected) and summits_of(spectrum, 3, 3.0).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize("count", [1, 7, 300])
+def test_lines_fitted_at_once_are_those_that_the_passes_find(count, kind):
+    rng, length = np.random.default_rng(count), 8192
+    truth = 0.02 + 0.46 * (np.arange(count) + rng.uniform(0.2, 0.8, count)) / count
+    wave = np.exp(2j * np.pi * (np.outer(np.arange(length), truth) + rng.random(count))).sum(axis=1)
+    samples = (wave if kind is complex else wave.real) + white(2 * length, 0.3).view(kind)[:length]
+    assert plain_lines(record_from(samples))
+    at_once, in_passes = analyze(samples), analyze(samples, order=1000)
+    assert len(at_once) == len(in_passes) == count
+    is_steady = in_passes.steady
+    misses = np.abs(at_once.frequencies - in_passes.frequencies) / in_passes.frequency_errors
+    assert is_steady.mean() > 0.98 and misses[is_steady].max() < 0.5
+    close(np.median(at_once.frequency_errors / in_passes.frequency_errors), 1, rtol=0.1)
+
+
+TIME = np.arange(2000) / 2000
+NOT_PLAIN = {
+    "a slight decay": np.exp(-0.02 * TIME) * cosine(0.1, 2000),
+    "a slight drift": np.cos(400 * np.pi * TIME + 0.1 * TIME**2),
+    "a late onset": cosine(0.1, 2000) * (TIME > 0.002),
+    "a click": cosine(0.1, 2000) + 0.1 * (TIME == 0.5),
+    "a fade": (1 + TIME) * cosine(0.1, 2000),
+    "a slow vibrato": np.cos(400 * np.pi * TIME + 0.5 * np.sin(12 * np.pi * TIME)),
+    "a slope": cosine(0.1, 2000) + 0.02 * TIME,
+    "a hump of noise": cosine(0.1, 2000) + np.convolve(white(2000, 0.003, 1), np.ones(9), "same"),
+    "noise that swells": cosine(0.1, 2000) + white(2000, 0.04, 1) * (TIME > 0.9),
+}
+
+
+@pytest.mark.parametrize("name", NOT_PLAIN)
+def test_anything_else_is_left_to_the_passes(name):
+    assert plain_lines(record_from(NOT_PLAIN[name] + white(2000, 0.01))) is None

@@ -14,19 +14,21 @@ from ..._fit.bank.bank import TIME_POWERS, Bank
 from ..._fit.bank.fit import bare_fit, nats_of_rates
 from ..._lines.spectrum import LONGEST_AT_ONCE, Spectrum
 from ..._model.envelopes import STEADY
+from ..._model.levels import quantile
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
 from ..._model.thresholds import (
     AUDIBLE,
     BRIEF_MISFIT,
     FEWEST_FOR_FLOOR,
-    MOST_BRIEF,
+    NEAR_BINS,
     ROUGHNESS,
     SLOW_MODULATION,
 )
 from ..._model.tone import Model, Tone
 from ..._model.waves import envelope_of
 from ..._survey.floor import Floor, has_excess
+from ..._survey.noise_map import USUAL
 from ..rows import RESOLVED_BINS, is_one_swell
 from ..verdict import SLOW_BINS
 from .pairs import with_pairs
@@ -37,11 +39,11 @@ from .window import WINDOW_PASSES
 
 def _has_flat_floor(spectrum: Spectrum) -> bool:
     """Whether it may be white, going by the medians of its parts. Few real sounds get past this."""
-    count = len(spectrum.power) // MOST_BRIEF
-    parts = spectrum.power[: MOST_BRIEF * count].reshape(MOST_BRIEF, count)
-    medians = np.sort(parts[:, :: 1 + count // FEWEST_FOR_FLOOR], axis=1)
-    medians = np.sort(medians[:, medians.shape[1] // 2])
-    return bool(medians[-MOST_BRIEF // 4] < AUDIBLE * medians[0])
+    parts = min(len(spectrum.power) // NEAR_BINS, NEAR_BINS)
+    power = spectrum.power[: len(spectrum.power) // parts * parts].reshape(parts, -1)
+    power = np.sort(power[:, :: 1 + power.shape[1] // FEWEST_FOR_FLOOR], axis=1)
+    medians = power[:, power.shape[1] // 2]
+    return bool(quantile(medians, 1 - USUAL) < AUDIBLE * medians.min())
 
 
 def _leaves_white_noise(standing: Standing) -> bool:
