@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from .._checks import Array, Band
 from .._model.record import Record
-from .._model.thresholds import NEGLIGIBLE
 from .._model.tone import Model
 from .at_once.lines import plain_lines
 from .describe import describe
@@ -13,7 +12,13 @@ from .findings import Findings
 from .look import Look, Residual, mapped, subtracted
 from .region import regions_for
 from .sketch import is_comb, sketched_comb
-from .stand_in import at_true_times, has_stand_in, stand_in_for, without_stand_in
+from .stand_in import (
+    at_true_times,
+    has_stand_in,
+    reaches_half_the_rate,
+    stand_in_for,
+    without_stand_in,
+)
 from .subbands import described
 from .surveying import surveyed
 
@@ -54,7 +59,6 @@ def _in_passes(record: Record, band: Band | None, most_order: int, passes: int) 
     mean = Model((), record.plain_trend())
     findings = Findings(stand_in_for(record, mean), band, most_order, (), mean.trend)
     left = subtracted(record, findings, None)
-    at_first = left.energy
     for number in range(passes):
         look = mapped(left, number)
         left = left.summary()  # a long record has no room for two residuals
@@ -63,7 +67,7 @@ def _in_passes(record: Record, band: Band | None, most_order: int, passes: int) 
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
         del look
         left = subtracted(record, findings, left)
-        if has_stand_in(record) and (left.is_rising or left.energy > (1 + NEGLIGIBLE) * at_first):
+        if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return _in_passes(without_stand_in(record), band, most_order, passes)
         if _is_finished(findings, left):
             break

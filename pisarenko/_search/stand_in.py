@@ -23,9 +23,13 @@ def has_stand_in(record: Record) -> bool:
     return isinstance(record, UnevenRecord) and record.has_one_a_tick and is_long
 
 
+def reaches_half_the_rate(model: Model) -> bool:
+    """There even times take a tone for its alias, which the true times tell apart."""
+    return any(abs(tone.frequency) + tone.half_bandwidth > 0.5 for tone in model.tones)
+
+
 def without_stand_in(record: Record) -> Record:
-    """For a search that has diverged, as it can next to half the rate: there a real tone may be
-    nearly 0 at the even times, and yet be large at the true ones."""
+    """For a search that its stand-in has misled."""
     assert isinstance(record, UnevenRecord)
     return replace(record, has_one_a_tick=False)
 
