@@ -5,9 +5,10 @@ python scripts/benchmarks/uneven.py [--trials N] [--only accuracy noise rivals]
 
 import argparse
 import time
+from functools import partial
 
 import numpy as np
-from reporting import duration, heading, row, run_parts
+from reporting import best_times, duration, heading, row, run_parts
 
 import pisarenko
 
@@ -137,12 +138,33 @@ def rivals(_):
         row(name, f"{count:,}", *cells)
 
 
+def phone(_):
+    """A floor that is struck four times, a steady motor and one that wavers."""
+    rng = np.random.default_rng(0)
+
+    def log_at(times):
+        since = (times[:, None] - [20, 80, 150, 200]).clip(0)
+        floor = 0.3 * (np.exp(-1.2 * since) * np.sin(TAU * 17.4 * since)).sum(axis=1)
+        wavering = 0.004 * np.cos(TAU * 29.5 * times + np.sin(times / 9))
+        motors = 0.01 * np.cos(TAU * 7.3 * times) + wavering
+        return 9.81 + floor + motors + 0.002 * rng.normal(size=len(times))
+
+    heading("A phone's log of 25,000 rows", "steps agree to", "time", "over even samples", "tones")
+    even = partial(pisarenko.analyze, log_at(np.arange(25000) / 100), 100)
+    for jitter in (0.002, 0.02):
+        times = np.cumsum(0.01 * (1 + jitter * rng.uniform(-1, 1, 25000)))
+        uneven = partial(pisarenko.analyze, log_at(times), times=times)
+        ours, plain = best_times(uneven, even, rounds=4)
+        tones = ", ".join(f"{each:.2f}" for each in uneven().frequencies)
+        row(f"{jitter:.1%}", duration(ours), f"{ours / plain:.1f} ×", tones)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=500)
     parser.add_argument("--only", nargs="*")
     options = parser.parse_args()
-    parts = {part.__name__: part for part in (accuracy, noise, rivals)}
+    parts = {part.__name__: part for part in (accuracy, noise, rivals, phone)}
     run_parts(
         {name: lambda part=part: part(options.trials) for name, part in parts.items()}, options.only
     )

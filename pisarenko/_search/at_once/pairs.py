@@ -59,11 +59,16 @@ def with_pairs(standing: Standing, rows: Array) -> Standing:
     record, fit = standing.record, standing.fit
     if standing.is_exact.all():
         return standing
-    tones, pairs = _as_pairs(standing, np.flatnonzero(~standing.is_exact))
+    # On a hump of noise, as a flute's breath makes, a second tone can explain a misfit by chance.
+    # So the floor must be flat: now but for the skirts of that misfit, and in the end without them.
+    skirts = NEGLIGIBLE * standing.misfits
+    is_flat = standing.near_floors < ROUGHNESS * standing.far_floors + skirts
+    if not (may_be_pair := is_flat & ~standing.is_exact).any():
+        return standing
+    tones, pairs = _as_pairs(standing, np.flatnonzero(may_be_pair))
     if not len(tones):
         return standing
     after = standing.refitted(pairs, with_tones(fit.bank.only(tones), fit.residual) + fit.offset)
-    # On a hump of noise, as a flute's breath makes, a second tone can explain a misfit by chance.
     is_flat = after.levels < ROUGHNESS * after.far_floors
     is_sound = after.is_exact & is_flat & (after.nats > AUDIBLE * record.penalties.tone)
     is_parted = np.logical_and.reduce(is_sound.reshape(-1, 2), axis=1)
