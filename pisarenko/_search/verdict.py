@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Array
 from .._kernels import ROUNDING
 from .._model.penalties import FEATURE, WEAK_EVIDENCE
-from .._model.thresholds import CLEARLY, LOBE_BINS, NEAR_BINS, ROUGHNESS
+from .._model.thresholds import CLEARLY, FEW, LOBE_BINS, NEAR_BINS, ROUGHNESS
 from .._model.tone import Tone
 from .._model.waves import wave_of
 from .._survey.floor import Floor, evidence
@@ -41,6 +41,19 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
         return 1.0
     distance = LOBE_BINS + NEAR_BINS / 2  # on average, of the bins that give its floor
     return (1 + distance / cycles) ** (1 if noise.is_white else 2)
+
+
+def _level_in_trend(description: Description, tone: Tone) -> float:
+    """That of the coloured noise right under a slow tone, if the trend's bends have taken it out.
+
+    Each term of a polynomial follows half a cycle more, and holds one real number of that noise.
+    """
+    subband, terms = description.subband, len(description.trend)
+    is_beside = tone.frequency * tone.duration < terms / 2 + LOBE_BINS
+    if description.noise.is_white or terms <= FEW or not is_beside:
+        return 0.0
+    bends = description.trend[2:] ** 2 * (subband.trend[2:terms] ** 2 @ subband.weights)
+    return float(bends.mean())
 
 
 def _heights(description: Description) -> Array:
@@ -98,6 +111,8 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
     tone must stand out under a taper, or else lower the score.
     """
     record = description.subband.record
+    if height < record.penalties.tone * _level_in_trend(description, tone):
+        return False
     rise = _rise_towards_zero(description, tone)
     # Where noise changes, its colour over the whole record says nothing about a moment.
     is_lasting = tone.duration > record.length / 2 and not tone.is_spline

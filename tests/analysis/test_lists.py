@@ -248,3 +248,9 @@ def test_a_hum_beside_a_floor_that_is_struck_again_and_again(hum):
         since = (time - strike).clip(0)
         samples += 0.3 * np.exp(-1.2 * since) * np.sin(2 * np.pi * 17.4 * since)
     close(analyze(samples, 100).frequencies, [hum, 17.4], atol=0.02)
+
+
+def test_a_rumble_of_a_few_cycles_is_no_trend_with_a_tone_beside_it():
+    sections = scipy.signal.butter(7, 0.065, output="sos")
+    rumbles = (scipy.signal.sosfilt(sections, white(768, 1, seed))[-128:] for seed in range(60))
+    assert sum(len(analyze(rumble)) > 0 for rumble in rumbles) <= 3
