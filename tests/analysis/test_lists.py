@@ -251,6 +251,6 @@ def test_a_hum_beside_a_floor_that_is_struck_again_and_again(hum):
 
 
 def test_a_rumble_of_a_few_cycles_is_no_trend_with_a_tone_beside_it():
-    sections = scipy.signal.butter(7, 0.065, output="sos")
+    sections = scipy.signal.butter(4, 0.07, output="sos")
     rumbles = (scipy.signal.sosfilt(sections, white(768, 1, seed))[-128:] for seed in range(60))
-    assert sum(len(analyze(rumble)) > 0 for rumble in rumbles) <= 3
+    assert sum(len(analyze(rumble)) > 0 for rumble in rumbles) <= 1
