@@ -19,6 +19,7 @@ from .._model.thresholds import (
     BRIEF_MISFIT,
     CLEARLY,
     MISFIT,
+    ROUGHNESS,
     SLOW_MODULATION,
 )
 from .._model.tone import Tone, energy_of
@@ -139,12 +140,17 @@ def _is_ramp(scope: Scope, fit: Fit) -> bool:
 
     The samples tell the square of that gap, so that is what must differ from 0.
     """
-    if any(map(_has_died, fit.tones)) or not modulation_of(envelope_of(fit.tones).values).is_fade:
+    energy = float(np.vdot(fit.wave, fit.wave).real) * scope.subband.parts / 2
+    if any(map(_has_died, fit.tones)) or fit.energies.sum() < ROUGHNESS * energy:
+        return False  # only tones that cancel can be that limit
+    values = envelope_of(fit.tones).values
+    has_null_inside = BRIEF < np.abs(values).argmin() / len(values) < 1 - BRIEF  # as a beat has
+    if has_null_inside or not modulation_of(values).is_fade:
         return False
     one, other = fit.refitted(fit.tones, steps=0, with_errors=True).tones
     error = sum(math.sqrt(abs(tone.variance_of("frequency"))) for tone in (one, other))
-    energy = ((one.frequency - other.frequency) / (2 * error + 1e-300)) ** 2
-    return not error or scope.in_nats(energy, fit) < WEAK_EVIDENCE
+    of_gap = ((one.frequency - other.frequency) / (2 * error + 1e-300)) ** 2
+    return not error or scope.in_nats(of_gap, fit) < WEAK_EVIDENCE
 
 
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:

@@ -281,3 +281,10 @@ def test_any_samples_give_finite_tones_or_a_reason(values, repeats, tones, band,
 def test_refusals(samples, options, kind, words):
     with pytest.raises(kind, match=words):
         analyze(samples, **options)
+
+
+def test_a_faint_pair_that_beats_through_a_null_is_no_fade():
+    pair = 0.2 + np.array([0, 0.5 / 128])
+    samples = cosine(pair[0], 128) + cosine(pair[1], 128, phase=np.pi / 2)
+    for seed in range(20):
+        close(analyze(samples + white(128, 0.1, seed), tones=2).frequencies, pair, atol=0.3 / 128)
