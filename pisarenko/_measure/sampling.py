@@ -158,6 +158,8 @@ def _nearly_even_step(times: Array) -> float | None:
     """That of times whose steps nearly agree, except where a few rows are lost."""
     gaps = np.diff(times)
     usual = float(np.median(gaps))
+    if not usual:  # most times repeat
+        return None
     is_step = np.abs(gaps - usual) < NEARLY_EVEN * usual
     if not (is_step | (np.rint(gaps / usual) > 1)).all() or gaps[~is_step].sum() > times[-1] / 2:
         return None

@@ -251,3 +251,9 @@ def test_nearly_even_times_keep_a_strike_and_a_click():
     found = analyze(samples, times=times)
     close([*found.frequencies, *found.decays], [17.4, 0.5], atol=1e-3)
     assert abs(found.onsets[0] - 20) < 0.02 and found.warnings[0].startswith("1 sample far")
+
+
+def test_every_time_measured_three_times():
+    times = np.repeat(np.random.default_rng(2).uniform(0, 100, 150), 3)
+    found = analyze(np.cos(TAU * 0.31 * times) + white(450, 0.05), times=times)
+    close(found.frequencies, [0.31], atol=1e-4)
