@@ -117,9 +117,10 @@ def test_each_partial_of_the_flute_is_one_track():
 
 
 def test_a_window_with_very_many_tones_lists_them_all():
-    frequencies = (
-        20 + 12 * np.arange(1200) + np.random.default_rng(1).uniform(-2, 2, 1200)
-    ) / 2**15
+    count = 2100
+    bins = 20 + 7 * np.arange(count) + np.random.default_rng(1).uniform(-1, 1, count)
+    frequencies = bins / 2**15
     samples = sum(cosine(f, 2**15, phase=k * k) for k, f in enumerate(frequencies))
     (frame,) = track(samples + white(2**15, 0.1), 1, window=2**15)
     np.testing.assert_allclose(frame.frequencies, frequencies, atol=1e-6)
+    assert len(pisarenko.analyze(samples + white(2**15, 0.1))) == count

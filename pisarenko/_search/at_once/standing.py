@@ -113,11 +113,15 @@ class Standing:
 def _are_misfits(standing: Standing) -> Array:
     """Whether each tone only imitates the part of a stronger one that a decay and a drift miss."""
     bank, heights = standing.fit.bank, standing.heights
-    gaps = np.abs(np.subtract.outer(bank.frequencies, bank.frequencies))
+    most = SLOW_MODULATION // LOBE_BINS  # tones on each side that can be near enough
+    others = (np.arange(bank.size)[:, None] + np.arange(-most, most + 1)).clip(0, bank.size - 1)
+    gaps = np.abs(bank.frequencies[:, None] - bank.frequencies[others])
     skirts = np.clip(CLEARLY * standing.misfits, NEGLIGIBLE * heights, MISFIT * heights)
-    is_under_skirt = (gaps < SLOW_MODULATION) & ~standing.is_exact & (heights[:, None] < skirts)
-    nearest = gaps - np.abs(np.subtract.outer(bank.drifts, bank.drifts)) / 2
-    is_unresolved = (nearest < 1) & (bank.features > 0) & (heights[:, None] < heights)
+    skirts = np.where(standing.is_exact, 0.0, skirts)
+    is_under_skirt = (gaps < SLOW_MODULATION) & (heights[:, None] < skirts[others])
+    nearest = gaps - np.abs(bank.drifts[:, None] - bank.drifts[others]) / 2
+    is_weaker = heights[:, None] < heights[others]
+    is_unresolved = (nearest < 1) & (bank.features[others] > 0) & is_weaker
     return np.logical_or.reduce(is_under_skirt | is_unresolved, axis=1)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._checks import MAX_TONES, Band
+from ..._checks import Band
 from ..._fit.bank.fit import BankFit, bare_fit
 from ..._lines.lines import in_band
 from ..._model.record import Record
@@ -55,8 +55,6 @@ def search_window(record: Record, band: Band | None) -> Standing | None:
         survey = survey_of(record, before.residual)
         if (new := new_tones(record, survey, before.bank, band, may_have_rates=True)) is None:
             break
-        if before.bank.size + new.size > MAX_TONES:  # each is compared with every other
-            return None
         # A rough fit is enough to show what else is there.
         standing = standing.refitted(before.bank.plus(new), rows, FEW, BRIEF_MISFIT)
         if before.bank.size and ROUGHNESS * standing.fit.energy > before.energy:
