@@ -80,7 +80,9 @@ def test_track_streams_and_ends_quietly(ending):
             process.send_signal(signal.SIGINT)
         else:
             process.stdout.close()
-            os.write(process.stdin.fileno(), CHORD[44:])
+            with contextlib.suppress(BrokenPipeError):  # a live source goes on until nobody listens
+                for _ in range(600):
+                    os.write(process.stdin.fileno(), CHORD[44:])
         assert process.wait(60) == (130 if ending == "interrupt" else 141)
         assert b"rror" not in process.stderr.read()
 

@@ -43,9 +43,7 @@ def _has_flat_floor(spectrum: Spectrum) -> bool:
     power = spectrum.power[: len(spectrum.power) // parts * parts].reshape(parts, -1)
     power = np.sort(power[:, :: 1 + power.shape[1] // FEWEST_FOR_FLOOR], axis=1)
     medians = power[:, power.shape[1] // 2]
-    # Lines that are too dense to show the floor raise the medians of their parts alike.
-    highest = max(AUDIBLE * medians.min(), ROUGHNESS * quantile(medians, USUAL))
-    return bool(quantile(medians, 1 - USUAL) < highest)
+    return bool(quantile(medians, 1 - USUAL) < AUDIBLE * quantile(medians, USUAL))
 
 
 def _leaves_white_noise(standing: Standing) -> bool:
