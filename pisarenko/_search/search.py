@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from .._checks import Array, Band
 from .._model.record import Record
-from .._model.tone import Model
 from .at_once.lines import plain_lines
 from .describe import describe
 from .findings import Findings
@@ -16,7 +15,6 @@ from .stand_in import (
     at_true_times,
     has_stand_in,
     reaches_half_the_rate,
-    stand_in_for,
     without_stand_in,
 )
 from .subbands import described
@@ -56,9 +54,9 @@ def _described_pass(findings: Findings, look: Look) -> Findings:
 
 def _in_passes(record: Record, band: Band | None, most_order: int, passes: int) -> Outcome:
     """The four steps, again and again."""
-    mean = Model((), record.plain_trend())
-    findings = Findings(stand_in_for(record, mean), band, most_order, (), mean.trend)
+    findings = Findings(record, band, most_order, (), record.plain_trend())
     left = subtracted(record, findings, None)
+    findings = replace(findings, record=left.record)  # which is its stand-in, if it has one
     for number in range(passes):
         look = mapped(left, number)
         left = left.summary()  # a long record has no room for two residuals

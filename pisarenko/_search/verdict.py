@@ -48,7 +48,8 @@ def _level_in_trend(description: Description, tone: Tone) -> float:
 
     Each term of a polynomial follows half a cycle more, and holds one real number of that noise.
     """
-    subband, terms = description.subband, len(description.trend)
+    subband = description.subband
+    terms = len(description.trend)
     is_beside = tone.frequency * tone.duration < terms / 2 + LOBE_BINS
     if description.noise.is_white or terms <= FEW or not is_beside:
         return 0.0

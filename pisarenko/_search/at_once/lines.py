@@ -67,9 +67,10 @@ def _fitted(standing: Standing, bank: Bank, rows: Array) -> Standing:
     return standing.refitted(bank, rows, share=bank.size / rows.size)
 
 
-def _with_lines(record: Record, rows: Array, survey: Survey) -> Standing | None:
+def _with_lines(bare: Standing, rows: Array, survey: Survey) -> Standing | None:
     """Look, fit and look again, until that leaves white noise. None if it does not."""
-    standing = Standing(record, bare_fit(rows))
+    record = bare.record
+    standing = bare
     for _ in range(WINDOW_PASSES):
         before = standing.fit
         if new := new_tones(record, survey, before.bank, None, may_have_rates=False):
@@ -143,8 +144,9 @@ def plain_lines(record: Record) -> tuple[Model, Array] | None:
     if not (is_whole and FEWEST_FOR_FLOOR <= record.count <= LONGEST_AT_ONCE):
         return None
     rows = record.rows / record.scale
-    survey = survey_of(record, bare_fit(rows).residual)
-    standing = _with_lines(record, rows, survey) if _has_flat_floor(survey.spectrum) else None
+    bare = Standing(record, bare_fit(rows))
+    survey = survey_of(record, bare.fit.residual)
+    standing = _with_lines(bare, rows, survey) if _has_flat_floor(survey.spectrum) else None
     if standing is None:
         return None
     tones = _tones_of(standing)
