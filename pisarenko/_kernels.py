@@ -1,7 +1,14 @@
 """The numerical tools that this package shares with the solver, which has no other way in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
+from toeplitz import _auto
 from toeplitz._fft import fast_length, transforms
 from toeplitz._jit import compilable, compiled
 from toeplitz._superfast import superfast
@@ -18,6 +25,27 @@ ROUNDING = 1e-13
 DIAGONAL_LOADING = 1e-9
 # The most samples times tones in one fit, which bounds its memory.
 LARGEST_FIT = 2**22
+
+
+@contextmanager
+def sparing_the_solver(solves: int) -> Iterator[None]:
+    """Run the solver's loop as Python for so many solves, unless Numba has it on disk.
+
+    Its passes are compiled all the same, and its results are the same to the last bit.
+    """
+    kernel: Any = _auto.iterate_compiled
+    folder = kernel.stats.cache_path
+    calls = count()
+
+    def iterate(*arguments: Any) -> Any:
+        return (kernel.py_func if next(calls) < solves else kernel)(*arguments)
+
+    if not (folder and any(Path(folder).glob(f"*.{kernel.__name__}-*.nbi"))):
+        _auto.iterate_compiled = iterate  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        _auto.iterate_compiled = kernel
 
 
 @compilable

@@ -8,7 +8,7 @@ from ._column import Array, Matrix
 from ._driver import Bracket, Outcome, Pass, Proposal, Step, iterate
 from ._durbin import Predictor, durbin
 from ._fft import Operator
-from ._jit import compilable, compiled
+from ._jit import compilable_exactly, compiled
 from ._kostic_voss import interpolate
 from ._lanczos import refine
 from ._secular import BELOW, BETWEEN, Knot, characteristic_step, inner, newton_step
@@ -23,14 +23,14 @@ SUPERFAST_FROM = 6000
 LANCZOS_STEPS = 12
 
 
-@compilable
+@compilable_exactly
 def _is_crowded(matrix: Matrix, width: float, climb: float) -> bool:
     """From the first pass. Newton's step on χ mostly climbs half the way to λ₁, but next to
     none of it where the eigenvalues crowd; there the step on f, a few times too long, says more."""
     return width > 0.3 * len(matrix.column) * climb
 
 
-@compilable
+@compilable_exactly
 def auto_step(matrix: Matrix, known: Bracket, knot: Knot) -> Proposal:
     found = interpolate(matrix, known, knot, known.previous)
     width = found.upper - found.lower

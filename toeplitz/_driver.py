@@ -13,7 +13,7 @@ import numpy as np
 
 from ._column import Array, Matrix
 from ._durbin import Predictor
-from ._jit import compilable
+from ._jit import compilable_exactly
 from ._secular import BELOW, BEYOND, Knot, knot_from, newton_step
 
 MAX_PASSES = 256
@@ -56,13 +56,13 @@ class Outcome(NamedTuple):
     history: Array  # shift, lower and upper after each pass
 
 
-@compilable
+@compilable_exactly
 def tolerance_at(matrix: Matrix, rtol: float, lower: float, upper: float) -> float:
     """Half of the width that is promised; the rest is left for rounding."""
     return 0.5 * (rtol * max(lower, -upper, 0.0) + matrix.allowance)
 
 
-@compilable
+@compilable_exactly
 def iterate(matrix: Matrix, rtol: float, run: Pass, split: bool, step: Step) -> Outcome:
     """Narrow the bracket around λ₁, for a matrix of order 2 or more."""
     column, allowance = matrix.column, matrix.allowance

@@ -1,4 +1,4 @@
-"""The two ways that this distribution hands code to Numba."""
+"""The ways that this distribution hands code to Numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -24,3 +24,8 @@ def compiled(function: Function) -> Function:
 def compilable(function: Function) -> Function:
     """Stay plain Python when called from Python, and compile into any compiled caller."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def compilable_exactly(function: Function) -> Function:
+    """As `compilable`, for scalar code that must round in the same way in both."""
+    return cast(Function, register_jitable(**_OPTIONS | {"fastmath": False})(function))

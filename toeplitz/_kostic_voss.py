@@ -4,12 +4,12 @@ import math
 
 from ._column import Matrix
 from ._driver import Bracket, Proposal
-from ._jit import compilable
+from ._jit import compilable_exactly
 from ._rational import fixed_pole_root, pole_bound, quadratic_root, two_knot_root
 from ._secular import BETWEEN, BEYOND, Knot, newton_step
 
 
-@compilable
+@compilable_exactly
 def interpolate(matrix: Matrix, known: Bracket, knot: Knot, other: Knot) -> Proposal:
     """Both models' bounds from two knots, over all equations. Proposes the upper bound."""
     upper, vector, pole, lower = known.upper, known.vector, known.pole, math.inf

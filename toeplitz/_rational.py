@@ -10,21 +10,22 @@ import math
 import numpy as np
 
 from ._column import EPSILON, Array
-from ._jit import compilable, compiled
+from ._jit import compilable_exactly, compiled
 from ._secular import Knot, inner
 
 
-@compilable
+@compilable_exactly
 def model_root(value: float, slope: float, weight: float, pole: float) -> float:
     """The root x < pole of value + slope·x + weight·x² / (pole − x), for pole > 0; or NaN."""
     linear = slope * pole - value
-    root = ((slope * pole + value) ** 2 - 4 * weight * value * pole) ** 0.5
+    total = slope * pole + value
+    root = np.sqrt(total * total - 4 * weight * value * pole)  # a power may round otherwise
     if linear > 0:
         return -2 * value * pole / (linear + root)
     return (root - linear) / (2 * (weight - slope)) if weight < slope else math.nan
 
 
-@compilable
+@compilable_exactly
 def hermite_step(value: float, slope: float, gap: float, overlap: float, change: float) -> float:
     """The step from μ to the root of g (Theorem 1), given ν − μ, u(μ)ᴴd and ‖d‖².
 
@@ -53,7 +54,7 @@ def _blend(at: Array, other: Array, share: float) -> Array:
     return blended
 
 
-@compilable
+@compilable_exactly
 def _is_at_pole(knot: Knot, other: Knot, equation: int, allowance: float) -> bool:
     """Whether f is so steep at the knot that a model expanded about it would cancel."""
     steep, gentle = knot.vectors[equation], other.vectors[equation]
@@ -61,7 +62,7 @@ def _is_at_pole(knot: Knot, other: Knot, equation: int, allowance: float) -> boo
     return knot.values[equation] > 0 and lost > allowance
 
 
-@compilable
+@compilable_exactly
 def two_knot_root(knot: Knot, other: Knot, equation: int, allowance: float) -> tuple[float, Array]:
     """The root of g, an upper bound of λ₁, and the vector whose Rayleigh quotient it is."""
     if _is_at_pole(knot, other, equation, allowance):  # g is the same about either knot
@@ -82,7 +83,7 @@ def two_knot_root(knot: Knot, other: Knot, equation: int, allowance: float) -> t
     return knot.shift - value / slope, vector
 
 
-@compilable
+@compilable_exactly
 def fixed_pole_root(knot: Knot, below: Knot, equation: int, pole: float, allowance: float) -> float:
     """The root of h (Theorem 4), a lower bound if `pole` is at most the first pole."""
     gap = below.shift - knot.shift
@@ -104,7 +105,7 @@ def quadratic_root(below: Knot, above: Knot) -> float:
     return below.shift - 2 * value / (slope + math.sqrt(slope**2 - 4 * value * overlap / gap))
 
 
-@compilable
+@compilable_exactly
 def pole_bound(knot: Knot, other: Knot, allowance: float) -> float:
     """A secant step on the convex χ, which cannot pass the first pole."""
     right = max(knot.shift, other.shift)

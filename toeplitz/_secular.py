@@ -13,7 +13,7 @@ import numpy as np
 
 from ._column import Array
 from ._durbin import Predictor
-from ._jit import compilable, compiled
+from ._jit import compilable_exactly, compiled
 
 # Where a shift lies: below λ₁, between λ₁ and the first pole, or beyond that pole.
 BELOW, BETWEEN, BEYOND = 0, 1, 2
@@ -59,7 +59,7 @@ def _equations(predictor: Predictor, n: int, split: bool) -> tuple[Array, Array]
     return values, vectors
 
 
-@compilable
+@compilable_exactly
 def knot_from(predictor: Predictor, shift: float, n: int, split: bool) -> Knot:
     """The knot from a pass to order n − 1, or to n − 2 if `split` into even and odd."""
     complete = len(predictor.coefficients) == (n - 1 if split else n)
@@ -73,7 +73,7 @@ def knot_from(predictor: Predictor, shift: float, n: int, split: bool) -> Knot:
     return Knot(shift, place, values, vectors, predictor.log_det)
 
 
-@compilable
+@compilable_exactly
 def newton_step(knot: Knot, equation: int) -> float:
     """Newton's iterate, which is also the Rayleigh quotient of the vector and so ≥ λ₁."""
     vector = knot.vectors[equation]

@@ -1,6 +1,7 @@
 """The first run: say that Numba is at work, and let a second core do a part of that work."""
 
 import contextlib
+import gc
 import importlib
 import sys
 from collections.abc import Callable, Iterator
@@ -8,6 +9,10 @@ from functools import partial
 from typing import Any
 
 from .terminal import tell
+
+# The solver's loop takes seconds to compile, and then saves 0.3 ms a solve. A job with fewer solves
+# than this does without, at a cost that its start hides.
+FEW_SOLVES = 200
 
 
 def _skip_blas_probe() -> None:
@@ -69,6 +74,7 @@ def noting_compilation(*, will_search: bool = True) -> Iterator[None]:
     """Say once that Numba is at work, which is only when its cache has nothing."""
     from numba.core import event
 
+    from .._kernels import sparing_the_solver
     from .._measure.parallel import job_count
 
     _skip_blas_probe()
@@ -91,10 +97,12 @@ def noting_compilation(*, will_search: bool = True) -> Iterator[None]:
             """Nothing is left to do then."""
 
     with contextlib.ExitStack() as stack, event.install_listener("numba:compile", Listener()):
+        stack.enter_context(sparing_the_solver(FEW_SOLVES))
         yield
 
 
 if __name__ == "__main__":
+    gc.disable()  # it would take a tenth of the time, and find next to nothing
     _skip_blas_probe()
     from .._measure.warming import STAGES
 

@@ -13,6 +13,7 @@ from .._search.at_once.standing import Standing
 from .._search.description import Description
 from .._search.findings import Findings
 from .._search.region import Region
+from .._survey.floor import fill_floors, floor_near
 
 
 class Stage(NamedTuple):
@@ -29,6 +30,11 @@ def _description() -> Description:
     record = _record()
     findings = Findings(record, None, 8, (Region(0.1, 0.2),), record.plain_trend())
     return findings.as_whole(record.rows.copy())
+
+
+def _reach_floors() -> object:
+    record = _record()
+    return floor_near(record.periodogram(record.rows[0]), np.array([0.25]))
 
 
 def _reach_bank() -> object:
@@ -48,6 +54,7 @@ def _reach_waves_and_noise() -> object:
 
 # In the order in which a search needs them, after the solver.
 STAGES = (
+    Stage((fill_floors,), _reach_floors, meanwhile=lambda: None),
     Stage((take_out_in_blocks, descend_once), _reach_bank, meanwhile=lambda: None),
     Stage((fit_tones,), _reach_least_squares, meanwhile=_reach_waves_and_noise),
 )

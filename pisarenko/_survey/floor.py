@@ -102,7 +102,7 @@ def _both_sides(
 
 
 @compiled
-def _fill_floors(spectrum: Spectrum, lows: Array, highs: Array, limits: Band, out: Array) -> None:
+def fill_floors(spectrum: Spectrum, lows: Array, highs: Array, limits: Band, out: Array) -> None:
     """That of the nearest bins, or of four times as many where those agree with them."""
     size = spectrum.size
     density = spectrum.length / spectrum.size
@@ -136,7 +136,7 @@ def floors_beside(
     """Two rows: the level beside each interval, and its bins. Nothing past `limits` counts."""
     whole = (-2.0, 2.0) if spectrum.is_complex else (0.0, 0.5)
     out = np.empty((2, len(lows)))
-    _fill_floors(spectrum, lows, highs, limits or whole, out)
+    fill_floors(spectrum, lows, highs, limits or whole, out)
     return out
 
 

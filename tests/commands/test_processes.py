@@ -168,8 +168,8 @@ def test_another_process_can_compile_each_stage():
 
 
 def test_a_kernel_waits_for_its_stage_and_is_then_left_as_it_was():
-    kernel, _ = warming.STAGES[0].kernels
-    warming.STAGES[0].reach()
+    kernel, _ = warming.STAGES[1].kernels
+    warming.STAGES[1].reach()
     with contextlib.ExitStack() as stack:
         compiling._hand_over(stack)
         assert kernel.compile(kernel.signatures[0])
