@@ -1,5 +1,7 @@
 """The numerical tools that this package shares with the solver, which has no other way in."""
 
+import ctypes
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -52,6 +54,12 @@ def sparing_the_solver(solves: int) -> Iterator[None]:
 def unfixed(number: int) -> int:
     """Numba compiles a function anew for each constant that it is given, unless that is hidden."""
     return np.int64(number)  # type: ignore[return-value]
+
+
+def return_freed_memory() -> None:
+    """The GNU C library keeps what many small arrays have freed, where no large one can use it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def round_length(least: int) -> int:

@@ -99,7 +99,8 @@ def run(
         tell(title)
     stack.enter_context(noting_compilation())
     advance = stack.enter_context(progress("tracking", stream.length))
-    frames = follow(batches, rate, windows, tones, baseband(band, origin.center_frequency), jobs)
+    band = baseband(band, origin.center_frequency)
+    frames = follow(batches, rate, windows, tones, band, jobs, stream.may_pause)
     points = array.array("d")
     is_live, head_start = file == STDIN or not stream.length, math.inf
     writing = stack.enter_context(contextlib.ExitStack())

@@ -72,11 +72,13 @@ def map_on_cores(
     items: Iterable[Item],
     jobs: int,
     if_killed: Callable[[Item], Result] | None = None,
+    may_pause: Callable[[], bool] = bool,
 ) -> Iterator[Result]:
     """This process does its share of the work, and all of it if that is little.
 
     So the first item compiles the code, and the workers find it in the cache. An item whose worker
-    is killed gets the result of `if_killed`, or else is done here.
+    is killed gets the result of `if_killed`, or else is done here. While the items `may_pause`,
+    as a live source does, no result is held back until the next one comes.
     """
     waiting: deque[_Task] = deque()
     workers: list[Worker] = []
@@ -102,7 +104,8 @@ def map_on_cores(
                 start = time.perf_counter()
                 waiting.append(_Task(item, _finished(function(item))))
                 busy += time.perf_counter() - start
-            while waiting and (waiting[0].future.done() or len(waiting) > MOST_WAITING):
+            most = 0 if may_pause() else MOST_WAITING
+            while waiting and (waiting[0].future.done() or len(waiting) > most):
                 yield next_result()
         while waiting:
             yield next_result()

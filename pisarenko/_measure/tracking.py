@@ -1,7 +1,8 @@
 """Follow tones through a recording, window by window."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from .._lines.lines import in_band
 from .._model.record import Record, record_from
 from .._results.tones import Frame, arrays_of, columns_of
 from .._search.at_once.window import WINDOW_PASSES, search_window
-from .._search.search import search
+from .._search.search import HIGHEST_ROOT_ORDER, in_passes
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
@@ -99,11 +100,14 @@ def cut(blocks: Iterable[Array], windows: Windows) -> Iterator[list[Array]]:
         )
 
 
-def _figures_of(record: Record, band: Band | None) -> dict[str, Array]:
-    """The columns of a window's partials."""
-    if standing := search_window(record, band):
-        return figures_in(standing)
-    findings, _ = search(record, band, most_passes=WINDOW_PASSES)
+def _is_sounding(record: Record) -> bool:
+    return record.present >= SHORTEST_WINDOW and bool(record.rows.any())
+
+
+def _searched_as_a_record(record: Record, band: Band | None) -> dict[str, Array]:
+    if not _is_sounding(record):
+        return columns_of([])
+    findings, _ = in_passes(record, band, HIGHEST_ROOT_ORDER, WINDOW_PASSES)
     return columns_of(listed(findings))
 
 
@@ -119,12 +123,13 @@ def _analyze_batch(
     batch: list[Array], rate: float, tones: int | None, band: Band | None
 ) -> list[dict[str, Array]]:
     """For each window, the fields of `Tones`."""
+    records = [record_from(samples) for samples in batch]
+    cycles = band_in_cycles(band, rate, records[0].is_complex)
+    standings = [search_window(each, cycles) if _is_sounding(each) else None for each in records]
+    figures = figures_in([standing for standing in standings if standing])
     tables = []
-    for samples in batch:
-        record = record_from(samples)
-        cycles = band_in_cycles(band, rate, record.is_complex)
-        is_sounding = record.present >= SHORTEST_WINDOW and samples.any()
-        columns = _figures_of(record, cycles) if is_sounding else columns_of([])
+    for record, standing in zip(records, standings, strict=True):
+        columns = next(figures) if standing else _searched_as_a_record(record, cycles)
         places = _strongest(columns, cycles, tones)
         chosen = {name: column[places] for name, column in columns.items()}
         tables.append(arrays_of(chosen, record, rate))
@@ -138,12 +143,13 @@ def follow(
     tones: int | None,
     band: Band | None,
     jobs: int | None,
+    may_pause: Callable[[], bool] = bool,
 ) -> Generator[Frame, None, None]:
     if tones is not None:
         whole("tones", tones, 1, MAX_TONES)
     linker = Linker(rate / windows.size, windows.hop / windows.size)
     work = partial(_analyze_batch, rate=rate, tones=tones, band=band)
-    tables = (table for batch in map_on_cores(work, batches, job_count(jobs)) for table in batch)
+    tables = chain.from_iterable(map_on_cores(work, batches, job_count(jobs), may_pause=may_pause))
     for index, fields in enumerate(tables):
         ids = linker.link(
             fields["frequencies"], fields["frequency_errors"], fields["drifts"] * windows.hop / rate

@@ -1,12 +1,16 @@
-"""The figures of all the tones of a window at once. They are those that `Rigid.figures` gives."""
+"""The figures of the tones of many windows at once. They are those that `Rigid.figures` gives."""
 
 import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from .._checks import Array
+from .._fit.bank.bank import Bank
 from .._model.envelopes import DECAYING, DRIFTING, STEADY
 from .._model.envelopes.exponential import SLIGHTEST_DECAY
+from .._model.record import Record
 from .._search.at_once.standing import Standing
 
 
@@ -25,9 +29,7 @@ def _power_in_time(decays: Array, middle: float) -> tuple[Array, Array, Array, A
     return power * np.exp(-2 * decays * middle), middle - lead, variance, duration
 
 
-def figures_in(standing: Standing) -> dict[str, Array]:
-    """A column for each figure of `Partial`."""
-    record, bank = standing.record, standing.fit.bank
+def _figures(record: Record, bank: Bank, covariances: Array, levels: Array) -> dict[str, Array]:
     count, values, drifts = record.count, bank.amplitudes, bank.drifts
     start = -(count // 2) / count
     power, mean, variance, duration = _power_in_time(bank.decays, start + (1 - 1 / count) / 2)
@@ -39,9 +41,9 @@ def figures_in(standing: Standing) -> dict[str, Array]:
     of_logarithm[:, 3] = -mean
     of_phase[:, :2] = np.transpose([(1 / values).imag, (1 / values).real])
     of_phase[:, 2:] = 2 * math.pi * start, 0, math.pi * start**2
-    variances = (gradients @ standing.covariances * gradients).sum(axis=2)
+    variances = (gradients @ covariances * gradients).sum(axis=2)
     frequency_errors, relative_errors, phase_errors = np.sqrt(np.abs(variances)).T
-    *_, decay_errors, drift_errors = np.sqrt(np.abs(standing.covariances.diagonal(0, 1, 2))).T
+    *_, decay_errors, drift_errors = np.sqrt(np.abs(covariances.diagonal(0, 1, 2))).T
     decay_errors = np.where(bank.frees_decay, decay_errors, 2 * math.pi * frequency_errors)
     of_steady = math.sqrt(60) * frequency_errors / duration
 
@@ -66,8 +68,23 @@ def figures_in(standing: Standing) -> dict[str, Array]:
         "onset_amplitude": np.abs(values) * np.exp(-bank.decays * start),
         "width": np.maximum(np.abs(bank.decays) / math.pi, np.abs(drifts) * duration) / count,
         "peak": amplitudes**2 * record.unit_height * duration / swept_bins,
-        "level": standing.levels,
-        "floor": standing.levels,
+        "level": levels,
+        "floor": levels,
         "shape": np.where(bank.frees_drift, DRIFTING.name, shapes),
         "significant": np.ones(bank.size, bool),
     }
+
+
+def figures_in(standings: Sequence[Standing]) -> Iterator[dict[str, Array]]:
+    """For each of some windows of one size, a column for each figure of `Partial`."""
+    if not standings:
+        return
+    banks = [each.fit.bank for each in standings]
+    columns = _figures(
+        standings[0].record,
+        Bank(*map(np.concatenate, zip(*banks, strict=True))),
+        np.concatenate([each.covariances for each in standings]),
+        np.concatenate([each.levels for each in standings]),
+    )
+    for first, after in pairwise(accumulate((bank.size for bank in banks), initial=0)):
+        yield {name: column[first:after] for name, column in columns.items()}

@@ -19,6 +19,11 @@ POINTS_PER_TURN = 4
 FEWEST_POINTS = 128
 
 
+def nufft_options(count: int) -> dict[str, float]:
+    """For a transform to so many samples, whose phases have no more digits than this."""
+    return {"eps": 1e-15 * count + 1e-11, "nthreads": 1}
+
+
 def _add_steady(tones: list[Tone], grid: Grid, out: Array, sign: float) -> None:
     """Tones that last the record are the transform of their values at its middle."""
     import finufft
@@ -33,7 +38,7 @@ def _add_steady(tones: list[Tone], grid: Grid, out: Array, sign: float) -> None:
         middle = grid.first + (start + count // 2) * grid.step
         cycles = frequencies * (middle - origins) - grid.carrier * middle
         values = amplitudes * np.exp(2j * np.pi * (cycles % 1))
-        total = finufft.nufft1d1(angles, values, count, eps=1e-15 * count + 1e-11, nthreads=1)
+        total = finufft.nufft1d1(angles, values, count, **nufft_options(count))
         block += rows_of(total, len(out))
 
 

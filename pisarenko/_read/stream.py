@@ -30,3 +30,4 @@ class Stream:
     is_complex: bool
     blocks: Callable[[], Iterator[Array]]
     is_length_sure: bool = True
+    may_pause: Callable[[], bool] = bool  # whether a live source has nothing more at hand

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._checks import Array
 from .._fit.transform import Transform
+from .._kernels import return_freed_memory
 from .._lines.spectrum import LONGEST_AT_ONCE
 from .._model.record import Record
 from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
@@ -96,7 +97,8 @@ def look_at(record: Record, residual: Array) -> Look:
 def mapped(left: Residual, number: int) -> Look:
     """The look of the pass with that number. The first one finds the strikes."""
     record = left.record
-    is_long = record.is_even and record.length > LONGEST_AT_ONCE
+    if is_long := record.is_even and record.length > LONGEST_AT_ONCE:
+        return_freed_memory()
     # The transform of a long record has no more digits than single precision has.
     residual = left.rows.astype(np.float32 if is_long else float)
     residual[:, record.absent] = 0.0

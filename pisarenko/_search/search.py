@@ -52,7 +52,7 @@ def _described_pass(findings: Findings, look: Look) -> Findings:
     return findings
 
 
-def _in_passes(record: Record, band: Band | None, most_order: int, passes: int) -> Outcome:
+def in_passes(record: Record, band: Band | None, most_order: int, passes: int) -> Outcome:
     """The four steps, again and again."""
     findings = Findings(record, band, most_order, (), record.plain_trend())
     left = subtracted(record, findings, None)
@@ -66,21 +66,16 @@ def _in_passes(record: Record, band: Band | None, most_order: int, passes: int) 
         del look
         left = subtracted(record, findings, left)
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
-            return _in_passes(without_stand_in(record), band, most_order, passes)
+            return in_passes(without_stand_in(record), band, most_order, passes)
         if _is_finished(findings, left):
             break
     return at_true_times(record, findings, left.rows)
 
 
-def search(
-    record: Record,
-    band: Band | None,
-    most_order: int = HIGHEST_ROOT_ORDER,
-    most_passes: int = MOST_PASSES,
-) -> Outcome:
+def search(record: Record, band: Band | None, most_order: int = HIGHEST_ROOT_ORDER) -> Outcome:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
     # Lines that are fitted at once share one decomposition, whose order a caller cannot lower.
     if most_order >= HIGHEST_ROOT_ORDER and (lines := plain_lines(record)):
         (tones, trend), residual = lines
         return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
-    return _in_passes(record, band, most_order, most_passes)
+    return in_passes(record, band, most_order, MOST_PASSES)

@@ -1,4 +1,5 @@
 import gc
+import itertools
 
 import numpy as np
 import pytest
@@ -7,6 +8,9 @@ from common import cosine, outside, white
 
 import pisarenko
 from pisarenko import track
+from pisarenko._measure.parallel import map_on_cores
+from pisarenko._model.record import record_from
+from pisarenko._search.at_once.window import search_window
 
 TIME = np.arange(24000) / 8000
 
@@ -59,6 +63,40 @@ def test_mains_against_zero_crossings():
     counted = np.array([(len(span) - 1) / (span[-1] - span[0]) for span in spans])
     assert set(ids) == {1} and len(times) == len(samples) // 400
     assert np.sqrt(np.mean((found - counted) ** 2)) < 3e-4
+
+
+def test_no_result_waits_while_a_live_source_pauses(monkeypatch):
+    monkeypatch.setattr("pisarenko._measure.parallel.WORTH_WORKERS", 0)
+    monkeypatch.setattr("time.perf_counter", itertools.count().__next__)  # so that it seems busy
+    events = []
+
+    def items():
+        for item in range(4):
+            events.append(f"in {item}")
+            yield -item
+
+    for result in map_on_cores(abs, items(), 2, may_pause=lambda: True):
+        events.append(f"out {result}")
+    assert events == [f"{way} {item}" for item in range(4) for way in ("in", "out")]
+
+
+@pytest.mark.parametrize(("bins", "amplitude"), [(0.5, 1), (1, 0.5), (3, 0.2), (6.5, 1e-4)])
+def test_a_window_parts_close_tones(bins, amplitude):
+    rng, time = np.random.default_rng(0), np.arange(1024)
+    truths = rng.uniform(0.05, 0.3, (40, 1)) + np.array([0, bins / 1024])
+    angles = 2 * np.pi * (time[:, None, None] * truths + rng.random((40, 2)))
+    samples = (np.cos(angles) @ [1, amplitude]).T.ravel() + white(40 * 1024, amplitude / 50)
+    frames = track(samples, 1, window=1024, hop=1024)
+    pairs = zip(frames, truths, strict=True)
+    assert sum(len(a) == 2 and np.allclose(a.frequencies, b, atol=1e-4) for a, b in pairs) >= 36
+
+
+def test_a_rumble_needs_no_whole_search_but_a_slow_tone_gets_one():
+    note = cosine(0.1, 4096) + white(4096, 1e-3)
+    rumble = np.cumsum(white(4096, 1))
+    assert search_window(record_from(note + rumble / rumble.std()), None).fit.bank.size
+    (frame,) = track(note + cosine(1.5 / 4096, 4096), 1, window=4096)
+    assert frame.frequencies == pytest.approx([1.5 / 4096, 0.1], rel=1e-3)
 
 
 def test_same_whatever_the_jobs(monkeypatch):

@@ -177,3 +177,15 @@ def test_polishing_keeps_the_symmetry_of_the_smallest_of_a_close_pair():
     exact = np.linalg.eigvalsh(scipy.linalg.toeplitz(column))
     found = toeplitz.smallest_eigenpair(column)
     assert abs(found.value - exact[0]) < 0.1 * (exact[1] - exact[0])
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_the_loop_rounds_alike_as_python_and_compiled(monkeypatch, is_complex):
+    rng = np.random.default_rng(0)
+    waves = [np.exp(1j * rng.random() * np.arange(n)) + rng.normal(size=n) for n in range(8, 99)]
+    columns = [np.fft.ifft(np.abs(np.fft.fft(wave, 1024)) ** 2)[: len(wave)] for wave in waves]
+    columns = [np.r_[each[0].real, each[1:]] if is_complex else each.real for each in columns]
+    compiled = [toeplitz.smallest_eigenpair(column).vector for column in columns]
+    monkeypatch.setattr(_auto, "iterate_compiled", _auto.iterate_compiled.py_func)
+    for column, vector in zip(columns, compiled, strict=True):
+        assert np.array_equal(toeplitz.smallest_eigenpair(column).vector, vector)

@@ -66,7 +66,7 @@ def test_the_figures_of_a_bank_are_those_of_its_envelopes(count, parts):
     rows, fit = fitted(count, parts)
     record = record_from(rows[0] if parts == 1 else rows[0] + 1j * rows[1])
     standing = Standing(record, fit)
-    columns, units = figures_in(standing), 1.0 / count**TIME_POWERS
+    columns, units = next(figures_in([standing])), 1.0 / count**TIME_POWERS
     for index, kind in enumerate([STEADY, DECAYING, DRIFTING, DRIFTING_AND_DECAYING]):
         amplitude, frequency, decay, drift, *_ = fit.bank.only(index)
         tone = Tone(kind, 0, count, frequency / count, decay / count, drift / count**2)._replace(

@@ -8,91 +8,99 @@ import numpy as np
 
 from ..._checks import Array
 from ..._kernels import compilable, compiled
-from ..._model.table import exp_of, fill_powers
-from ..._model.waves import MANY_TONES, joined, rows_of
+from ..._model.table import exp_of
+from ..._model.waves import MANY_TONES, joined, nufft_options, rows_of
 from .bank import Bank
 
-# Samples. A longer block takes longer to set up, and a shorter one needs more sines and cosines.
-BLOCK = 256
+# Samples. A longer block takes longer to set up, and a shorter one spends more on its loops' ends.
+BLOCK = 192
 
 
 @compilable
-def _fill_first_powers(bank: Bank, count: int, powers: Array, ramps: Array) -> None:
-    step = 1 / count
-    for tone, drift in enumerate(bank.drifts):
-        pitch = bank.frequencies[tone] + drift * (0.5 - count // 2) * step
-        turn = exp_of(-bank.decays[tone] * step, pitch * step)
-        fill_powers(turn, exp_of(0.0, drift * step**2), powers[tone])
-        if drift:
-            fill_powers(exp_of(0.0, drift * step**2 * BLOCK), 1 + 0j, ramps[tone])
+def _fill_first_block(bank: Bank, tone: int, count: int, powers: Array, leaps: Array) -> None:
+    """Its powers and its ramp, each as two rows. Its leaps are its first value, the factor that
+    gives the next block's, and the factor by which that one changes."""
+    decay, drift = bank.decays[tone], bank.drifts[tone]
+    step, leap, start = 1 / count, BLOCK / count, -(count // 2) / count
+    pitch = bank.frequencies[tone] + drift * start
+    leaps[tone, 0] = exp_of(-decay * start, (pitch - drift * start / 2) * start)
+    leaps[tone, 1] = exp_of(-decay * leap, (pitch + drift * leap / 2) * leap)
+    leaps[tone, 2] = exp_of(0.0, drift * leap**2)
+    turn = exp_of(-decay * step, (pitch + drift * step / 2) * step)
+    bend, slope = exp_of(0.0, drift * step**2), exp_of(0.0, drift * step * leap)
+    power = ramp = 1 + 0j
+    for i in range(BLOCK):  # in one loop, the three products do not wait for one another
+        powers[tone, 0, i], powers[tone, 1, i] = power.real, power.imag
+        powers[tone, 2, i], powers[tone, 3, i] = ramp.real, ramp.imag
+        power, turn, ramp = power * turn, turn * bend, ramp * slope
 
 
 @compilable
-def _turn(drifts: Array, powers: Array, ramps: Array) -> None:
-    """The powers, into those of the next block."""
-    for tone in range(len(drifts)):
-        if drifts[tone]:
-            for i in range(BLOCK):
-                u, v = powers[tone, 0, i], powers[tone, 1, i]
-                p, q = ramps[tone, 0, i], ramps[tone, 1, i]  # before any store, or it gets no SIMD
-                powers[tone, 0, i], powers[tone, 1, i] = u * p - v * q, u * q + v * p
+def _turn(powers: Array, tone: int) -> None:
+    """A tone's powers, into those of the next block."""
+    for i in range(BLOCK):
+        u, v, p, q = powers[tone, 0, i], powers[tone, 1, i], powers[tone, 2, i], powers[tone, 3, i]
+        powers[tone, 0, i], powers[tone, 1, i] = u * p - v * q, u * q + v * p
 
 
 @compilable
-def _subtract(amplitudes: Array, firsts: Array, powers: Array, left: Array) -> None:
-    for tone in range(len(firsts)):
-        value = amplitudes[tone] * firsts[tone]
-        for part in range(len(left)):
-            for i in range(BLOCK):
-                left[part, i] -= value.real * powers[tone, 0, i] - value.imag * powers[tone, 1, i]
-            value *= -1j  # whose real part is the imaginary part
+def _subtract(powers: Array, tone: int, value: complex, left: Array) -> None:
+    for part in range(len(left)):
+        for i in range(BLOCK):
+            left[part, i] -= value.real * powers[tone, 0, i] - value.imag * powers[tone, 1, i]
+        value *= -1j  # whose real part is the imaginary part
 
 
 @compilable
-def _add_moments(firsts: Array, powers: Array, left: Array, times: Array, moments: Array) -> None:
-    for tone in range(len(firsts)):
-        factor = firsts[tone].conjugate()
-        for part in range(len(left)):
-            r0 = r1 = r2 = i0 = i1 = i2 = 0.0
-            for i in range(BLOCK):
-                x, y = left[part, i] * powers[tone, 0, i], left[part, i] * powers[tone, 1, i]
-                square = times[i] * times[i]
-                r0, r1, r2 = r0 + x, r1 + x * times[i], r2 + x * square
-                i0, i1, i2 = i0 + y, i1 + y * times[i], i2 + y * square
-            moments[tone, 0] += factor * complex(r0, -i0)
-            moments[tone, 1] += factor * complex(r1, -i1)
-            moments[tone, 2] += factor * complex(r2, -i2)
-            factor *= 1j
+def _add_moments(
+    powers: Array, tone: int, first: complex, left: Array, times: Array, moments: Array
+) -> None:
+    factor = first.conjugate()
+    for part in range(len(left)):
+        r0 = r1 = r2 = i0 = i1 = i2 = 0.0
+        for i in range(BLOCK):
+            x, y = left[part, i] * powers[tone, 0, i], left[part, i] * powers[tone, 1, i]
+            square = times[i] * times[i]
+            r0, r1, r2 = r0 + x, r1 + x * times[i], r2 + x * square
+            i0, i1, i2 = i0 + y, i1 + y * times[i], i2 + y * square
+        moments[tone, 0] += factor * complex(r0, -i0)
+        moments[tone, 1] += factor * complex(r1, -i1)
+        moments[tone, 2] += factor * complex(r2, -i2)
+        factor *= 1j
 
 
 @compiled
 def take_out_in_blocks(bank: Bank, rows: Array, offset: float, residual: Array) -> Array:
+    """Each tone's powers are fetched once a block: for the last one's moments, and for this one."""
     parts, count = rows.shape
     size = len(bank.frequencies)
-    left = np.zeros((parts, BLOCK))
-    powers = np.empty((size, 2, BLOCK))  # their real and their imaginary parts
-    ramps = np.empty((size, 2, BLOCK))
-    firsts = np.empty(size, np.complex128)
+    left, last = np.zeros((parts, BLOCK)), np.zeros((parts, BLOCK))
+    last_times = np.empty(BLOCK)
+    powers = np.empty((size, 4, BLOCK))
+    leaps = np.zeros((size, 3), np.complex128)
     moments = np.zeros((size, 3), np.complex128)
-    times = np.empty(BLOCK)
-    _fill_first_powers(bank, count, powers, ramps)
-    for start in range(0, count, BLOCK):
+    for start in range(0, count + BLOCK, BLOCK):
         held = min(BLOCK, count - start)
-        for i in range(BLOCK):
-            times[i] = (start + i - count // 2) / count
-        for tone in range(size):
-            cycles = (bank.frequencies[tone] + bank.drifts[tone] * times[0] / 2) * times[0]
-            firsts[tone] = exp_of(-bank.decays[tone] * times[0], cycles)
-        for part in range(parts):
-            for i in range(BLOCK):
-                left[part, i] = rows[part, start + i] - offset if i < held else 0.0
-        _subtract(bank.amplitudes, firsts, powers, left)
         for part in range(parts):
             for i in range(held):
+                left[part, i] = rows[part, start + i] - offset
+        for tone in range(size):
+            if start:
+                _add_moments(powers, tone, leaps[tone, 0], last, last_times, moments)
+                leaps[tone, 0] *= leaps[tone, 1]
+                leaps[tone, 1] *= leaps[tone, 2]
+                if bank.drifts[tone]:
+                    _turn(powers, tone)
+            else:
+                _fill_first_block(bank, tone, count, powers, leaps)
+            _subtract(powers, tone, bank.amplitudes[tone] * leaps[tone, 0], left)
+        for i in range(BLOCK):
+            last_times[i] = (start + i - count // 2) / count
+        for part in range(parts):
+            for i in range(BLOCK):
+                last[part, i] = left[part, i] if i < held else 0.0
+            for i in range(held):
                 residual[part, start + i] = left[part, i]
-            left[part, held:] = 0.0
-        _add_moments(firsts, powers, left, times, moments)
-        _turn(bank.drifts, powers, ramps)
     return moments
 
 
@@ -102,7 +110,7 @@ def _take_out_by_transforms(bank: Bank, rows: Array, offset: float, residual: Ar
 
     parts, count = rows.shape
     angles = 2 * np.pi / count * bank.frequencies
-    options = {"eps": 1e-15 * count + 1e-11, "nthreads": 1}
+    options = nufft_options(count)
     waves = finufft.nufft1d1(angles, bank.amplitudes, count, **options)
     residual[:] = rows - offset - rows_of(waves, parts)
     times = (np.arange(count) - count // 2) / count

@@ -4,7 +4,9 @@ import contextlib
 import dataclasses
 import os
 import re
+import select
 import threading
+from functools import partial
 from typing import BinaryIO
 
 import soundfile
@@ -81,6 +83,14 @@ def _pump(head: bytes, source: int, target: int) -> None:
             head = os.read(source, 2**16)
 
 
+def _is_drained(source: BinaryIO) -> bool:
+    try:
+        readable, _, _ = select.select([source], [], [], 0)
+    except OSError:  # Windows cannot tell that of a pipe
+        return False
+    return not readable
+
+
 def live_streams(
     head: bytes, source: BinaryIO, options: ReadOptions, stack: contextlib.ExitStack
 ) -> list[Stream]:
@@ -89,6 +99,7 @@ def live_streams(
     stack.callback(os.close, output)
     threading.Thread(target=_pump, args=(head, source.fileno(), target), daemon=True).start()
     try:
-        return streams_of(open_pipe(output, _layout(options), options.rate), options)
+        streams = streams_of(open_pipe(output, _layout(options), options.rate), options)
     except soundfile.LibsndfileError as error:
         raise InputError(f"the WAV stream cannot be decoded: {error.error_string}") from None
+    return [dataclasses.replace(each, may_pause=partial(_is_drained, source)) for each in streams]

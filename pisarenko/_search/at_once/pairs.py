@@ -1,5 +1,7 @@
 """Part the tones of a window that are two steady ones, too close to make two peaks."""
 
+from functools import cache, lru_cache
+
 import numpy as np
 
 from ..._checks import Array
@@ -11,6 +13,22 @@ from ..._model.waves import joined
 from ..moves.modes import CHANCE_NEPERS
 from .standing import Standing
 
+# A tone's baseband is the means of so many blocks, which weaken one two lobes away by a tenth.
+BLOCKS = 8 * LOBE_BINS
+
+
+@cache
+def _block_times() -> Array:
+    return (np.arange(BLOCKS) + 0.5) / BLOCKS - 0.5
+
+
+@lru_cache(maxsize=4)
+def _means_of_bins(count: int) -> tuple[Array, Array]:
+    """The bins up to the first null of those means, and what each adds to each block."""
+    bins = np.arange(-BLOCKS, BLOCKS + 1)
+    waves = np.exp(2j * np.pi * np.outer(bins, _block_times() + (count // 2) / count))
+    return bins, waves * np.sinc(bins / BLOCKS)[:, None] / count
+
 
 def _least_squares(columns: Array, targets: Array) -> Array:
     """For each of a stack of problems with two unknowns."""
@@ -18,37 +36,41 @@ def _least_squares(columns: Array, targets: Array) -> Array:
     return np.linalg.solve(rows @ columns + ROUNDING * np.eye(2), rows @ targets)
 
 
-def _basebands(standing: Standing, bank: Bank, times: Array) -> Array:
-    """Each of those tones plus the residual within two lobes of it, about its nearest bin."""
+def _basebands(standing: Standing, bank: Bank) -> Array:
+    """Each of those tones plus the residual, about its nearest bin, as the means of blocks.
+
+    Those leave a steady tone steady up to the ends, which a cut through its skirts would not.
+    """
     parts, count = standing.fit.residual.shape
     spectrum = np.fft.fft(joined(standing.fit.residual))
     nearest = np.rint(bank.frequencies).astype(int)[:, None]
-    bins = np.arange(-2 * LOBE_BINS, 2 * LOBE_BINS + 1)
-    near = nearest + bins
-    points = spectrum[near % count] * np.exp(2j * np.pi * (count // 2) / count * near)
-    left = points @ np.exp(2j * np.pi * np.outer(bins, times)) * (2 / parts / count)
-    carriers = np.exp(2j * np.pi * (bank.frequencies[:, None] - nearest) * times)
-    return bank.amplitudes[:, None] * bank.envelopes(times) * carriers + left
+    times = _block_times()
+    bins, means = _means_of_bins(count)
+    left = spectrum[(nearest + bins) % count] @ means
+    left *= np.exp(2j * np.pi * (count // 2) / count * nearest) * (2 / parts)
+    offsets = bank.frequencies[:, None] - nearest
+    pitches = offsets + bank.drifts[:, None] * times
+    own = bank.envelopes(times) * np.exp(2j * np.pi * offsets * times) * np.sinc(pitches / BLOCKS)
+    return bank.amplitudes[:, None] * own + left
 
 
 def _as_pairs(standing: Standing, tones: Array) -> tuple[Array, Bank]:
     """Those that a small matrix pencil shows to be two steady tones, and the starts of these."""
     bank = standing.fit.bank.only(tones)
-    count = 8 * LOBE_BINS  # two samples for each bin of the baseband
-    times = (np.arange(count) + 0.5) / count - 0.5
-    values = _basebands(standing, bank, times)
-    hankel = values[:, np.add.outer(np.arange(count // 2 + 1), np.arange(count // 2))]
-    *_, third, second, _ = np.linalg.eigvalsh(hankel.conj().swapaxes(1, 2) @ hankel).T
-    noise = standing.near_floors[tones] / standing.record.unit_height * count * hankel.shape[1]
+    values = _basebands(standing, bank)
+    hankel = values[:, np.add.outer(np.arange(BLOCKS // 2 + 1), np.arange(BLOCKS // 2))]
+    energies, vectors = np.linalg.eigh(hankel.conj().swapaxes(1, 2) @ hankel)
+    *_, third, second, _ = energies.T
+    noise = standing.near_floors[tones] / standing.record.unit_height * BLOCKS * hankel.shape[1]
     (places,) = np.nonzero(third < AUDIBLE * noise + NEGLIGIBLE * second / AUDIBLE)
 
-    columns, _, _ = np.linalg.svd(hankel[places], full_matrices=False)
-    shifts = _least_squares(columns[:, :-1, :2], columns[:, 1:, :2])
-    exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * count
+    columns = vectors[places, :, -2:].conj()
+    shifts = _least_squares(columns[:, :-1], columns[:, 1:])
+    exponents = np.log(np.linalg.eigvals(shifts) + 1e-300) * BLOCKS
     are_steady = np.abs(exponents.real).max(axis=1) < CHANCE_NEPERS
     places = places[are_steady]
     offsets = exponents.imag[are_steady] / (2 * np.pi)
-    waves = np.exp(2j * np.pi * times[:, None] * offsets[:, None])
+    waves = np.exp(2j * np.pi * _block_times()[:, None] * offsets[:, None])
     amplitudes = _least_squares(waves, values[places, :, None])
     frequencies = np.rint(bank.frequencies[places, None]) + offsets
     return tones[places], steady_bank(amplitudes.ravel(), frequencies.ravel())
@@ -61,16 +83,17 @@ def with_pairs(standing: Standing, rows: Array) -> Standing:
         return standing
     # On a hump of noise, as a flute's breath makes, a second tone can explain a misfit by chance.
     # So the floor must be flat: now but for the skirts of that misfit, and in the end without them.
-    skirts = NEGLIGIBLE * standing.misfits
-    is_flat = standing.near_floors < ROUGHNESS * standing.far_floors + skirts
-    if not (may_be_pair := is_flat & ~standing.is_exact).any():
+    floors = standing.far_floors
+    is_flat = standing.near_floors < ROUGHNESS * floors + NEGLIGIBLE * standing.misfits
+    sure = AUDIBLE * record.penalties.tone
+    if not (may_be_pair := is_flat & ~standing.is_exact & (standing.heights > sure * floors)).any():
         return standing
     tones, pairs = _as_pairs(standing, np.flatnonzero(may_be_pair))
     if not len(tones):
         return standing
     after = standing.refitted(pairs, with_tones(fit.bank.only(tones), fit.residual) + fit.offset)
     is_flat = after.levels < ROUGHNESS * after.far_floors
-    is_sound = after.is_exact & is_flat & (after.nats > AUDIBLE * record.penalties.tone)
+    is_sound = after.is_exact & is_flat & (after.nats > sure)
     is_parted = np.logical_and.reduce(is_sound.reshape(-1, 2), axis=1)
     if not is_parted.any():
         return standing

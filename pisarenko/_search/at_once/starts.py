@@ -68,7 +68,7 @@ def _roots_at(spectrum: Spectrum, summits: Array) -> Array:
     """
     half = 2 * LOBE_BINS
     pieces = spectrum.at(summits[:, None] + np.arange(-half, half + 1))
-    pieces = np.r_[0, (pieces / pieces.max(axis=1, keepdims=True)).ravel(), 0]
+    pieces = np.concatenate([[0], (pieces / pieces.max(axis=1, keepdims=True)).ravel(), [0]])
     size = 2 * len(pieces) - 2
     roots, _ = roots_between(Spectrum(pieces, size, size), 0.0, 0.5, size // 3)
     owners, offsets = np.divmod(roots * size - 0.5, 2 * half + 1)
@@ -100,9 +100,10 @@ def new_tones(
         return None
     heights = spectrum.power[summits]
     ratios = heights / floors_between_lines(spectrum, summits)
-    floors = floor_near(spectrum, summits / spectrum.size)
     # The floor between lines is too low on a slope, and that beside them is too high in a crowd.
-    is_clear = (ratios > SURE) | (heights > record.penalties.hopeful * floors)
+    is_clear = ratios > SURE
+    floors = floor_near(spectrum, summits[~is_clear] / spectrum.size)
+    is_clear[~is_clear] = heights[~is_clear] > record.penalties.hopeful * floors
     if not len(summits := summits[is_clear]):
         return None
     lines = steady_bank(survey.points[summits], _roots_at(spectrum, summits))
