@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._lines.decomposition import Decomposition, decompose
     from ._measure.analysis import analyze
     from ._measure.batch import FileResult, analyze_files
+    from ._measure.channels import analyze_channels
     from ._measure.distortion.harmonics import harmonics
     from ._measure.tracking import track
     from ._read.recording import Recording, read
@@ -31,6 +32,7 @@ __all__ = [
     "ParameterError",
     "Recording",
     "analyze",
+    "analyze_channels",
     "analyze_files",
     "autocovariance",
     "decompose",
@@ -51,6 +53,7 @@ _HOMES = {
     "_lines.decomposition": "Decomposition decompose",
     "_measure.analysis": "analyze",
     "_measure.batch": "FileResult analyze_files",
+    "_measure.channels": "analyze_channels",
     "_measure.distortion.harmonics": "harmonics",
     "_measure.tracking": "track",
     "_read.recording": "Recording read",

@@ -15,6 +15,7 @@ Band = tuple[float, float]
 MAX_SAMPLES = 2**28  # 93 minutes at 48 kHz
 MAX_ORDER = 2**20
 MAX_TONES = 100_000
+MAX_JOINT_CHANNELS = 256
 # A number from the caller may miss a limit by this share, through its rounding alone.
 LEEWAY = 1e-9
 

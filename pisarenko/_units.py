@@ -57,13 +57,41 @@ def frequency_of(text: str) -> float | None:
     return _scaled(found[1], found[2] or found[3] or "") if found else None
 
 
-def time_of(text: str) -> float | None:
-    """A number, or minutes and seconds as in 1:23.5, or hours too."""
+def time_of(text: str) -> tuple[float, bool] | None:
+    """A number, one with a unit as in 500ms, or minutes and seconds as in 1:23.5, or hours too.
+
+    Also returns whether it is in seconds, and not in whatever unit of time a recording has.
+    """
     if re.fullmatch(NUMBER, text := text.strip()):
-        return float(text)
+        return float(text), False
+    if found := re.fullmatch(rf"({NUMBER}) ?([^\W\d]+)", text):
+        per_unit, unit = TIME_UNITS.get(found[2].lower(), (1.0, ""))
+        return (float(found[1]) / per_unit * (seconds_in(unit) or 0), True) if unit else None
     if not re.fullmatch(r"\d+(:[0-5]?\d){1,2}(\.\d*)?", text):
         return None
-    return sum(float(part) * 60**place for place, part in enumerate(reversed(text.split(":"))))
+    parts = enumerate(reversed(text.split(":")))
+    return sum(float(part) * 60**place for place, part in parts), False
+
+
+def _seconds_in_known(unit: str, text: str) -> float:
+    if not (seconds := seconds_in(unit)):
+        raise InputError(
+            f"{text} cannot be used, as the unit of time is unknown; give a bare number, or name "
+            "the unit with --time-unit or in --rate"
+        )
+    return seconds
+
+
+def span_in(span: float | str, unit: str) -> float:
+    """A time such as 500ms, in the unit of time that goes with that unit of frequency."""
+    if not isinstance(span, str):
+        return span
+    if (found := time_of(span)) is None:
+        raise ParameterError(
+            f"a time must be a number, which may have a unit as in 500ms; got {span!r}"
+        )
+    value, is_in_seconds = found
+    return value / _seconds_in_known(unit, span) if is_in_seconds else value
 
 
 def rate_of(text: str) -> tuple[float, str | None]:
@@ -88,11 +116,7 @@ def converted(text: str, unit: str) -> float:
     value, own = rate_of(text)
     if own is None:
         return value
-    if not (seconds := seconds_in(unit)):
-        raise InputError(
-            f"{text} cannot be used, as the unit of time is unknown; give a bare number"
-        )
-    return value * seconds / (seconds_in(own) or 1.0)
+    return value * _seconds_in_known(unit, text) / (seconds_in(own) or 1.0)
 
 
 def natural_unit(unit: str, rate: float, duration: float) -> tuple[float, str]:

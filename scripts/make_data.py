@@ -60,6 +60,17 @@ def main(folder):
         comments="",
     )
 
+    time = np.arange(1024) / 500
+    shapes = np.sin(np.outer([1, 2, 3], [0.2, 0.4, 0.5, 0.8]) * np.pi)
+    modes = [(12, 1, 0.02), (48, 0.6, 0.01), (108, 0.4, 0.005)]
+    swings = [
+        a * np.exp(-2 * np.pi * f * ratio * time) * np.sin(2 * np.pi * f * time)
+        for f, a, ratio in modes
+    ]
+    beam = np.transpose(swings) @ shapes + 0.005 * rng.normal(size=(1024, 4))
+    header = "time_s,at_20cm,at_40cm,at_50cm,at_80cm"
+    np.savetxt(folder / "beam.csv", np.c_[time, beam], "%.4f", ",", header=header, comments="")
+
     (folder / "column.txt").write_text("2\n-1\n" + "0\n" * 6)
 
 

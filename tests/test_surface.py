@@ -14,7 +14,7 @@ READING = "start duration rate channel column iq decimal sample_type channel_cou
 TONES = (
     "frequencies frequency_errors amplitudes amplitude_errors phases "
     "phase_errors snr_db steady significant shapes decays decay_errors quality_factors "
-    "drifts drift_errors onsets ends onset_amplitudes widths prominences_db"
+    "drifts drift_errors onsets ends onset_amplitudes widths prominences_db damping_ratios"
 )
 MORE_MEASURES = (
     "thd_error_db sinad_error_db image_db spur_frequency inharmonicity "
@@ -31,7 +31,8 @@ NAMES = {
     "pisarenko.read": f"path * {READING} sigma_column",
     "pisarenko.autocovariance": "samples lags * unbiased",
     "pisarenko.decompose": "autocovariance rate",
-    "pisarenko.analyze": "samples rate * tones band order method times sigma",
+    "pisarenko.analyze": "samples rate * tones band order method times sigma known",
+    "pisarenko.analyze_channels": "samples rate * tones band known times sigma",
     "pisarenko.analyze_files": "paths * executor jobs options",
     "pisarenko.harmonics": "analysis * fundamental weighting",
     "pisarenko.track": "samples rate * window hop tones band jobs",
@@ -47,7 +48,7 @@ NAMES = {
     "pisarenko.Decomposition": "frequencies powers noise_variance",
     "pisarenko.Analysis": (
         f"{TONES} noise_variance offset rate sample_count missing warnings "
-        "eigenpair lines uneven band component fitted residual"
+        "eigenpair lines uneven band component fitted predict residual"
     ),
     "pisarenko.Frame": f"{TONES} time track_ids",
     "pisarenko.Harmonics": (
@@ -61,9 +62,9 @@ NAMES = {
 READING_FLAGS = READING.replace("_", "-")
 FLAGS = {
     "analyze": (
-        f"tones band order method harmonics fundamental weighting {READING_FLAGS} sigma-column "
-        "format "
-        "plot show waveform pseudospectrum roots frequency-axis residual output resume jobs "
+        "tones band known joint order method harmonics fundamental weighting "
+        f"{READING_FLAGS} sigma-column format "
+        "plot show waveform pseudospectrum roots frequency-axis residual predict output resume jobs "
         "scheduler"
     ),
     "track": f"window hop tones band {READING_FLAGS} format plot show frequency-axis output jobs",
@@ -79,7 +80,7 @@ TONE = (
     "snr_db steady significant"
 )
 SHAPE = "shape decay decay_error quality_factor drift drift_error onset end onset_amplitude"
-PEAK = "width prominence_db"
+PEAK = "width prominence_db damping_ratio"
 MEASURES = "fundamental fundamental_error thd_db thd_n_db sinad_db sfdr_db enob"
 
 

@@ -17,6 +17,17 @@ from . import options
 )
 @options.band
 @click.option(
+    "--known",
+    metavar="F,F,...",
+    callback=options.frequency_list,
+    help="Always list the tones at these frequencies, which are written as for --band.",
+)
+@click.option(
+    "--joint",
+    is_flag=True,
+    help="Take all the channels, or each --column, as one measurement with one list of tones.",
+)
+@click.option(
     "--order",
     type=int,
     metavar="N",
@@ -69,6 +80,12 @@ from . import options
     "--residual",
     metavar="FILE",
     help="Write the recording with the listed tones taken out, as audio, .npy or .csv.",
+)
+@click.option(
+    "--predict",
+    type=(options.TIME, str),
+    metavar="SPAN FILE",
+    help="Write how the tones go on for this long after the recording, as .csv, .npy or audio.",
 )
 @options.output
 @click.option(

@@ -15,7 +15,9 @@ from .._measure.parallel import job_count
 from .._read.opening import files_of
 from .._report import figures, files, machine
 from .._report.journal import Journal
-from .._report.text import analysis_text
+from .._report.text import analysis_text, joint_text
+from .._results.fields import Fields
+from .analyze_samples import write_like, write_prediction
 from .compiling import noting_compilation
 from .delivery import can_show, deliver_plot, form_for, writer
 from .terminal import progress, tell
@@ -35,6 +37,7 @@ class Delivery:
     roots: bool
     frequency_axis: Any
     residual: str | None
+    predict: tuple[float | str, str] | None
     output: str | None
     resume: bool
     jobs: int | None
@@ -43,6 +46,10 @@ class Delivery:
     @property
     def is_drawn(self) -> bool:
         return self.plot is not None or self.show
+
+    @property
+    def sample_files(self) -> list[str]:
+        return [name for name in (self.residual, self.predict and self.predict[1]) if name]
 
     @property
     def is_journalled(self) -> bool:
@@ -72,14 +79,14 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
         sources = [
             name for name in sources if name in names or not files.is_same_file(to.output, name)
         ]
-    if (to.is_drawn or to.residual) and len(sources) > 1:
+    if (to.is_drawn or to.sample_files) and len(sources) > 1:
         raise ParameterError(
-            f"--plot, --show and --residual take one recording; there are {len(sources)}"
+            f"a plot, or a file of samples, takes one recording; there are {len(sources)}"
         )
     taken = [name for source in sources for name in files_of(source)]
     for name, suffixes in (
         (to.plot, files.PLOT_SUFFIXES),
-        (to.residual, files.SAMPLE_SUFFIXES),
+        *((name, files.SAMPLE_SUFFIXES) for name in to.sample_files),
         (to.output, ()),
     ):
         if name is not None:
@@ -95,19 +102,17 @@ def _with_files(source: str, request: Request, to: Delivery) -> FileResult:
     except InputError as error:
         return FileResult(source, [], str(error))
     if to.residual:
-        recording = found[0].recording
         residuals = [each.analysis.residual(keep_trend=True) for each in found]
-        if len(set(map(len, residuals))) > 1:
-            raise InputError("the channels differ in length; give --residual one --channel")
-        if recording.times is None:
-            files.check_samples_fit(to.residual, recording.rate)
-            files.write_samples(to.residual, residuals, recording.rate, as_float=True)
-        else:
-            files.write_timed(to.residual, residuals, recording.times, recording.frequency_unit)
+        write_like(to.residual, found[0].recording, residuals)
+    if to.predict:
+        span, name = to.predict
+        write_prediction(name, span, found)
     if to.is_drawn:
         from .analyze_plot import drawn
 
-        deliver_plot(drawn(found, to), to.plot, show=False)  # a window waits for the results
+        deliver_plot(
+            drawn(found, to, is_joint=request.joint), to.plot, show=False
+        )  # a window waits for the results
     return FileResult(source, [each.fields for each in found], None)
 
 
@@ -132,7 +137,7 @@ def _results(
     journal: Journal | None,
     stack: contextlib.ExitStack,
 ) -> Iterator[FileResult]:
-    if to.is_drawn or to.residual:
+    if to.is_drawn or to.sample_files:
         yield _with_files(sources[0], request, to)
         return
     done = [journal.results_for(files_of(name)) if journal else None for name in sources]
@@ -146,6 +151,19 @@ def _results(
         yield result
 
 
+def _rendered(found: list[Fields], form: str, request: Request, *, is_batch: bool) -> list[str]:
+    """A text for each channel, or one table for channels that share their tones."""
+    if form == "json":
+        return list(map(machine.json_line, found))
+    if form == "csv":
+        return [machine.analysis_csv(fields, keep_empty=is_batch) for fields in found]
+    width = shutil.get_terminal_size().columns
+    style: dict[str, Any] = {"in_full": request.tones is not None, "width": width}
+    if request.joint and len(found) > 1:
+        return [joint_text(found, **style)]
+    return [analysis_text(fields, **style) for fields in found]
+
+
 def _texts(
     results: Iterator[FileResult], form: str, request: Request, count: int, failed: list[str]
 ) -> Generator[str, None, None]:
@@ -156,29 +174,28 @@ def _texts(
             if error is not None:
                 tell(f"error: {name}: {error}")
                 failed.append(source)
-            for fields in found:
-                for warning in fields["warnings"]:
-                    tell(f"warning: {name}: {warning}")
-                if form == "json":
-                    yield machine.json_line(fields)
-                elif form == "csv":
-                    yield machine.csv_lines(
-                        [machine.analysis_columns("harmonics" in fields)] * is_first
-                    )
-                    yield machine.analysis_csv(fields, keep_empty=count > 1)
-                else:
-                    yield "\n" * (not is_first) + analysis_text(
-                        fields,
-                        in_full=request.tones is not None,
-                        width=shutil.get_terminal_size().columns,
-                    )
+            for warning in dict.fromkeys(each for fields in found for each in fields["warnings"]):
+                tell(f"warning: {name}: {warning}")
+            if form == "csv" and found and is_first:
+                yield machine.csv_lines([machine.analysis_columns("harmonics" in found[0])])
+            for text in _rendered(found, form, request, is_batch=count > 1):
+                yield "\n" * (form == "table" and not is_first) + text
                 is_first = False
             advance(index)
+
+
+def _column_or_columns(columns: tuple[str, ...], *, is_joint: bool) -> str | list[str] | None:
+    if len(columns) > 1 and is_joint:
+        return list(columns)
+    if len(columns) > 1:
+        tell("warning: only the last --column is read; add --joint to take them all together")
+    return columns[-1] if columns else None
 
 
 def run(names: list[str], given: dict[str, Any]) -> bool:
     """Whether every file could be analysed."""
     to = Delivery(**{field.name: given.pop(field.name) for field in dataclasses.fields(Delivery)})
+    given["column"] = _column_or_columns(given["column"], is_joint=given["joint"])
     request = request_from(given)
     sources = _checked_sources(names, request, to)
     form, to = (

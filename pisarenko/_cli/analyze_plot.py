@@ -1,12 +1,14 @@
 """`pisarenko analyze`: the panels of its plot."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._measure.batch import Measured
-from .._report import figures, root_plots, spectrum_plot, waveform_plot
+from .._report import figures, root_plots, shape_plot, spectrum_plot, waveform_plot
 from .._report.text import heading
 from .._results.fields import rate_for_units
+from .._results.shapes import channel_name
 from .terminal import tell
 
 if TYPE_CHECKING:
@@ -15,26 +17,56 @@ if TYPE_CHECKING:
 MOST_CHANNELS = 8
 
 
-def drawn(found: list[Measured], to: Any) -> "Axes":
+def _scale_of(measured: Measured) -> figures.Scale:
+    recording, analysis, _, fields = measured
+    rate = rate_for_units(recording.rate, analysis.band, analysis.uneven)
+    return figures.scale_for(recording, rate, fields["duration"])
+
+
+def _title_of(measured: Measured, channels: int = 1) -> str:
+    return heading(measured.fields | {"source": Path(measured.fields["source"]).name}, channels)
+
+
+def _extra_panels(to: Any) -> int:
+    return int(to.waveform + to.pseudospectrum + to.roots)
+
+
+def _draw_extras(axes: Iterator["Axes"], measured: Measured, to: Any) -> None:
+    analysis, scale = measured.analysis, _scale_of(measured)
+    if to.waveform:
+        waveform_plot.draw_waveform(next(axes), analysis, scale)
+    if to.pseudospectrum:
+        root_plots.draw_pseudospectrum(next(axes), analysis, scale, to.frequency_axis)
+    if to.roots:
+        root_plots.plot_roots(analysis, ax=next(axes))
+
+
+def _drawn_jointly(found: list[Measured], to: Any) -> "Axes":
+    """The other panels are those of the loudest channel."""
+    analyses = [each.analysis for each in found]
+    loudest = max(found, key=lambda each: (each.analysis.amplitudes**2).sum())
+    scale, shapes = _scale_of(loudest), shape_plot.shape_panels(analyses)
+    ax, *rest = figures.new_figure(1 + shapes + _extra_panels(to), in_window=to.show)
+    figures.set_title(ax, _title_of(loudest, len(found)))
+    shape_plot.draw_shapes(rest[:shapes], analyses, [channel_name(m.fields) for m in found], scale)
+    _draw_extras(iter(rest[shapes:]), loudest, to)
+    spectrum_plot.draw_joint_spectrum(ax, analyses, scale, to.frequency_axis)
+    return ax
+
+
+def drawn(found: list[Measured], to: Any, *, is_joint: bool) -> "Axes":
     """One figure for all the channels. `to` has the options that choose its panels."""
+    if is_joint and len(found) > 1:
+        return _drawn_jointly(found, to)
     if len(found) > MOST_CHANNELS:
         tell(f"warning: the plot shows the first {MOST_CHANNELS} of {len(found)} channels")
     found = found[:MOST_CHANNELS]
-    panels = 1 + to.waveform + to.pseudospectrum + to.roots
-    axes, spectra = iter(figures.new_figure(len(found) * panels, in_window=to.show)), []
-    for recording, analysis, harmonics, fields in found:
-        rate = rate_for_units(recording.rate, analysis.band, analysis.uneven)
-        scale = figures.scale_for(recording, rate, fields["duration"])
-        figures.set_title(
-            ax := next(axes), heading(fields | {"source": Path(fields["source"]).name})
-        )
-        spectra.append((ax, analysis, scale, to.frequency_axis, harmonics))
-        if to.waveform:
-            waveform_plot.draw_waveform(next(axes), analysis, scale)
-        if to.pseudospectrum:
-            root_plots.draw_pseudospectrum(next(axes), analysis, scale, to.frequency_axis)
-        if to.roots:
-            root_plots.plot_roots(analysis, ax=next(axes))
+    panels = len(found) * (1 + _extra_panels(to))
+    axes, spectra = iter(figures.new_figure(panels, in_window=to.show)), []
+    for each in found:
+        figures.set_title(ax := next(axes), _title_of(each))
+        spectra.append((ax, each.analysis, _scale_of(each), to.frequency_axis, each.harmonics))
+        _draw_extras(axes, each, to)
     for spectrum in spectra:  # last, as their labels are placed for the final layout
         spectrum_plot.draw_spectrum(*spectrum)
     return ax

@@ -40,10 +40,23 @@ def _band_edge(text: str) -> float | str | None:
     return _rate(text) if "/" in text else frequency_of(text)
 
 
+def _time(text: str) -> float | str | None:
+    """One with a unit stays text until the recording's unit is known."""
+    if (found := time_of(text)) is None:
+        return None
+    value, has_unit = found
+    return text if has_unit else value
+
+
+def frequency_list(_: click.Context, option: click.Parameter, text: str | None) -> Any:
+    words = [] if text is None else text.split(",")
+    return [BAND_EDGE.convert(word, option, None) for word in words] or None
+
+
 FREQUENCY = Quantity("frequency", frequency_of, "440, 1k or 2.4M")
 BAND_EDGE = Quantity("frequency", _band_edge, "440, 2.4M or 1.5/day")
 RATE = Quantity("rate", _rate, "48000, 12kHz or 1/day")
-TIME = Quantity("time", time_of, "2.5 or 1:23.5")
+TIME = Quantity("time", _time, "2.5, 500ms, 15d or 1:23.5")
 
 
 def _channel(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
@@ -76,6 +89,13 @@ column = click.option(
     "--column",
     metavar="NAME|N",
     help="Read this column, dataset or variable, by its name or its number from 1.",
+)
+several_columns = click.option(
+    "--column",
+    metavar="NAME|N",
+    multiple=True,
+    help="Read this column, dataset or variable, by its name or its number from 1. With --joint, "
+    "give it once for each channel.",
 )
 decimal = click.option(
     "--decimal",
@@ -129,7 +149,7 @@ def reading(*, all_channels: bool) -> Callable[[Command], Command]:
             callback=_channel,
             help=f"Read this channel, counted from 1{every}. The default is the loudest.",
         ),
-        column,
+        several_columns if all_channels else column,
         click.option("--iq", is_flag=True, help="Take two channels or columns for I and Q."),
         decimal,
         click.option(

@@ -73,7 +73,7 @@ class Fit:
 
     @property
     def parameters(self) -> int:
-        return len(self.trend) + sum(tone.parameters for tone in self.tones)
+        return len(self.trend) + sum(tone.parameters for tone in (*self.tones, *self.subband.known))
 
     def of_only(self, index: int | None) -> "Fit":
         """That of one of its tones, or of none, with the others held as they are."""
@@ -110,7 +110,7 @@ class Fit:
         subband = self.subband
         terms = len(self.trend) if terms is None else terms
         tones = [tone if with_errors else tone.envelope.centred(tone) for tone in tones]
-        table = table_of(tones)
+        table = table_of([*tones, *subband.known])
         lowest, highest = (-math.inf, math.inf) if subband.record.is_complex else (0.0, 0.5)
         settings = Settings(
             steps, float(subband.rounding), float(ridge), lowest, highest, with_errors
@@ -126,7 +126,7 @@ class Fit:
         )
         fitted = []
         at = terms
-        for tone, rates, covariance in zip(tones, rates_in(table), covariances, strict=True):
+        for tone, rates, covariance in zip(tones, rates_in(table), covariances, strict=False):
             own = coefficients[at : at + len(tone.coefficients)]
             at += len(own)
             fitted.append(tone._replace(**rates, coefficients=own, covariance=covariance))

@@ -12,6 +12,7 @@ from .._model.baseband import Baseband
 from .._model.envelopes.steady import steady_tone
 from .._model.grid import Grid
 from .._model.record import Record
+from .._model.tone import Tone
 from .._model.trend import trend_rows
 from .._model.waves import wave_of
 
@@ -32,6 +33,7 @@ class Subband:
     # Where its weights also allow for the misfit of real tones, those that follow the noise alone.
     noise_weights: Array | None = None
     spent: float = 0.0  # the share of its noise that has gone with tones that are fitted elsewhere
+    known: tuple[Tone, ...] = ()  # whose amplitudes every fit takes out, and does not keep
 
     @property
     def count(self) -> int:

@@ -50,7 +50,9 @@ class Transform:
             forward, _ = transforms(values)
             self._points = forward(values, self.size)
         else:  # with no room for padding
-            self.size = PIECES * fast_length(record.length // PIECES + 1)
+            from scipy.fft import next_fast_len
+
+            self.size = PIECES * next_fast_len(record.length // PIECES + 1, real=True)
             self._points = in_pieces(values, self.size)
 
     def periodogram(self) -> Spectrum:

@@ -1,7 +1,7 @@
 """Find the tones in one record."""
 
 import dataclasses
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from .._checks import MAX_ORDER, MAX_TONES, Array, Band, positive, whole
 from .._errors import InputError, ParameterError
 from .._lines.decomposition import Decomposition
 from .._lines.lines import Lines, default_order, in_band, lines_in
+from .._model.clock import Clock
 from .._model.record import Record
 from .._model.thresholds import DEPTH
 from .._model.tone import Model, Partial
@@ -20,10 +21,13 @@ from .._results.tones import Analysis, Found, arrays_of, columns_of
 from .._search.filling import filled_up
 from .._search.findings import Findings
 from .._search.search import HIGHEST_ROOT_ORDER, search
+from .._units import seconds_in
 from .aliases import aliases_in
 from .classic import classic
+from .higher_band import higher_band
 from .humps import NOTABLE_SHARE, humps_in
-from .partials import listed
+from .known import checked_known, unresolved_in, with_known
+from .partials import is_known, listed
 from .passing import has_passing_tones
 from .sampling import Sampling, sampling_of
 
@@ -50,7 +54,7 @@ def _require_room(record: Record, tones: int | None, order: int | None) -> None:
         raise InputError(f"the order can be at most the {record.length} samples; got {order}")
 
 
-def _found(record: Record, findings: Findings, residual: Array) -> Found:
+def _found(record: Record, findings: Findings, residual: Array, partials: list[Partial]) -> Found:
     """What the search has found, and what that leaves of the samples, with any clicks."""
     tones, trend = findings.model
     if len(trend):  # in coloured noise the fit says little about the offset
@@ -58,7 +62,6 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
         residual -= mean
         residual[:, record.absent] = 0.0
         trend = np.r_[trend[0] + mean, trend[1:]]
-    partials = listed(findings)
     energy = float(np.vdot(residual, residual))
     variance = energy / record.spare_after(findings.model)
     tonal = sum(tone.amplitude**2 for tone in partials) * len(residual) / 2
@@ -77,7 +80,15 @@ def _found(record: Record, findings: Findings, residual: Array) -> Found:
 
 
 def found_in(record: Record, band: Band | None) -> Found:
-    return _found(record, *search(record, band, HIGHEST_ROOT_ORDER))
+    findings, residual = search(record, band)
+    return _found(record, findings, residual, listed(findings))
+
+
+def found_of(
+    sampling: Sampling, findings: Findings, residual: Array, partials: list[Partial]
+) -> Found:
+    found = _found(sampling.record, findings, residual, partials)
+    return found._replace(doubts=unresolved_in(sampling.record))
 
 
 def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings, list[Partial]]:
@@ -90,14 +101,16 @@ def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings,
             break
         findings = more
         partials = listed(more)
-    return findings, partials[:tones]
+    return findings, partials[: max(tones, len(findings.record.known))]
 
 
-def _lines_of(record: Record, band: Band | None, order: int) -> Lines:
+def lines_for(sampling: Sampling, order: int | None) -> Lines:
     """The decomposition of the samples, before any tone is taken out."""
+    record = sampling.record
     values = joined(record.residual_of(Model((), record.plain_trend())))
     values = values if record.is_even else values * record.weights
-    return lines_in(record.periodogram(values, record.resolution**2), band, order)
+    spectrum = record.periodogram(values, record.resolution**2)
+    return lines_in(spectrum, sampling.band, order or default_order(record.length))
 
 
 def _in_units(lines: Lines, scale: float, rate: float) -> Lines:
@@ -108,22 +121,20 @@ def _in_units(lines: Lines, scale: float, rate: float) -> Lines:
     return Lines(dataclasses.replace(pair, value=value, lower=lower, upper=upper), scaled, axis)
 
 
-def _warnings(
-    record: Record, findings: Findings, partials: list[Partial], tones: int | None
-) -> list[str]:
+def _warnings(partials: list[Partial], clicks: int, tones: int | None) -> list[str]:
     warnings = []
-    if clicks := record.present - findings.record.present:
+    if clicks:
         warnings.append(
             f"{counted(clicks, 'sample')} far outside the noise (clicks) "
             f"{'was' if clicks == 1 else 'were'} left out of the fit, and kept in the residual"
         )
-    if tones is not None and (real := sum(tone.significant for tone in partials)) < tones:
+    if tones is not None and (real := sum(t.significant or is_known(t) for t in partials)) < tones:
         filled = "; the other candidates are marked" if len(partials) > real else ""
         warnings.append(f"{real} of the {tones} tones asked for can be told from noise{filled}")
     return warnings
 
 
-def _sampling_for(
+def sampling_for(
     samples: ArrayLike | Recording,
     rate: float,
     times: ArrayLike | None,
@@ -137,10 +148,13 @@ def _sampling_for(
         return sampling_of(samples, rate, times, sigma, band)
     times = samples.times if times is None else times
     sigma = samples.sigma if sigma is None else sigma
-    return sampling_of(samples.samples, samples.rate, times, sigma, band)
+    sampling = sampling_of(samples.samples, samples.rate, times, sigma, band)
+    if times is None and (date := samples._first_date) is not None:
+        return sampling._replace(clock=Clock(date, 1 / (seconds_in(samples.frequency_unit) or 1)))
+    return sampling
 
 
-def _require_possible(record: Record, method: Method, tones: int | None, order: int | None) -> None:
+def require_possible(record: Record, method: Method, tones: int | None, order: int | None) -> None:
     if method == "classic" and not record.is_even:
         raise InputError(
             "the classic method needs even times and equal errors; use the default method"
@@ -150,6 +164,45 @@ def _require_possible(record: Record, method: Method, tones: int | None, order: 
         _require_room(record, whole("tones", tones, 1, 2**63), None)
         whole("tones", tones, 1, MAX_TONES)
     _require_room(record, None, None if order is None else whole("order", order, 2, MAX_ORDER))
+
+
+def analysis_of(
+    sampling: Sampling,
+    found: Found,
+    partials: list[Partial],
+    lines: Lines,
+    known: Array,
+    clicks: int,
+    tones: int | None,
+) -> Analysis:
+    """The result that lists those partials. The known frequencies keep all their digits in it."""
+    record, rate = sampling.record, sampling.tick_rate
+    partials = sorted(partials, key=lambda tone: tone.frequency)
+    arrays = arrays_of(columns_of(partials), record, rate)
+    arrays["frequencies"][np.array(list(map(is_known, partials)), bool)] = known
+    lines = _in_units(lines, record.scale, rate)
+    low, high = sampling.band or (-0.5 if record.is_complex else 0.0, 0.5)
+    return Analysis(
+        **arrays,
+        noise_variance=found.variance * record.scale * record.scale,
+        offset=record.mean_of(found.model.trend) * record.scale,
+        rate=sampling.rate,
+        sample_count=record.count,
+        missing=record.count - record.present,
+        uneven=sampling.is_uneven,
+        band=(float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")),
+        warnings=(*found.warnings(rate), *_warnings(partials, clicks, tones)),
+        eigenpair=lines.eigenpair,
+        lines=lines.decomposition,
+        _record=record,
+        _tick_rate=rate,
+        _places=sampling.places,
+        _found=found,
+        _lines_axis=lines.axis,
+        _partials=partials,
+        _trend=found.model.trend,
+        _clock=sampling.clock,
+    )
 
 
 def analyze(
@@ -162,6 +215,7 @@ def analyze(
     method: Method = "refined",
     times: ArrayLike | None = None,
     sigma: ArrayLike | None = None,
+    known: ArrayLike | None = None,
 ) -> Analysis:
     """Find the tones in real or complex samples, taken at even or at uneven times.
 
@@ -185,6 +239,8 @@ def analyze(
             in cycles per their unit, or in Hz for `datetime64`. Results count from the earliest.
         sigma: The error of each sample, by which the fit is weighted. Only their ratios matter,
             since the level of the noise is estimated from the samples.
+        known: Frequencies that are always listed, and are marked where they are not significant.
+            They count among the `tones`. Other tones are sought in what they leave.
 
     Raises:
         InputError: The samples cannot be analysed as asked.
@@ -200,45 +256,33 @@ def analyze(
     """
     rate = positive("rate", rate)
     require_method(method)
-    sampling = _sampling_for(samples, rate, times, sigma, band)
-    record, rate, cycles = sampling.record, sampling.tick_rate, sampling.band
-    _require_possible(record, method, tones, order)
-
+    frequencies = checked_known(known)
+    if method == "classic" and len(frequencies):
+        raise ParameterError("the classic method cannot fix a frequency; use the default method")
+    sampling = sampling_for(samples, rate, times, sigma, band)
+    require_possible(sampling.record, method, tones, order)
     order_given = order if method == "refined" else None
-    lines = _lines_of(record, cycles, order_given or default_order(record.length))
-    findings, residual = search(record, cycles, order_given or HIGHEST_ROOT_ORDER)
-    found = _found(record, findings, residual)
-    found = found._replace(aliases=aliases_in(findings) if sampling.is_uneven else ())
+    while True:
+        sampling = with_known(sampling, frequencies)
+        record = sampling.record
+        lines = lines_for(sampling, order_given)
+        findings, residual = search(record, sampling.band, order_given or HIGHEST_ROOT_ORDER)
+        if band is not None or not (wider := higher_band(sampling, residual)):
+            break
+        sampling = sampling_for(samples, rate, times, sigma, wider)
+    found = found_of(sampling, findings, residual, listed(findings))
+    if sampling.is_uneven:
+        found = found._replace(doubts=[*aliases_in(findings), *found.doubts])
     partials = found.partials
     trend = found.model.trend
-    noise = found.variance
     if tones is not None:
         findings, partials = _with_count(findings, found, tones)
         trend = trend if len(found.partials) >= tones else findings.trend
+    changes: dict[str, Any] = {}
     if method == "classic":
         trend, lines, partials = classic(record, found, partials, tones, order)
-        noise = lines.decomposition.noise_variance
-
-    partials = sorted(partials, key=lambda tone: tone.frequency)
-    lines = _in_units(lines, record.scale, rate)
-    low, high = cycles or (-0.5 if record.is_complex else 0.0, 0.5)
-    return Analysis(
-        **arrays_of(columns_of(partials), record, rate),
-        noise_variance=noise * record.scale * record.scale,
-        offset=record.mean_of(trend) * record.scale,
-        rate=sampling.rate,
-        sample_count=record.count,
-        missing=record.count - record.present,
-        uneven=sampling.is_uneven,
-        band=(float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")),
-        warnings=(*found.warnings(rate), *_warnings(record, findings, partials, tones)),
-        eigenpair=lines.eigenpair,
-        lines=lines.decomposition,
-        _record=record,
-        _tick_rate=rate,
-        _places=sampling.places,
-        _found=found,
-        _lines_axis=lines.axis,
-        _partials=partials,
-        _trend=trend,
-    )
+        changes["noise_variance"] = lines.decomposition.noise_variance * record.scale * record.scale
+    clicks = record.present - findings.record.present
+    analysis = analysis_of(sampling, found, partials, lines, frequencies, clicks, tones)
+    offset = record.mean_of(trend) * record.scale
+    return dataclasses.replace(analysis, offset=offset, _trend=trend, **changes)

@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import os
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,8 +14,10 @@ import numpy as np
 from .._checks import (
     MAX_ORDER,
     MAX_TONES,
+    Array,
     Band,
     band_in_cycles,
+    band_up_to,
     magnitude_of,
     ordered_band,
     positive,
@@ -26,6 +28,7 @@ from .._read.kinds import SUFFIXES
 from .._read.opening import STDIN, files_of, open_streams
 from .._read.options import ReadOptions
 from .._read.recording import Recording, gather
+from .._read.stream import Stream
 from .._results.fields import Fields, analysis_fields, harmonic_fields
 from .._results.harmonics import Harmonics
 from .._results.natural import searched
@@ -34,6 +37,7 @@ from .._units import converted
 from .analysis import Method, analyze, require_method
 from .distortion.harmonics import harmonics
 from .distortion.weighting import Weighting, require_weighting
+from .known import checked_known, require_in_band
 from .parallel import job_count, map_on_cores, submit_in_order
 
 
@@ -72,8 +76,15 @@ class Request:
     harmonics: bool = False
     fundamental: float | None = None
     weighting: Weighting | None = None
+    known: Sequence[float | str] | None = None
+    joint: bool = False
 
     def __post_init__(self) -> None:
+        known_for(self.known, "Hz")
+        if self.joint and (self.order is not None or self.method != "refined"):
+            raise ParameterError("--joint has no --order and no classic method; leave those out")
+        if self.joint and isinstance(self.reading.channel, int):
+            raise ParameterError("--joint takes --channel all, or --column for each channel")
         if self.tones is not None:
             whole("tones", self.tones, 1, MAX_TONES)
         if self.order is not None:
@@ -96,6 +107,8 @@ def request_from(options: dict[str, Any]) -> Request:
         raise ParameterError(
             f"unknown option {min(unknown)!r}; `read` and `analyze` name those there are"
         )
+    if options.get("joint") and options.get("column") is None and options.get("channel") is None:
+        options = options | {"channel": "all"}
     return Request(
         reading=ReadOptions(**{name: options[name] for name in options.keys() & reading}),
         **{name: options[name] for name in options.keys() - reading},
@@ -110,6 +123,13 @@ def band_for(band: Any, unit: str) -> Band | None:
     return low, high
 
 
+def known_for(known: Any, unit: str) -> Array:
+    """As `band_for`, for the known frequencies."""
+    if isinstance(known, list | tuple):
+        known = [converted(each, unit) if isinstance(each, str) else each for each in known]
+    return checked_known(known)
+
+
 def baseband(band: Band | None, center: float) -> Band | None:
     return None if band is None else (band[0] - center, band[1] - center)
 
@@ -121,36 +141,59 @@ def _harmonics_of(recording: Recording, analysis: Analysis, request: Request) ->
     return harmonics(analysis, fundamental=guess, weighting=request.weighting)
 
 
+def _options_for(stream: Stream, request: Request) -> dict[str, Any]:
+    """Those of `analyze`, checked in the recording's own frequencies before it is read."""
+    origin = stream.origin
+    center, unit = origin.center_frequency, origin.frequency_unit
+    band, known = band_for(request.band, unit), known_for(request.known, unit)
+    if origin.times is None:
+        band_in_cycles(band, origin.rate, stream.is_complex, center)
+        whole = np.add(band_up_to(origin.rate / 2, is_complex=stream.is_complex), center)
+        require_in_band(known, *(band or whole), is_real=not stream.is_complex)
+    return {"tones": request.tones, "band": baseband(band, center), "known": known - center}
+
+
+def _measured(source: str, recording: Recording, analysis: Analysis, request: Request) -> Measured:
+    fields = analysis_fields(source, recording, analysis)
+    if analysis.uneven and request.band is None:
+        fields["warnings"].append(
+            f"the times are uneven, and were {searched(fields)}; --band can look higher"
+        )
+    measured = None
+    if request.harmonics or request.fundamental or request.weighting:
+        try:
+            measured = _harmonics_of(recording, analysis, request)
+            fields["warnings"] += measured.warnings
+        except InputError as error:
+            fields["warnings"].append(str(error))
+        fields["harmonics"] = measured and harmonic_fields(measured, recording.center_frequency)
+    return Measured(recording, analysis, measured, fields)
+
+
+def _jointly(streams: list[Stream], request: Request) -> Iterator[tuple[Recording, Analysis]]:
+    from .channels import analyze_channels, require_few_channels
+
+    require_few_channels(len(streams), streams[0].length or 0)
+    options = _options_for(streams[0], request)
+    recordings = list(map(gather, streams))
+    if len(recordings) == 1:
+        recordings[0].warnings.append("there is only one channel, so --joint changes nothing")
+    return zip(recordings, analyze_channels(recordings, **options), strict=True)
+
+
+def _singly(streams: list[Stream], request: Request) -> Iterator[tuple[Recording, Analysis]]:
+    for stream in streams:
+        options = _options_for(stream, request)
+        recording = gather(stream)
+        yield recording, analyze(recording, order=request.order, method=request.method, **options)
+
+
 def analyses_of(source: str, path: str, request: Request) -> Iterator[Measured]:
     """A result for each channel asked for. `path` is where `source` is found."""
     with contextlib.ExitStack() as stack:
-        for stream in open_streams(path, request.reading, stack):
-            center = stream.origin.center_frequency
-            band = band_for(request.band, stream.origin.frequency_unit)
-            if stream.origin.times is None:
-                band_in_cycles(band, stream.origin.rate, stream.is_complex, center)
-            recording = gather(stream)
-            analysis = analyze(
-                recording,
-                tones=request.tones,
-                band=baseband(band, center),
-                order=request.order,
-                method=request.method,
-            )
-            fields = analysis_fields(source, recording, analysis)
-            if analysis.uneven and request.band is None:
-                fields["warnings"].append(
-                    f"the times are uneven, and were {searched(fields)}; --band can look higher"
-                )
-            measured = None
-            if request.harmonics or request.fundamental or request.weighting:
-                try:
-                    measured = _harmonics_of(recording, analysis, request)
-                    fields["warnings"] += measured.warnings
-                except InputError as error:
-                    fields["warnings"].append(str(error))
-                fields["harmonics"] = measured and harmonic_fields(measured, center)
-            yield Measured(recording, analysis, measured, fields)
+        streams = open_streams(path, request.reading, stack)
+        for recording, analysis in (_jointly if request.joint else _singly)(streams, request):
+            yield _measured(source, recording, analysis, request)
 
 
 def _analyze_file(task: tuple[str, str, Request]) -> FileResult:
@@ -178,12 +221,12 @@ def files_in(paths: Iterable[str | os.PathLike[str]], *, raw: bool = False) -> l
                 str(path)
                 for path in sorted(Path(name).rglob("*"))
                 if path.suffix.lower() in suffixes and not path.is_dir()
+                if path.suffix.lower() != ".cfg" or len(files_of(str(path))) > 1
                 if not any(part.startswith(".") for part in path.relative_to(name).parts)
             ]
-            # The samples of a SigMF recording are found through their metadata.
-            described = {
-                data for meta in found if meta.endswith("-meta") for data in files_of(meta)[1:]
-            }
+            # The samples of SigMF and COMTRADE records are found through their descriptions.
+            metas = (each for each in found if each.lower().endswith(("-meta", ".cfg")))
+            described = {data for meta in metas for data in files_of(meta)[1:]}
             found = [path for path in found if path not in described]
         files += found or [name]
     return files
@@ -226,7 +269,8 @@ def analyze_files(
             ``client.get_executor(pure=False)``. By default, processes on this machine.
         jobs: How many of those processes; by default one for each core.
         **options: Those of `read` (also ``channel="all"``) and of `analyze`, and
-            ``harmonics=True``, ``fundamental=`` or ``weighting=`` to measure distortion.
+            ``harmonics=True``, ``fundamental=`` or ``weighting=`` to measure distortion. With
+            ``joint=True`` all channels, or a list given as ``column``, are one measurement.
     """
     request = request_from(options)
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths

@@ -1,15 +1,22 @@
 """From the model's tones to the figures that are reported for each."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from .._checks import Band
+from .._fit.joint import as_unit
 from .._lines.lines import in_band
 from .._model.course import figures_of_sum
+from .._model.envelopes.known import KNOWN
 from .._model.record import Record
-from .._model.thresholds import NEGLIGIBLE
-from .._model.tone import Partial, Tone
+from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS
+from .._model.tone import Partial, Tone, apart
+from .._model.waves import envelope_of
 from .._search.findings import Findings
-from .._search.region import Region
+from .._search.known import SAME_BINS, judged
 
 
 def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
@@ -38,17 +45,105 @@ def _as_struck(partial: Partial, record: Record) -> Partial:
     )
 
 
-def _rows_of(region: Region, record: Record) -> Iterator[Partial]:
-    rows = [[tone] for tone in region.tones if not tone.row]
-    for row in sorted({tone.row for tone in region.tones} - {0}):
-        rows.append([tone for tone in region.tones if tone.row == row])
-    for members in rows:
-        partial = partial_of(members, record)
-        yield partial if region.is_proven else _as_struck(partial, record)
+class Row(NamedTuple):
+    """The tones that are listed as one. A known tone comes first in its row."""
+
+    tones: list[Tone]
+    is_proven: bool = True  # as their region is
+    main: int | None = None  # the one term that has the figures of a known tone's row, if any has
+
+    @property
+    def is_wandering(self) -> bool:
+        return self.main is None and (len(self.tones) > 1 or self.tones[0].is_spline)
+
+
+def _power_of(tones: Sequence[Tone], record: Record) -> float:
+    return float(partial_of(tones, record).amplitude ** 2)
+
+
+def _steady_part(tones: Sequence[Tone], record: Record) -> Tone:
+    """A known tone that has all the mean of its row, in which it comes first.
+
+    Its fit could not tell it from those other terms, so its errors are those of a lone tone.
+    """
+    known = tones[0]
+    if len(tones) == 1:
+        return known
+    mean = envelope_of(tones).values.mean() / envelope_of([as_unit(known)]).values.mean()
+    covariance = np.zeros_like(known.covariance)
+    covariance[:2, :2] = np.eye(2) * known.level / record.unit_height / 2
+    return judged(known._replace(coefficients=np.array([mean]), covariance=covariance))
+
+
+def _belongs_to(known: Tone, row: Row, record: Record) -> bool:
+    """Whether a row of the search is that tone's own change in time.
+
+    It is if it lies at that very frequency, or is most of a tone that wanders about it.
+    """
+    if not any(tone.band[0] < known.frequency < tone.band[1] for tone in row.tones):
+        return False
+    leeway = SAME_BINS / record.length
+    if apart(partial_of(row.tones, record).frequency, known.frequency) < leeway:
+        return True
+    whole = partial_of([known, *row.tones], record)
+    if not row.is_wandering or ROUGHNESS * _power_of([known], record) > whole.amplitude**2:
+        return False
+    return apart(whole.frequency, known.frequency) < leeway + 2 * whole.frequency_error
+
+
+def _main_term(terms: Sequence[Tone], record: Record) -> int | None:
+    """One that has left the known tone only noise, or that tone if the rest is a mere misfit."""
+    known, *others = terms
+    if not others:
+        return 0
+    power = _power_of(terms, record)
+    is_noise = not known.significant and _power_of([known], record) < NEGLIGIBLE * power
+    if is_noise and len(others) == 1 and not others[0].is_spline:
+        return 1
+    return 0 if _power_of([_steady_part(terms, record)], record) > (1 - MISFIT) * power else None
+
+
+def rows_of_list(findings: Findings) -> list[Row]:
+    """The known ones come first."""
+    rows = [
+        Row(tones, region.is_proven)
+        for region in findings.regions
+        for tones in region.rows
+        if not region.is_known
+    ]
+    known = []
+    for tone in findings.tones:
+        if tone.envelope is KNOWN:
+            own = [row for row in rows if _belongs_to(tone, row, findings.record)]
+            rows = [row for row in rows if not any(row is each for each in own)]
+            terms = [tone, *(term for row in own for term in row.tones)]
+            known.append(Row(terms, main=_main_term(terms, findings.record)))
+    return known + rows
+
+
+def figures_of(row: Row, record: Record) -> Partial:
+    first = row.tones[0]
+    if row.main is None:
+        partial = partial_of(row.tones, record)
+    else:
+        main = row.tones[row.main] if row.main else _steady_part(row.tones, record)
+        partial = partial_of([main], record)._replace(members=tuple(row.tones))
+    if first.envelope is KNOWN and row.main != 0:  # its error says how far off it is, or goes
+        error = math.hypot(partial.frequency_error, apart(partial.frequency, first.frequency))
+        return partial._replace(frequency=first.frequency, frequency_error=error, significant=True)
+    return partial if row.is_proven else _as_struck(partial, record)
+
+
+def is_known(partial: Partial) -> bool:
+    return any(tone.envelope is KNOWN for tone in partial.members)
+
+
+def is_listed(partial: Partial, band: Band | None) -> bool:
+    return is_known(partial) or bool(in_band(partial.frequency, band))
 
 
 def listed(findings: Findings) -> list[Partial]:
-    """Those in the band: the significant ones first, by amplitude."""
-    partials = [row for region in findings.regions for row in _rows_of(region, findings.record)]
-    partials = [tone for tone in partials if in_band(tone.frequency, findings.band)]
-    return sorted(partials, key=lambda tone: (not tone.significant, -tone.amplitude))
+    """Those in the band: the known ones first, and then the significant ones, by amplitude."""
+    partials = (figures_of(row, findings.record) for row in rows_of_list(findings))
+    inside = (tone for tone in partials if is_listed(tone, findings.band))
+    return sorted(inside, key=lambda t: (not is_known(t), not t.significant, -t.amplitude))

@@ -19,6 +19,7 @@ from .._checks import (
 from .._errors import InputError
 from .._kernels import BLOCK_SAMPLES, LARGEST_EXPONENT
 from .._lines.lines import in_band
+from .._model.clock import Clock, time_array
 from .._model.record import Record, record_from
 from .._model.thresholds import MISFIT
 from .._model.uneven_record import at_times
@@ -47,6 +48,7 @@ class Sampling(NamedTuple):
     band: Band | None  # that is listed, in cycles a tick
     places: Array | None = None  # of the caller's samples in the record, unless they are its own
     is_uneven: bool = False
+    clock: Clock = Clock()
 
 
 def _matching(name: str, values: ArrayLike, count: int) -> Array:
@@ -63,18 +65,11 @@ def _matching(name: str, values: ArrayLike, count: int) -> Array:
 
 def _elapsed(times: Any, count: int) -> tuple[Array, float]:
     """The times since the earliest, in seconds if they are dates, and their rounding."""
-    is_zoned = getattr(getattr(times, "dtype", None), "tz", None) is not None
-    array = _matching("times", np.asarray(times, "M8[ns]") if is_zoned else times, count)
-    if array.dtype.kind == "O" and hasattr(array[0], "toordinal"):
-        array = array.astype("M8[us]")
-    if array.dtype.kind not in "fiumM":
-        raise InputError(f"times must be numbers or datetime64; got {array.dtype}")
+    _matching("times", times, count)
+    array = time_array(np.ma.filled(times, np.nan) if np.ma.is_masked(times) else times)
     if not (is_finite := np.isfinite(array)).all():
         raise InputError(f"time {is_finite.argmin() + 1} is not finite; leave that sample out")
     if array.dtype.kind in "mM":
-        unit, _ = np.datetime_data(array.dtype)
-        if unit in ("Y", "M"):
-            array = array.astype(f"{array.dtype.kind}8[s]")
         since = (array - array.min()) / np.timedelta64(1, "s")
         slack = 0.0
     else:
@@ -220,17 +215,15 @@ def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None
     return Sampling(record, rate, tick_rate, shown, order.argsort(), True)
 
 
-def _indexed(samples: Any) -> Array | None:
-    """The times of a pandas Series that has dates or durations for its index."""
+def _time_index(samples: Any) -> Any:
+    """That of a pandas Series, if it holds dates or durations."""
     index = getattr(samples, "index", None)
     index = index.to_timestamp() if hasattr(index, "to_timestamp") else index  # type: ignore[union-attr]
-    if getattr(getattr(index, "dtype", None), "kind", "") not in ("m", "M") or len(samples) <= 2:
-        return None
-    since, _ = _elapsed(index, len(samples))
-    return since
+    is_timed = getattr(getattr(index, "dtype", None), "kind", "") in ("m", "M")
+    return index if is_timed and len(samples) > 2 else None
 
 
-def sampling_of(
+def _sampled(
     given: ArrayLike,
     rate: float,
     times: ArrayLike | None,
@@ -246,7 +239,8 @@ def sampling_of(
             return _uneven(samples, since, trust, band)
         step, places = grid
         rate = float(f"{1 / step:.15g}")
-    elif (index := _indexed(given)) is not None:
+    elif (dates := _time_index(given)) is not None:
+        index, _ = _elapsed(dates, len(samples))
         if not (grid := _on_grid(index, None)):  # the rate is then the mean rate
             return _uneven(samples, index * ((len(samples) - 1) / index.max() / rate), trust, band)
         _, places = grid
@@ -262,3 +256,21 @@ def sampling_of(
     whole = band_up_to(rate / 2, is_complex=even.record.is_complex)
     weighted = _uneven(full, np.arange(len(full)) / rate, weights, band or whole)
     return weighted._replace(rate=rate, places=places, is_uneven=False)
+
+
+def sampling_of(
+    given: ArrayLike,
+    rate: float,
+    times: ArrayLike | None,
+    sigma: ArrayLike | None,
+    band: Band | None,
+) -> Sampling:
+    sampling = _sampled(given, rate, times, sigma, band)
+    if times is not None:
+        return sampling._replace(clock=Clock(time_array(times).min()))
+    if (index := _time_index(given)) is None:
+        return sampling
+    dates = time_array(index)
+    seconds = (dates.max() - dates.min()) / np.timedelta64(1, "s")
+    span = (sampling.record.count - 1) / sampling.rate
+    return sampling._replace(clock=Clock(dates.min(), span / seconds))

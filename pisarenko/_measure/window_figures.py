@@ -67,6 +67,7 @@ def _figures(record: Record, bank: Bank, covariances: Array, levels: Array) -> d
         "end": np.full(bank.size, float(count)),
         "onset_amplitude": np.abs(values) * np.exp(-bank.decays * start),
         "width": np.maximum(np.abs(bank.decays) / math.pi, np.abs(drifts) * duration) / count,
+        "damping": bank.decays / count,
         "peak": amplitudes**2 * record.unit_height * duration / swept_bins,
         "level": levels,
         "floor": levels,

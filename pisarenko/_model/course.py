@@ -14,6 +14,7 @@ from .._checks import Array
 from .._kernels import fast_length
 from .baseband import Baseband
 from .levels import smoothed
+from .resonance import is_driven, resonance_width
 from .thresholds import CLEARLY, MISFIT, NEGLIGIBLE
 from .tone import Partial, Tone, energy_of
 from .waves import FEWEST_POINTS, envelope_of
@@ -183,6 +184,12 @@ def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Pa
     spread = min(offset.error, head.half_bandwidth + abs(offset.value) + 1 / head.span)
     width, peak = _width_and_peak(sound)
     height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))
+    damping = decay.value
+    if is_driven(sound, width, decay.value):
+        if head.is_spline:  # which follows the outermost part of its band only roughly
+            half_band = (1 - 2 * MISFIT) * head.half_bandwidth
+            width = resonance_width(sound, half_band, level, (offset.value, width))
+        damping = math.pi * width
     power = float(sizes @ sizes) * sound.step / length
     # The phase is that of a steady tone that matches it where it first reaches half its height.
     first = int((sizes >= sizes.max() / 2).argmax())
@@ -204,6 +211,7 @@ def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Pa
         end=length if has_faded else end,
         onset_amplitude=height,
         width=width,
+        damping=damping,
         peak=peak * unit_height / length**2,
         level=head.level,
         floor=head.floor,

@@ -31,6 +31,12 @@ class Penalties(NamedTuple):
         """What is worth a fit, by a rough measure. Noise gives it at most once a record."""
         return self.tone - FEATURE
 
+    def of_shared_tone(self, channels: int) -> float:
+        """That of a tone in so many independent channels, whose noise sums to a gamma variable."""
+        from scipy.special import gammainccinv
+
+        return float(gammainccinv(channels, math.exp(-self.tone)))
+
     def of_onsets(self, tone: Tone) -> dict[int, float]:
         """Those that cost otherwise than an edge. After a strike, a mode starts with it."""
         if self.strikes and tone.decay > 0:

@@ -31,6 +31,7 @@ class Record:
     band: Band  # that is searched
     spurs: float = 0.0  # the height of the peaks that rounding to levels may have made
     strikes: frozenset[int] = frozenset()  # the samples at which something is struck
+    known: tuple[float, ...] = ()  # the frequencies that are listed whatever is found
 
     @cached_property
     def length(self) -> int:

@@ -148,6 +148,7 @@ class Partial(NamedTuple):
     end: int
     onset_amplitude: float
     width: float
+    damping: float  # its decay, or that which the width of a resonance that noise drives shows
     peak: float  # of its own periodogram
     level: float  # of the noise near it, while it sounds
     floor: float  # beside that peak

@@ -1,13 +1,15 @@
 """Which reader takes which kind of file. A new format is one file and one entry here."""
 
+import contextlib
 import importlib
 import re
 import zipfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from .options import ReadOptions
-from .source import Source
+from .source import HEAD, Source
 from .stream import Stream
 from .table import Table
 from .tables.encoding import text_encoding
@@ -52,9 +54,34 @@ def _is_hdf5(source: Source) -> bool:
     return any(source.head[at:].startswith(b"\x89HDF\r\n") for at in (0, 512, 1024, 2048))
 
 
-def _is_description(source: Source) -> object:
-    is_comtrade = re.match(rb"[^\n]*\n *\d+ *, *\d+ *[Aa] *, *\d+ *[Dd]", source.head)
-    return is_comtrade or source.suffix in (".hea", ".vhdr", ".vmrk", ".hdr")
+def _is_configuration(head: bytes) -> bool:
+    """That of a COMTRADE record counts its analog and digital channels in its second line."""
+    return bool(re.match(rb"[^\n]*\n *\d+ *, *\d+ *[Aa] *, *\d+ *[Dd]", head))
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD)
+
+
+def comtrade_partner(name: Path) -> Path | None:
+    """The other file of a COMTRADE record's `.cfg` and `.dat`."""
+    other = {".cfg": ".dat", ".dat": ".cfg"}.get(name.suffix.lower(), "")
+    for path in (name.with_suffix(each) for each in (other, other.upper()) if each):
+        configuration = path if other == ".cfg" else name
+        with contextlib.suppress(OSError, ValueError):
+            if (
+                path.is_file()
+                and configuration.is_file()
+                and _is_configuration(_head(configuration))
+            ):
+                return path
+    return None
+
+
+def _is_comtrade(source: Source) -> object:
+    is_combined = re.match(rb"(?i)\W*file type: *cfg", source.head)
+    return is_combined or _is_configuration(source.head) or comtrade_partner(source.name)
 
 
 RAW_IQ = ".cu8 .cs8 .cs16 .cf32 .cfile"
@@ -65,6 +92,7 @@ SOUND = (
 # The first that matches takes the file.
 KINDS = (
     Kind("audio.sigmf", ".sigmf-meta", _is_sigmf),
+    Kind("tables.comtrade", ".cfg .cff", _is_comtrade),
     Kind("audio.raw_iq", RAW_IQ, _ends(*RAW_IQ.split())),
     Kind("audio.sigmf_archive", ".sigmf", lambda source: source.head[257:262] == b"ustar"),
     Kind("audio.sigmf_archive", "", _zip_with(r".*\.sigmf-meta")),
@@ -81,7 +109,7 @@ KINDS = (
     Kind(
         "tables.lvm", ".lvm", lambda source: b"LabVIEW Meas" in source.head[:32].replace(b"\0", b"")
     ),
-    Kind("tables.descriptions", "", _is_description),
+    Kind("tables.descriptions", "", _ends(".hea", ".vhdr", ".vmrk", ".hdr")),
     Kind("tables.text", ".csv .tsv .txt .dat .asc", lambda source: text_encoding(source.head)),
     Kind("audio.sound", SOUND, lambda _: True),
 )

@@ -1,16 +1,17 @@
 """From the name of a file or a pipe to its streams."""
 
 import contextlib
+import dataclasses
 import os
 import shutil
 import sys
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from .._errors import InputError
-from .kinds import read_by_kind
+from .kinds import comtrade_partner, read_by_kind
 from .options import ReadOptions
 from .source import HEAD, Source, scratch
 from .stream import Stream
@@ -74,6 +75,20 @@ def contents_of(source: Source, options: ReadOptions) -> Table | list[Stream]:
     return contents
 
 
+def _streams_in(source: Source, options: ReadOptions) -> Iterator[Stream]:
+    """A table is read once for all the columns that it holds."""
+    first, *_ = asked = [dataclasses.replace(options, column=each) for each in options.columns]
+    if not isinstance(table := contents_of(source, first), Table):
+        yield from table
+        return
+    from .tables.columns import columns_named, table_streams
+
+    for own in asked:
+        if own is not first and not columns_named(table, own.column):
+            table = cast(Table, contents_of(source, own))
+        yield from table_streams(table, own)
+
+
 def open_streams(
     name: str, options: ReadOptions, stack: contextlib.ExitStack, *, live: bool = False
 ) -> list[Stream]:
@@ -89,16 +104,13 @@ def open_streams(
             from .audio.sound import live_streams
 
             return live_streams(head, file, options, stack)
-        contents = contents_of(_on_disk(name, file, head, stack), options)
-        if isinstance(contents, Table):
-            from .tables.columns import table_streams
-
-            return table_streams(contents, options)
-        return contents
+        return list(_streams_in(_on_disk(name, file, head, stack), options))
 
 
 def files_of(name: str) -> list[str]:
     """The file, and any other that holds a part of the same recording."""
+    if partner := comtrade_partner(Path(name)):
+        return [name, str(partner)]
     meta = Path(name.rpartition(".")[0] + ".sigmf-meta")
     if not os.path.isfile(meta):  # noqa: PTH113  (Path's raises on a bad name)
         return [name]

@@ -3,7 +3,7 @@
 import math
 import numbers
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from .._checks import positive, whole
 from .._errors import InputError, ParameterError
@@ -30,7 +30,7 @@ class ReadOptions:
     duration: float | None = None
     rate: float | None = None
     channel: int | Literal["all"] | None = None
-    column: int | str | None = None
+    column: Any = None  # a name or a number, or a list of those
     iq: bool = False
     decimal: str | None = None
     sample_type: str | None = None
@@ -52,14 +52,19 @@ class ReadOptions:
                 positive(name, getattr(self, name))
         if self.channel is not None and self.channel != "all":
             whole("channel", self.channel, 1, MAX_CHANNELS)
-        for name in ("column", "sigma_column"):
-            if not isinstance(getattr(self, name), str | None):
-                whole(name, getattr(self, name), 1, 2**20)
+        named = [*(("column", each) for each in self.columns), ("sigma_column", self.sigma_column)]
+        for name, column in named:
+            if not isinstance(column, str | None):
+                whole(name, column, 1, 2**20)
         if self.column is not None and self.channel is not None:
             raise ParameterError("give a channel or a column, not both")
         if self.decimal not in (None, ".", ","):
             raise ParameterError(f"decimal must be '.' or ','; got {self.decimal!r}")
         self._check_layout()
+
+    @property
+    def columns(self) -> list[Any]:
+        return list(self.column) if isinstance(self.column, list | tuple) else [self.column]
 
     def _check_layout(self) -> None:
         """The options that describe headerless PCM."""

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from .._checks import Array
+from .._units import seconds_in
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,6 +24,25 @@ class Origin:
     times: Array | None = None
     sigma: Array | None = None
     _epoch: float | None = None  # the Unix time of the file's first sample, if it has dates
+    _first_time: float = 0.0  # what the file's own column of times says at its first sample
+
+    def _stamps_at(self, since: Array) -> Array:
+        """The file's own dates or times, at those times from the first sample read."""
+        first = self._first_date if self.times is None else self.times.min()
+        if first is None:
+            return self._first_time + self.start + since
+        if first.dtype.kind != "M":
+            return first + since
+        seconds = since * (seconds_in(self.frequency_unit) or 1.0)
+        return first + np.rint(seconds * 1e6).astype("m8[us]")
+
+    @property
+    def _first_date(self) -> np.datetime64 | None:
+        """That of the first sample read."""
+        if self._epoch is None:
+            return None
+        since = self.start * (seconds_in(self.frequency_unit) or 1.0)
+        return np.datetime64(round(self._epoch * 1e6) + round(since * 1e6), "us")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """What all plots share: their colours, the frequency axis, and the figure that is saved."""
 
+import math
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TONE, SIGNAL, FLOOR, SPUR = "#c2410c", "#64748b", "#0369a1", "#7e22ce"
+SERIES = (TONE, "#15803d", "#7e22ce", "#ca8a04", "#be185d", FLOOR)
 # Tones this far below the strongest do not widen a plot's frame.
 FRAMED_DB = 50
 
@@ -96,6 +98,26 @@ def new_figure(rows: int, columns: int = 1, *, in_window: bool = False) -> list[
     else:
         figure = Figure(figsize=size, layout="constrained")
     return list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def legend_above(ax: "Axes") -> None:
+    """Inside the top of the axes, in as few rows as their width allows, with room made for it."""
+    _, labels = ax.get_legend_handles_labels()
+    figure: Any = ax.figure.figure
+    inches = 0.85 * ax.get_position().width * figure.get_figwidth()
+    needed = len(labels) * 0.45 + 0.068 * sum(map(len, labels))
+    rows = math.ceil(needed / inches)
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + (0.04 + 0.08 * rows) * (top - bottom))
+    columns = math.ceil(len(labels) / max(rows, 1))
+    ax.legend(
+        loc="upper right",
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+        columnspacing=1,
+        handlelength=1.4,
+    ).set_in_layout(False)
 
 
 def set_title(ax: "Axes", text: str) -> None:

@@ -126,14 +126,21 @@ def _names(values: Array) -> list[str]:
     return [part + str(i + 1) * (count > 1) for i in range(count) for part in parts]
 
 
+def _briefest(times: Array) -> Array:
+    """Dates in the coarsest unit that loses nothing."""
+    units = ("D", "m", "s", "ms", "us") if times.dtype.kind == "M" else ()
+    rounded = (times.astype(f"M8[{unit}]") for unit in units)
+    return next((each for each in rounded if (each == times).all()), times)
+
+
 def write_timed(name: str, channels: list[Array], times: Array, frequency_unit: str) -> None:
-    """Samples at uneven times, as a table whose first column holds those with all their digits."""
+    """Samples with their times, as a table whose first column holds those with all their digits."""
     values, suffix = np.column_stack(channels), Path(name).suffix.lower()
     if suffix in AUDIO_SUFFIXES:
         raise InputError(f"{name}: audio cannot hold uneven times; write .csv or .npy instead")
     is_named = times.dtype.kind == "f" and seconds_in(frequency_unit)
     names = [f"time_{time_unit(frequency_unit)}" if is_named else "time", *_names(values)]
-    columns = [times, *values.view(float).T]
+    columns = [times if suffix == ".npy" else _briefest(times), *values.view(float).T]
     with replacing(name) as path, path.open("wb") as file:
         if suffix == ".npy":
             np.save(file, np.rec.fromarrays(columns, names=names))  # type: ignore[call-overload]

@@ -1,5 +1,7 @@
 """The tones of an analysis, over its spectrum and its noise floor."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,6 +29,8 @@ UNDER_FLOOR, LEAST_RANGE, MOST_RANGE = 20, 30, 140
 HEADROOM = 0.26
 # A tone is struck if it decays by more than so many nepers over the record.
 STRUCK = 3.0
+# The most channels that are drawn behind the loudest.
+MOST_OTHERS = 7
 
 
 def _beside_splines(analysis: Analysis, frequencies: Array) -> Array:
@@ -39,30 +43,31 @@ def _beside_splines(analysis: Analysis, frequencies: Array) -> Array:
     return is_beside
 
 
-def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tuple[float, float]:
-    """Returns the highest level of the spectrum and the mean level of the floor."""
-    record, model = analysis._record, analysis._found.model
-    gain = 20 * np.log10(record.scale)
-    # A window would hide a tone that is struck near the start and soon dies away.
+def _is_tapered(analysis: Analysis) -> bool:
+    """A window would hide a tone that is struck near the start and soon dies away."""
+    record = analysis._record
     nepers = analysis.decays[with_stems(analysis)[:1]] * record.length / analysis._tick_rate
-    is_tapered = record.is_even and not (nepers > STRUCK).any()
-    frequencies, signal, density = spectrum_of(record, Model((), model.trend), is_tapered)
-    frequencies, noise = (
-        frequencies * analysis._tick_rate,
-        spectrum_of(record, model, is_tapered)[1],
-    )
-    starts = np.unique(np.searchsorted(frequencies, axis.points(CURVE_POINTS)))
-    starts = starts[starts < len(signal)] if starts[0] < len(signal) else starts - 1
-    curve = decibels(np.maximum.reduceat(signal[: starts[-1] + 1], starts)) + gain
-    ax.plot(
-        scale(frequencies[starts]),
-        curve,
-        color=SIGNAL,
-        lw=0.6,
-        label="spectrum" + " (Hann)" * is_tapered,
-    )
+    return record.is_even and not (nepers > STRUCK).any()
 
-    bounds = np.searchsorted(frequencies, edges := axis.points(FLOOR_POINTS + 1))
+
+def curve_of(analysis: Analysis, places: Array) -> tuple[Array, Array]:
+    """The frequencies and the levels of the samples' spectrum, with its peak from each of those
+    places to the next."""
+    record, trend = analysis._record, analysis._found.model.trend
+    frequencies, power, _ = spectrum_of(record, Model((), trend), _is_tapered(analysis))
+    frequencies = frequencies * analysis._tick_rate
+    starts = np.unique(np.searchsorted(frequencies, places))
+    starts = starts[starts < len(power)] if starts[0] < len(power) else starts - 1
+    levels = decibels(np.maximum.reduceat(power[: starts[-1] + 1], starts))
+    return frequencies[starts], levels + 20 * np.log10(record.scale)
+
+
+def floor_of(analysis: Analysis, edges: Array) -> tuple[Array, Array]:
+    """The frequencies and the levels of the noise between those edges."""
+    record, model = analysis._record, analysis._found.model
+    frequencies, noise, density = spectrum_of(record, model, _is_tapered(analysis))
+    frequencies = frequencies * analysis._tick_rate
+    bounds = np.searchsorted(frequencies, edges)
     half = int(FLOOR_BINS * density / 2)
     is_noise = _beside_splines(analysis, frequencies)
     if not is_noise[bounds[0] : bounds[-1]].any():  # the plot shows only what a spline has left
@@ -71,9 +76,17 @@ def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tu
     pieces = [noise[a:b][is_noise[a:b]] for a, b in zip(starts, stops, strict=True)]
     is_seen = np.array([len(piece) > 0 for piece in pieces])
     medians = np.array([np.median(piece) for piece in pieces if len(piece)])
-    floor = decibels(medians / np.log(2)) + gain
-    centres = scale((edges[:-1] + edges[1:]) / 2)[is_seen]
-    ax.plot(centres, floor, color=FLOOR, lw=1.3, ls="--", label="noise floor")
+    levels = decibels(medians / np.log(2)) + 20 * np.log10(record.scale)
+    return ((edges[:-1] + edges[1:]) / 2)[is_seen], levels
+
+
+def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tuple[float, float]:
+    """Returns the highest level of the spectrum and the mean level of the floor."""
+    frequencies, curve = curve_of(analysis, axis.points(CURVE_POINTS))
+    label = "spectrum" + " (Hann)" * _is_tapered(analysis)
+    ax.plot(scale(frequencies), curve, color=SIGNAL, lw=0.6, label=label)
+    centres, floor = floor_of(analysis, axis.points(FLOOR_POINTS + 1))
+    ax.plot(scale(centres), floor, color=FLOOR, lw=1.3, ls="--", label="noise floor")
     return float(curve.max()), float(floor.mean())
 
 
@@ -147,6 +160,22 @@ def draw_spectrum(
     ax.grid(alpha=0.2)
     ax.legend(loc="upper right", ncols=6, fontsize=8, frameon=False, columnspacing=1.2)
     place_labels(ax, labels, stems)
+
+
+def draw_joint_spectrum(
+    ax: "Axes", analyses: Sequence[Analysis], scale: Scale, kind: AxisKind
+) -> None:
+    """The loudest channel over a few others, with each tone as high as it is in any."""
+    loudest, *others = sorted(analyses, key=lambda each: -(each.amplitudes**2).sum())
+    highest = np.max([each.amplitudes for each in analyses], axis=0)
+    loudest = replace(loudest, amplitudes=highest)
+    places = axis_for(loudest, kind).points(CURVE_POINTS)
+    for index, other in enumerate(others[:MOST_OTHERS]):
+        frequencies, curve = curve_of(other, places)
+        ax.plot(
+            scale(frequencies), curve, color="0.8", lw=0.5, label="other channels" * (not index)
+        )
+    draw_spectrum(ax, loudest, scale, kind, None)
 
 
 def plot_spectrum(

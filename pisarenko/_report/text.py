@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from .._results.fields import Fields
-from .._results.natural import rescaled, searched, unit_for
-from .._results.numbers import counted, fixed, plain, time_span, with_error
-from .._results.tables import harmonic_table, remark, tone_table
-from .._units import SECONDS, natural_unit, seconds_in, time_unit
+from .._results.natural import rescaled, searched, table_style, unit_for
+from .._results.numbers import counted, fixed, hertz, plain, time_span, with_error
+from .._results.shapes import channel_name, joint_table
+from .._results.tables import frequency_text, harmonic_table, remark, tone_table
+from .._units import SECONDS, natural_unit, time_unit
 
 # A table lists this many of the strongest tones unless a number of tones was asked for.
 LISTED = 24
 
 
-def heading(about: Fields) -> str:
+def heading(about: Fields, channels: int = 1) -> str:
     """What was read: the file, its channel or column, the rate, and the span if it is known."""
     unit = about["frequency_unit"]
-    parts = [
-        f"channel {about['channel']}" if about["channel"] else f"column {plain(about['column'])}"
-    ]
+    name = channel_name(about) if about["channel"] else f"column {channel_name(about)}"
+    parts = [counted(channels, "channel") if channels > 1 else name]
     if about.get("uneven"):
         parts.append("uneven times")
     elif unit == "cycles/sample":
@@ -28,11 +28,11 @@ def heading(about: Fields) -> str:
     elif unit == "cycles/unit":
         parts.append(f"rate {about['rate']:.9g} per unit of time")
     elif unit == "Hz" and about["rate"] >= 1:
-        parts.append(f"{about['rate']:.9g} Hz")
+        parts.append(hertz(about["rate"]))
     else:
         parts.append(f"every {time_span(1 / about['rate'], unit)}")
     if about["center_frequency"]:
-        parts.append(f"centred on {about['center_frequency']:.12g} Hz")
+        parts.append(f"centred on {about['center_frequency'] / 1e6:.12g} MHz")
     if "duration" in about:
         span = f"{time_span(about['duration'], unit)}, " * (unit != "cycles/sample")
         parts.append(span + counted(about["sample_count"], "sample"))
@@ -42,29 +42,69 @@ def heading(about: Fields) -> str:
     return f"{source}: {', '.join(parts)}"
 
 
+def _shown(tones: list[Fields], *, in_full: bool) -> list[int]:
+    """The places of the strongest and of the known ones, by ascending frequency."""
+    places = sorted(range(len(tones)), key=lambda index: -tones[index]["amplitude"])
+    known = [index for index in places if not tones[index]["frequency_error"]]
+    return sorted({*places[: None if in_full else LISTED], *known})
+
+
+def _summary(tones: list[Fields], unit: str) -> str:
+    """The count of the tones, and which is the strongest."""
+    text = counted(len(tones), "tone")
+    if found := [tone for tone in tones if tone["significant"]]:
+        value, _ = frequency_text(max(found, key=lambda tone: tone["amplitude"]))
+        text += f"{', the strongest' * (len(tones) > 1)} at {value} {unit}"
+    return text
+
+
+def _left_out(shown: int, count: int) -> str:
+    return f"These are the {shown} strongest; --tones or --format csv lists more.\n" * (
+        shown < count
+    )
+
+
+def _opening(result: Fields, channels: int = 1) -> str:
+    return f"{heading(result, channels)}\n" + (
+        f"{searched(result)}\n" if result.get("uneven") else ""
+    )
+
+
 def analysis_text(result: Fields, *, in_full: bool, width: int) -> str:
     factor, unit = unit_for(result)
     tones = [rescaled(tone, factor) for tone in result["tones"]]
-    shown = tones if in_full else sorted(tones, key=lambda tone: -tone["amplitude"])[:LISTED]
-    shown = sorted(shown, key=lambda tone: tone["frequency"])
-    seconds = seconds_in(unit)
-    periods = seconds is None or result["rate"] * factor / seconds <= 1
-    text = f"{heading(result)}\n"
-    text += f"{searched(result)}\n" if result.get("uneven") else ""
-    if tones:
-        style = {"is_audio": result["is_audio"], "periods": periods, "width": width}
-        text += f"\n{tone_table(shown, unit, duration=result['duration'] / factor, **style)}\n"
-    count = counted(len(tones), "tone")
-    if len(shown) < len(tones):
-        text += f"These are the {len(shown)} strongest; --tones or --format csv lists more.\n"
+    shown = [tones[index] for index in _shown(tones, in_full=in_full)]
     deviation = math.sqrt(max(result["noise_variance"] or 0.0, 0.0))
-    text += f"{count}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}\n"
-    return text + (
-        "\n"
-        + harmonic_table(rescaled(result["harmonics"], factor), unit, result["center_frequency"])
-        if result.get("harmonics")
-        else ""
-    )
+    text = _opening(result)
+    text += f"{_summary(tones, unit)}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}\n"
+    if tones:
+        text += "\n" + tone_table(
+            shown, unit, width, is_audio=result["is_audio"], **table_style(result)
+        )
+        text += _left_out(len(shown), len(tones))
+    if result.get("harmonics"):
+        measured = rescaled(result["harmonics"], factor)
+        text += "\n" + harmonic_table(measured, unit, result["center_frequency"])
+    return text
+
+
+def joint_text(results: list[Fields], *, in_full: bool, width: int) -> str:
+    """For channels that list the same tones."""
+    first, names = results[0], list(map(channel_name, results))
+    factor, unit = unit_for(first)
+    by_channel = ([rescaled(tone, factor) for tone in each["tones"]] for each in results)
+    tones = list(zip(*by_channel, strict=True))
+    strongest = [max(versions, key=lambda tone: tone["amplitude"]) for versions in tones]
+    shown = [tones[index] for index in _shown(strongest, in_full=in_full)]
+    text = f"{_opening(first, len(results))}{_summary(strongest, unit)}\n"
+    if tones:
+        text += "\n" + joint_table(names, shown, unit, width=width, **table_style(first))
+        text += _left_out(len(shown), len(tones))
+    for name, result in zip(names, results, strict=True):
+        if result.get("harmonics"):
+            measured = rescaled(result["harmonics"], factor)
+            text += f"\n{name}: {harmonic_table(measured, unit, result['center_frequency'])}"
+    return text
 
 
 class TrackTable:

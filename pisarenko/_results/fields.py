@@ -32,7 +32,11 @@ SHAPE_FIELDS = {
     "onset_amplitude": "onset_amplitudes",
 }
 # These stand after those, and after the measures of harmonics.
-PEAK_FIELDS = {"width": "widths", "prominence_db": "prominences_db"}
+PEAK_FIELDS = {
+    "width": "widths",
+    "prominence_db": "prominences_db",
+    "damping_ratio": "damping_ratios",
+}
 MEASURES = ("fundamental", "fundamental_error", "thd_db", "thd_n_db", "sinad_db", "sfdr_db", "enob")
 # In a CSV file the first of these is `harmonics_snr_db`, since a tone has an `snr_db`.
 MORE_MEASURES = (
@@ -67,6 +71,10 @@ def _rows(result: Any, names: dict[str, str]) -> list[Fields]:
 def tone_rows(tones: Any, center: float = 0.0) -> list[Fields]:
     rows = _rows(tones, TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS)
     for row in rows:
+        if center:
+            row["damping_ratio"] *= abs(row["frequency"]) / (
+                abs(row["frequency"] + center) + 1e-300
+            )
         row["frequency"] += center
         quality = math.pi * abs(row["frequency"]) / row["decay"] if row["decay"] else math.inf
         row["quality_factor"] = quality

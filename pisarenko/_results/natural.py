@@ -1,11 +1,11 @@
 """Results in the units that people use: a slow series in cycles a day, not in Hz."""
 
-from .._units import natural_unit
+from .._units import natural_unit, seconds_in
 from .fields import Fields, rate_for_units
 
 # The power of the unit of frequency that each field has.
 POWERS = {
-    **dict.fromkeys(("frequency", "frequency_error", "decay", "decay_error"), 1),
+    **dict.fromkeys(("frequency", "frequency_error", "decay", "decay_error", "width"), 1),
     **dict.fromkeys(("fundamental", "fundamental_error", "spur_frequency"), 1),
     **dict.fromkeys(("drift", "drift_error"), 2),
     **dict.fromkeys(("onset", "end", "span_start", "span_end"), -1),
@@ -15,6 +15,14 @@ POWERS = {
 def unit_for(result: Fields) -> tuple[float, str]:
     rate = rate_for_units(result["rate"], result.get("band"), result.get("uneven", False))
     return natural_unit(result["frequency_unit"], rate, result["duration"])
+
+
+def table_style(result: Fields) -> Fields:
+    """A slow series, or one with no unit of time, is also shown by its periods."""
+    factor, unit = unit_for(result)
+    seconds = seconds_in(unit)
+    periods = seconds is None or result["rate"] * factor / seconds <= 1
+    return {"duration": result["duration"] / factor, "periods": periods}
 
 
 def rescaled(fields: Fields, factor: float) -> Fields:

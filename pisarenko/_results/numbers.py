@@ -6,6 +6,8 @@ import unicodedata
 from .._units import SECONDS, seconds_in
 
 NOTES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+# In Hz: the pitch to which notes are tuned, unless the caller gives another.
+A4 = 440.0
 
 
 def plain(text: str) -> str:
@@ -45,12 +47,18 @@ def fixed(value: float, digits: int) -> str:
     return f"{round(value, digits) + 0.0:.{digits}f}"
 
 
-def note(frequency: float) -> str:
-    """The nearest note of equal temperament at A4 = 440 Hz, and the cents from it."""
+def note(frequency: float, a4: float = A4) -> str:
+    """The nearest note of equal temperament, and the cents from it."""
     if not 16 <= frequency <= 20000:
         return ""
-    key = 69 + 12 * math.log2(frequency / 440)
+    key = 69 + 12 * math.log2(frequency / a4)
     return f"{NOTES[round(key) % 12]}{round(key) // 12 - 1} {round(100 * (key - round(key))):+3d}"
+
+
+def hertz(rate: float) -> str:
+    """The rates of audio are known by their full numbers, and higher ones by a prefix."""
+    scale, prefix = next(each for each in ((1e9, "G"), (1e6, "M"), (1, "")) if rate >= each[0])
+    return f"{rate / scale:.9g} {prefix}Hz"
 
 
 def natural_time(seconds: float) -> tuple[float, str]:

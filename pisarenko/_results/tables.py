@@ -3,12 +3,17 @@
 import io
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from .fields import Fields
-from .numbers import fixed, note, rounded, time_span, with_error
+from .numbers import A4, fixed, note, rounded, time_span, with_error
 
 # A wandering tone's decay or drift is shown if it is this many times its error.
 CLEAR = 3.0
+# In a longer list, so many of the strongest tones are numbered.
+RANKED = 6
+
+Columns = dict[str, list[str]]
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = ()) -> str:
@@ -39,26 +44,52 @@ def remark(tone: Fields) -> str:
     if not tone["significant"]:
         return "not significant"
     shape = tone.get("shape", "" if tone["steady"] else "not steady")  # an old journal has none
+    if shape == "decaying" and tone["decay"] < 0:
+        return "growing"
     return "" if shape == "steady" else shape
 
 
-def _shape_columns(tones: list[Fields], unit: str, duration: float) -> dict[str, list[str]]:
-    """Those that some tone needs. A wandering tone shows only the rates that are clear."""
+def _is_clear(tone: Fields, name: str) -> bool:
+    """Whether it has that rate. That of a wandering tone must be well over its error."""
+    error = (tone.get(f"{name}_error") or 0) * CLEAR * (tone.get("shape") == "wandering")
+    return abs(tone.get(name) or 0) > error
 
-    def is_clear(tone: Fields, name: str) -> bool:
-        error = (tone.get(f"{name}_error") or 0) * CLEAR * (tone.get("shape") == "wandering")
-        return abs(tone.get(name) or 0) > error
+
+def _is_resonance(tone: Fields) -> bool:
+    """Whether noise drives it, so that its damping is read from its width and not its decay."""
+    of_decay = abs(tone.get("decay") or 0) / (2 * math.pi * abs(tone["frequency"]) + 1e-300)
+    return (tone.get("damping_ratio") or 0) > 1.5 * of_decay
+
+
+def _damping(tone: Fields, duration: float) -> tuple[str, str]:
+    """Its Q and its damping ratio in percent, where it has them."""
+    ratio = tone.get("damping_ratio") or 0.5 / (tone.get("quality_factor") or math.inf)
+    if _is_resonance(tone):
+        share = (tone["width"] * duration) ** -0.5
+    elif _is_clear(tone, "decay") and ratio > 0:
+        share = tone["decay_error"] / tone["decay"]
+    else:
+        return "", ""
+    quality, percent = (rounded(x, x * min(share, 0.2), 4) for x in (0.5 / ratio, 100 * ratio))
+    return quality, percent
+
+
+def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
+    """Those that some tone needs."""
 
     def cells(name: str, is_shown: list[bool], error: Callable[[Fields], float]) -> list[str]:
         pairs = zip(tones, is_shown, strict=True)
         return _on_the_point([rounded(t[name], error(t), 4) if shown else "" for t, shown in pairs])
 
-    decays, drifts = ([is_clear(tone, name) for tone in tones] for name in ("decay", "drift"))
+    decays = [_is_clear(tone, "decay") and not _is_resonance(tone) for tone in tones]
+    drifts = [_is_clear(tone, "drift") for tone in tones]
     starts = [tone.get("onset", 0) > 0 for tone in tones]
     stops = [tone.get("end", duration) < (1 - 1e-12) * duration for tone in tones]
     is_cut = [any(each) for each in zip(decays, starts, stops, strict=True)]
+    qualities, percents = zip(*(_damping(tone, duration) for tone in tones), strict=True)
     time = "s" if unit == "Hz" else unit.removeprefix("cycles/")
     per_time, in_time = (f"\n(1/{time})", f"\n({time})") if time else ("", "")
+    of_drift = ("\n(Hz/s)" if unit == "Hz" else f"\n(1/{time}²)") if time else ""
     columns = {
         "amplitude\nat onset": cells(
             "onset_amplitude", is_cut, lambda t: t["onset_amplitude"] / 300
@@ -66,45 +97,27 @@ def _shape_columns(tones: list[Fields], unit: str, duration: float) -> dict[str,
         f"decay{per_time}": cells(
             "decay", decays, lambda t: min(t["decay_error"], abs(t["decay"]) / 4)
         ),
-        "Q": [
-            rounded(
-                q := tone["quality_factor"] or 0,
-                q * min(tone["decay_error"] / tone["decay"], 0.2),
-                4,
-            )
-            if shown and tone["decay"] > 0
-            else ""
-            for tone, shown in zip(tones, decays, strict=True)
-        ],
-        "drift" + (("\n(Hz/s)" if unit == "Hz" else f"\n(1/{time}²)") if time else ""): cells(
-            "drift", drifts, lambda t: t["drift_error"]
-        ),
+        "damping\n(%)": _on_the_point(list(percents)),
+        "Q": _on_the_point(list(qualities)),
+        f"drift{of_drift}": cells("drift", drifts, lambda t: t["drift_error"]),
         f"onset{in_time}": cells("onset", starts, lambda _: duration / 3e3),
         f"end{in_time}": cells("end", stops, lambda _: duration / 3e3),
     }
     return {name: column for name, column in columns.items() if "".join(column).strip()}
 
 
-def tone_table(
-    tones: list[Fields],
-    unit: str = "",
-    *,
-    duration: float,
-    is_audio: bool = False,
-    periods: bool = False,
-    width: int = 80,
-) -> str:
-    if not tones:
-        return ""
-    values, errors = zip(
-        *(with_error(t["frequency"], t["frequency_error"]) for t in tones), strict=True
-    )
-    columns = {
-        f"frequency ({unit})" if unit else "frequency": [
-            f"{value} ± {error}"
-            for value, error in zip(_on_the_point(list(values)), errors, strict=True)
-        ]
-    }
+def frequency_text(tone: Fields) -> tuple[str, str]:
+    """Its digits, and its error with its sign. Only a known frequency has none."""
+    if not tone["frequency_error"]:
+        return f"{tone['frequency']:.12g}", "known"
+    value, error = with_error(tone["frequency"], tone["frequency_error"])
+    return value, f"± {error}"
+
+
+def frequency_columns(tones: list[Fields], unit: str, *, periods: bool) -> Columns:
+    values, errors = zip(*map(frequency_text, tones), strict=True)
+    cells = [" ".join(pair) for pair in zip(_on_the_point(list(values)), errors, strict=True)]
+    columns = {{"": "frequency", "Hz": "frequency (Hz)"}.get(unit, f"frequency\n({unit})"): cells}
     if periods:
         columns["period"] = [
             time_span(1 / abs(t["frequency"]), unit, t["frequency_error"] / t["frequency"] ** 2)
@@ -112,41 +125,92 @@ def tone_table(
             else ""
             for t in tones
         ]
+    return columns
+
+
+def _phase(tone: Fields) -> str:
+    error = tone["phase_error"]
+    return fixed(tone["phase"], 3 if error < 0.03 else 2 if error < 0.3 else 1)
+
+
+def level_columns(tones: list[Fields], *, is_audio: bool | None) -> Columns:
+    """Without a level in dB if `is_audio` is None. An old journal has an SNR and no prominence."""
     # The error of an unsteady amplitude is how far it varies; its mean has more digits.
-    columns["amplitude"] = _on_the_point(
-        [rounded(t["amplitude"], min(t["amplitude_error"], t["amplitude"] / 30), 5) for t in tones]
-    )
-    columns["dBFS" if is_audio else "dB"] = [
-        fixed(20 * math.log10(t["amplitude"] + 1e-300), 1) for t in tones
+    sizes = [
+        rounded(t["amplitude"], min(t["amplitude_error"], t["amplitude"] / 30), 5) for t in tones
     ]
-    columns["phase"] = [
-        fixed(t["phase"], 3 if t["phase_error"] < 0.03 else 2 if t["phase_error"] < 0.3 else 1)
-        for t in tones
-    ]
-    columns["phase"] = _on_the_point(columns["phase"])
-    columns["SNR dB"] = [fixed(tone["snr_db"], 0) for tone in tones]
-    if is_audio:
-        columns["note, cents"] = [note(tone["frequency"]) for tone in tones]
-    shapes = _shape_columns(tones, unit, duration)
-    remarks = [remark(tone) for tone in tones]
-    last = {"": remarks} if any(remarks) else {}
-    whole = _table_of(columns | shapes | last)
-    if max(map(len, whole.splitlines())) <= width or not (shapes or last):
-        return whole
-    # The tones that change, or need a remark, get a table of their own.
-    rows = [
-        i
-        for i, cells in enumerate(zip(remarks, *shapes.values(), strict=True))
-        if "".join(cells).strip()
-    ]
-    second = {"frequency": _on_the_point(list(values))} | shapes | last
-    second = {name: [cells[i] for i in rows] for name, cells in second.items()}
-    return f"{_table_of(columns)}\n{_table_of(second)}"
+    columns = {"amplitude": _on_the_point(sizes)}
+    if is_audio is not None:
+        levels = [fixed(20 * math.log10(tone["amplitude"] + 1e-300), 1) for tone in tones]
+        columns["dBFS" if is_audio else "dB"] = levels
+    columns["phase"] = _on_the_point(list(map(_phase, tones)))
+    if all(tone.get("prominence_db") is not None for tone in tones):
+        return columns | {"dB over\nnoise": [fixed(tone["prominence_db"], 0) for tone in tones]}
+    return columns | {"SNR dB": [fixed(tone["snr_db"], 0) for tone in tones]}
 
 
-def _table_of(columns: dict[str, list[str]]) -> str:
-    left = [i for i, name in enumerate(columns) if i == 0 or name in ("amplitude", "phase", "")]
+def remark_columns(tones: list[Fields]) -> Columns:
+    remarks = list(map(remark, tones))
+    return {"": remarks} if any(remarks) else {}
+
+
+def _width(columns: Columns) -> int:
+    sizes = (max(map(len, [*name.splitlines(), *cells])) for name, cells in columns.items())
+    return sum(size + 2 for size in sizes) - 2
+
+
+def _table_of(columns: Columns) -> str:
+    names = ("amplitude", "phase", "strongest in", "")
+    left = [i for i, name in enumerate(columns) if name in names or name.startswith("frequency")]
     return table(list(columns), list(zip(*columns.values(), strict=True)), left)
+
+
+def in_pieces(tones: list[Fields], first: Columns, more: Columns, width: int) -> str:
+    """One table if that is narrow enough. Else `more` follows in others, for the tones that have
+    something in it."""
+    if first and (_width(first | more) <= width or not more):
+        return _table_of(first | more)
+    rows = [i for i, cells in enumerate(zip(*more.values(), strict=True)) if "".join(cells).strip()]
+    key = {"frequency": _on_the_point([frequency_text(tones[i])[0] for i in rows])}
+    pieces = [key]
+    for name, cells in more.items():
+        column = {name: [cells[i] for i in rows]}
+        if name and len(pieces[-1]) > 1 and _width(pieces[-1] | column) > width:
+            pieces.append(key)
+        pieces[-1] = pieces[-1] | column
+    return "\n".join(map(_table_of, filter(None, [first, *pieces])))
+
+
+def tone_columns(
+    tones: list[Fields],
+    unit: str,
+    *,
+    duration: float,
+    is_audio: bool,
+    periods: bool,
+    a4: float = A4,
+) -> tuple[Columns, Columns]:
+    """Those that every tone has, and those that say how some change."""
+    columns = frequency_columns(tones, unit, periods=periods)
+    if len(tones) > RANKED:
+        places = sorted(range(len(tones)), key=lambda index: -tones[index]["amplitude"])[:RANKED]
+        ranks = {index: str(rank) for rank, index in enumerate(places, 1)}
+        columns["rank"] = [ranks.get(index, "") for index in range(len(tones))]
+    columns |= level_columns(tones, is_audio=is_audio)
+    if is_audio:
+        columns["note, cents"] = [note(tone["frequency"], a4) for tone in tones]
+    return columns, shape_columns(tones, unit, duration) | remark_columns(tones)
+
+
+def tone_table(tones: list[Fields], unit: str, width: int = 80, **style: Any) -> str:
+    """`style` is that of `tone_columns`."""
+    if not tones:
+        return ""
+    columns, changes = tone_columns(tones, unit, **style)
+    briefer = {name: cells for name, cells in columns.items() if name != "dB"}
+    if _width(briefer | changes) <= width < _width(columns | changes):
+        columns = briefer
+    return in_pieces(tones, columns, changes, width)
 
 
 def _ratio_lines(measured: Fields, center: float) -> list[str]:

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from toeplitz import Eigenpair
 
 from .._checks import Array, Band
 from .._errors import ParameterError
 from .._lines.decomposition import Decomposition
+from .._model.clock import Clock
+from .._model.continuation import rows_at
 from .._model.record import Record
 from .._model.tone import Model, Partial
 from .._model.waves import joined, wave_of
@@ -61,6 +64,23 @@ class Alias(NamedTuple):
         )
 
 
+class Unresolved(NamedTuple):
+    """Two known frequencies that beat less than once in the record, in cycles a tick."""
+
+    lower: float
+    upper: float
+
+    def warning(self, rate: float, unit: str = "", center: float = 0.0) -> str:
+        gap = (self.upper - self.lower) * rate
+        lower, upper = (rounded(place * rate + center, gap / 10, 12) for place in self)
+        span = time_span(1 / gap, unit, 0.01 / gap) if unit else f"{1 / gap:.3g}"
+        return (
+            f"the record is too short to tell the known frequencies {lower} and "
+            f"{f'{upper} {unit}'.rstrip()} apart, so their amplitudes are unsure; that takes a "
+            f"duration of {span}"
+        )
+
+
 class Found(NamedTuple):
     """All that the search found, however few tones were asked for."""
 
@@ -70,12 +90,12 @@ class Found(NamedTuple):
     variance: float  # of what the model leaves
     humps: list[Hump]
     has_passing_tones: bool
-    aliases: Sequence[Alias] = ()
+    doubts: Sequence[Alias | Unresolved] = ()
 
     def warnings(self, rate: float, unit: str = "", center: float = 0.0) -> list[str]:
         """Those that depend on the unit. They come first in a result's."""
         warnings = [hump.warning(rate, unit, center) for hump in self.humps]
-        warnings += [alias.warning(rate, unit, center) for alias in self.aliases]
+        warnings += [doubt.warning(rate, unit, center) for doubt in self.doubts]
         if self.has_passing_tones:
             advice = (
                 "the tones change with time, as those of a song or a speech do; follow them with "
@@ -130,6 +150,7 @@ def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str
             "onset_amplitudes": column["onset_amplitude"] * scale,
             "widths": column["width"] * rate,
             "prominences_db": _decibels(column["peak"]) - _decibels(column["floor"]),
+            "damping_ratios": column["damping"] / (2 * np.pi * np.abs(frequency) + 1e-300),
         }
 
 
@@ -164,6 +185,8 @@ class Tones:
         widths: The full width of the tone's own spectrum at half power. It is d / π for a mode,
             and 0 for a steady tone that sounds throughout.
         prominences_db: The height of the tone's peak over the noise floor beside it.
+        damping_ratios: d / (2π·|f|), with the sign of d. For a resonance that noise drives it is
+            the width over 2·|f|.
     """
 
     frequencies: Array
@@ -186,10 +209,11 @@ class Tones:
     onset_amplitudes: Array
     widths: Array = field(default_factory=_not_given)
     prominences_db: Array = field(default_factory=_not_given)
+    damping_ratios: Array = field(default_factory=_not_given)
 
     def __post_init__(self) -> None:
         """A program that builds a result need not know the fields that later releases add."""
-        for name in ("widths", "prominences_db"):
+        for name in ("widths", "prominences_db", "damping_ratios"):
             if not len(getattr(self, name)):
                 object.__setattr__(self, name, np.full(len(self), np.nan))
 
@@ -197,7 +221,9 @@ class Tones:
         return len(self.frequencies)
 
     def __repr__(self) -> str:
-        table = tone_table(tone_rows(self), duration=self._duration())
+        table = tone_table(
+            tone_rows(self), "", duration=self._duration(), is_audio=False, periods=False
+        )
         return f"{type(self).__name__}: {self._summary()}\n{table}".rstrip()
 
     def _duration(self) -> float:
@@ -257,6 +283,7 @@ class Analysis(Tones):
     _trend: Array
     _found: Found
     _lines_axis: tuple[float, float]  # see `Lines`
+    _clock: Clock
 
     def _summary(self) -> str:
         noise = f"noise variance {self.noise_variance:.3g}, offset {self.offset:.3g}"
@@ -291,6 +318,22 @@ class Analysis(Tones):
     def fitted(self) -> Array:
         """The trend plus the listed tones, each with its shape, at every sample, missing or not."""
         return self._as_given(joined(self._record.values_of(self._model)))
+
+    def predict(self, times: ArrayLike) -> Array:
+        """The offset plus the listed tones at any times, in the record or beyond it.
+
+        Inside the record this is what `fitted` gives. Beyond it, a tone that sounds at the record's
+        end goes on with its frequency, its drift and its decay, but never grows. A wandering tone
+        fades as its phase becomes unsure, and the trend is replaced by its mean.
+
+        Args:
+            times: On the axis of the `times` that were analysed, or else from the first sample
+                in the unit of the rate. They may be dates if the samples had dates.
+        """
+        ticks = self._clock.ticks_at(times, self._tick_rate)
+        order = ticks.argsort(axis=None)
+        values = joined(rows_at(self._record, self._partials, self._trend, ticks.ravel()[order]))
+        return values[order.argsort()].reshape(ticks.shape) * self._record.scale
 
     def residual(self, *, keep_trend: bool = False) -> Array:
         """The samples less `fitted()`, or with `keep_trend` less the tones alone."""

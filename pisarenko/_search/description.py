@@ -44,7 +44,8 @@ class Description:
     @cached_property
     def rigid_parameters(self) -> int:
         """The count of the numbers in its trend and in the tones that have no spline."""
-        return len(self.trend) + sum(tone.parameters for tone in self.tones if not tone.is_spline)
+        rigid = (tone for tone in (*self.tones, *self.subband.known) if not tone.is_spline)
+        return len(self.trend) + sum(tone.parameters for tone in rigid)
 
     @cached_property
     def as_fit(self) -> Fit:

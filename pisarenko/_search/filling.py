@@ -3,15 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from .._checks import Band
 from .._fit.fit import Fit
 from .._lines.lines import in_band
-from .._lines.spectrum import Spectrum
 from .._model.thresholds import FEW
 from .._model.waves import joined
-from .._survey.floor import floor_near
+from .._survey.peaks import highest_peaks
 from .colour import in_its_noise, likeliest_roots, splits
 from .description import Description
 from .errors import with_errors
@@ -68,7 +65,7 @@ def filled_up(findings: Findings, wanted: int) -> Findings:
     spectrum = record.periodogram(joined(residual), record.least_level)
     half = CLOSE / record.length
     new: list[Region] = []
-    for place in _highest_peaks(spectrum, band):
+    for place in highest_peaks(spectrum, band):
         is_taken = any(each.tones and each.low < place < each.high for each in findings.regions)
         if not is_taken and all(abs(place - each.middle) > 2 * half for each in new):
             new.append(Region(place - half, place + half))
@@ -77,14 +74,3 @@ def filled_up(findings: Findings, wanted: int) -> Findings:
     regions = tuple(sorted([*findings.regions, *new], key=lambda region: region.middle))
     findings = replace(findings, regions=regions)
     return described(findings, look_at(record, residual), _with_lines)
-
-
-def _highest_peaks(spectrum: Spectrum, band: Band) -> list[float]:
-    """The highest point of each few bins of the band, by how far it stands out of its floor."""
-    power = spectrum.between(*band)
-    block = min(max(len(power) // 2**16, 16), len(power))
-    blocks = power[: len(power) // block * block].reshape(-1, block)
-    places = (
-        round(band[0] * spectrum.size) + blocks.argmax(axis=1) + block * np.arange(len(blocks))
-    ) / spectrum.size
-    return places[(-blocks.max(axis=1) / floor_near(spectrum, places)).argsort()].tolist()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from .._checks import Array, Band
+from .._model.envelopes.known import KNOWN
 from .._model.record import Record
 from .._model.thresholds import AUDIBLE, CLEARLY, ROUGHNESS, SLOW_MODULATION
 from .._model.tone import Tone, energy_of
@@ -77,6 +78,22 @@ class Region:
         return not any(tone.is_spline for tone in self.tones)
 
     @property
+    def is_known(self) -> bool:
+        return bool(self.tones) and self.tones[0].envelope is KNOWN
+
+    @property
+    def is_overlaid(self) -> bool:
+        """Whether other regions may lie over it."""
+        return self.is_held or self.is_known
+
+    @property
+    def rows(self) -> list[list[Tone]]:
+        """Its tones, with those that are listed as one together."""
+        numbers = sorted({tone.row for tone in self.tones} - {0})
+        sums = [[tone for tone in self.tones if tone.row == row] for row in numbers]
+        return [[tone] for tone in self.tones if not tone.row] + sums
+
+    @property
     def holes(self) -> list[Band]:
         """Where its splines have taken out the noise too."""
         return [tone.band for tone in self.tones if tone.is_spline]
@@ -85,7 +102,7 @@ class Region:
         """Whether the peak overlaps it, or lies near enough to be one more term of its sum."""
         is_sum = self.is_rigid and len(self.tones) > 2 and all(tone.row for tone in self.tones)
         gap = max(self.low - peak.high, peak.low - self.high)
-        return gap < (margin if is_sum else 0) and not self.is_held
+        return gap < (margin if is_sum else 0) and not self.is_overlaid
 
     def covering(self, bands: Iterable[Band]) -> "Region":
         """Grown to hold those."""
@@ -214,7 +231,7 @@ def with_peaks(
 
 def _with_rooms(regions: Sequence[Region]) -> tuple[Region, ...]:
     """Each may spread halfway to the nearest others that hold a tone, or may yet."""
-    held = [each for each in regions if (each.tones or each.is_open) and not each.is_held]
+    held = [each for each in regions if (each.tones or each.is_open) and not each.is_overlaid]
     lows, highs = sorted(each.low for each in held), sorted(each.high for each in held)
     rooms = []
     for region in regions:

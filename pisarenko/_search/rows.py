@@ -184,7 +184,7 @@ def _are_close(one: Tone, other: Tone, factor: float) -> bool:
     return gap < factor * (one.half_bandwidth + other.half_bandwidth)
 
 
-def _are_apart(one: Tone, other: Tone, length: int) -> bool:
+def are_apart(one: Tone, other: Tone, length: int) -> bool:
     """Whether each makes a peak of its own."""
     gap = abs(one.frequency - other.frequency)
     if _is_baseline(one, other):
@@ -197,7 +197,7 @@ def _are_apart(one: Tone, other: Tone, length: int) -> bool:
 
 def are_parted(tones: Sequence[Tone], length: int) -> bool:
     """Whether nearly each makes a peak of its own."""
-    return sum(not _are_apart(one, other, length) for one, other, _ in _gaps(tones)) <= 1
+    return sum(not are_apart(one, other, length) for one, other, _ in _gaps(tones)) <= 1
 
 
 def _heads(scope: Scope, tones: Sequence[Tone]) -> list[Tone]:
@@ -209,7 +209,7 @@ def _heads(scope: Scope, tones: Sequence[Tone]) -> list[Tone]:
         is_faint = not scope.subband.is_steady and energy_of(tone) < MISFIT * most
         is_misfit = is_faint and any(map(_has_died, heads))
         is_misfit = is_misfit and any(_are_close(tone, head, 2 * CLOSE) for head in heads)
-        if not is_misfit and all(_are_apart(tone, head, length) for head in heads):
+        if not is_misfit and all(are_apart(tone, head, length) for head in heads):
             heads.append(tone)
     return heads
 
@@ -263,7 +263,7 @@ def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
         return True
     energies = dict(zip(map(id, fit.tones), fit.weighted_energies.tolist(), strict=True))
     nats = scope.in_nats(min(energies[id(one)], energies[id(other)]), fit)
-    is_distinct = _are_apart(one, other, subband.record.length) or (
+    is_distinct = are_apart(one, other, subband.record.length) or (
         is_alike and gap > _mean_width(one, other) / 2
     )
     return is_distinct and nats > AUDIBLE * scope.tone_penalty

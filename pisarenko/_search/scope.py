@@ -82,7 +82,7 @@ class Scope:
         """With no tones."""
         if not self.current.tones:
             return self.current
-        if not len(self.current.trend):
+        if not (len(self.current.trend) or self.subband.known):
             return replace(self.current, tones=(), residual=self.current.target)
         return self.current.refitted((), steps=0)
 

@@ -3,22 +3,27 @@
 import logging
 from dataclasses import replace
 
+import numpy as np
+
 from .._checks import Array, Band
 from .._model.record import Record
 from .at_once.lines import plain_lines
 from .describe import describe
 from .findings import Findings
-from .look import Look, Residual, mapped, subtracted
+from .known import known_regions, without_known_lines
+from .look import Look, Residual, look_at, mapped, subtracted
 from .region import regions_for
 from .sketch import is_comb, sketched_comb
 from .stand_in import (
     at_true_times,
     has_stand_in,
     reaches_half_the_rate,
+    stand_in_for,
     without_stand_in,
 )
 from .subbands import described
 from .surveying import surveyed
+from .verdict import confirmed
 
 log = logging.getLogger("pisarenko")
 
@@ -52,9 +57,26 @@ def _described_pass(findings: Findings, look: Look) -> Findings:
     return findings
 
 
+def _start_with_known(record: Record, band: Band | None, most_order: int) -> Findings:
+    """The known tones, beside those that a search without them finds exactly and they are not.
+
+    They are fitted with even weights, since their own pulses may have been taken for noise.
+    """
+    plain, _ = search(replace(record, known=()), band, most_order)
+    regions = (*known_regions(record), *without_known_lines(plain.regions, record))
+    findings = Findings(record, band, most_order, regions, plain.trend)
+    seen = stand_in_for(record, findings.model)
+    look = look_at(seen, np.zeros(seen.rows.shape))
+    look = replace(look, residual=seen.residual_of(findings.model))
+    return described(replace(findings, record=seen), look, lambda each: confirmed(each.jointly()))
+
+
 def in_passes(record: Record, band: Band | None, most_order: int, passes: int) -> Outcome:
     """The four steps, again and again."""
-    findings = Findings(record, band, most_order, (), record.plain_trend())
+    if record.known:
+        findings = _start_with_known(record, band, most_order)
+    else:
+        findings = Findings(record, band, most_order, (), record.plain_trend())
     left = subtracted(record, findings, None)
     findings = replace(findings, record=left.record)  # which is its stand-in, if it has one
     for number in range(passes):

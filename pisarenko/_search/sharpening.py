@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from .._model.envelopes.known import KNOWN
 from .._model.penalties import EDGE, WEAK_EVIDENCE
 from .._model.record import Record
 from .._model.thresholds import NEGLIGIBLE
@@ -36,7 +37,7 @@ def _edges_of(tones: Sequence[Tone], record: Record) -> list[Edge]:
         for sample in (tone.onset, tone.end):
             if 0 < sample < record.length:
                 edges.setdefault((sample, None), Edge(sample, [])).members.append(index)
-            elif energies[index] > least:
+            elif energies[index] > least and tone.envelope is not KNOWN:
                 edges[sample, index] = Edge(sample, [index])
     return sorted(edges.values(), key=lambda edge: edge.sample in record.strikes)
 

@@ -69,6 +69,7 @@ def stand_in_for(record: Record, model: Model) -> Record:
         absent=_empty_ticks(seen),
         resolution=record.resolution,
         band=record.band,
+        known=record.known,
     )
     rows = (rows + even.values_of(model)) * record.scale
     rows[:, even.absent] = np.nan

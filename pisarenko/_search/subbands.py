@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .description import Description
 from .findings import Findings
 from .groups import Group, groups_of
 from .hidden import hidden_lines
+from .known import beside_known
 from .look import Look
 from .region import Region, sure_edges
 from .sharpening import sharpened
@@ -151,6 +153,7 @@ def _described_whole(findings: Findings, look: Look, change: Change) -> Findings
 
 def described(findings: Findings, look: Look, change: Change) -> Findings:
     """After that change to the description of each subband."""
+    change = partial(beside_known, change)
     if findings.is_one_subband:
         return _described_whole(findings, look, change)
     return _described_in_subbands(findings, look, change)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._checks import Array
+from .._fit.fit import fit_of
 from .._kernels import ROUNDING
 from .._model.penalties import FEATURE, WEAK_EVIDENCE
 from .._model.thresholds import CLEARLY, FEW, LOBE_BINS, NEAR_BINS, ROUGHNESS
@@ -60,6 +61,11 @@ def _level_in_trend(description: Description, tone: Tone) -> float:
 def _heights(description: Description) -> Array:
     """Of each tone in the periodogram of the weighted samples, if it were a line."""
     subband, fit = description.subband, description.as_fit
+    if subband.known:  # only what those cannot take up is its own
+        alone = (
+            fit_of(subband, [t], fit.trend[:0], np.zeros_like(fit.residual)) for t in fit.tones
+        )
+        return np.array([each.refitted((), steps=0).energy for each in alone]) * subband.parts / 2
     if subband.parts == 2:
         return fit.weighted_energies
     # Near 0 and half the rate, a real tone may have far less energy than its complex wave has.

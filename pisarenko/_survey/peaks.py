@@ -11,7 +11,7 @@ from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum
 from .._model.penalties import FEATURE
 from .._model.thresholds import AUDIBLE, CLEARLY, LOBE_BINS, NEAR_BINS, NEGLIGIBLE, ROUGHNESS, SURE
-from .floor import evidence, floors_beside
+from .floor import evidence, floor_near, floors_beside
 
 # The points of a spectrum from which a floor is read, at two to a bin.
 NEAR_POINTS = 2 * NEAR_BINS
@@ -229,3 +229,14 @@ def peaks_in(
         )
         peaks.append(peak)
     return peaks
+
+
+def highest_peaks(spectrum: Spectrum, band: Band) -> list[float]:
+    """The highest point of each few bins of the band, by how far it stands out of its floor."""
+    power = spectrum.between(*band)
+    block = min(max(len(power) // 2**16, 16), len(power))
+    blocks = power[: len(power) // block * block].reshape(-1, block)
+    places = (
+        round(band[0] * spectrum.size) + blocks.argmax(axis=1) + block * np.arange(len(blocks))
+    ) / spectrum.size
+    return places[(-blocks.max(axis=1) / floor_near(spectrum, places)).argsort()].tolist()

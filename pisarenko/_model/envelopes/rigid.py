@@ -93,6 +93,7 @@ class Rigid(Envelope):
             end=tone.end,
             onset_amplitude=abs(value) * math.exp(-(tone.decay + tone.bell * lead) * lead),
             width=self.width(tone, length),
+            damping=tone.decay + 2 * tone.bell * mean,
             peak=amplitude**2 * unit_height * duration / length / swept_bins,
             level=tone.level,
             floor=tone.floor,

@@ -138,6 +138,7 @@ def _stream(table: Table, group: list[Column], timeline: Timeline, options: Read
         times=None if timeline.times is None else timeline.times[span],
         sigma=None if sigmas is None else timeline.placed(sigmas)[span],
         _epoch=timeline.epoch,
+        _first_time=float(timeline.first),
     )
     return Stream(origin, len(placed[span]), placed.dtype.kind == "c", lambda: iter([placed[span]]))
 

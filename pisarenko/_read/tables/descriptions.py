@@ -11,6 +11,6 @@ FORMATS = {".hea": "WFDB", ".vhdr": "BrainVision", ".vmrk": "BrainVision", ".hdr
 
 def read(source: Source, _: ReadOptions) -> NoReturn:
     raise InputError(
-        f"it is a {FORMATS.get(source.suffix, 'COMTRADE configuration')} file, which only "
+        f"it is a {FORMATS[source.suffix]} file, which only "
         "describes the samples in another file; export them as CSV, or name that file with --rate"
     )

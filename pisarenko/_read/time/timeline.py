@@ -28,6 +28,7 @@ class Timeline(NamedTuple):
     times: Array | None = None  # of those rows, if they are uneven: numbers or dates
     epoch: float | None = None  # the Unix time of the first, if they are dates
     notes: tuple[str, ...] = ()
+    first: float = 0.0  # the time of the first, if they are even
 
     def placed(self, values: Array) -> Array:
         if self.rows is None or self.places is None:
@@ -129,7 +130,9 @@ def _from_clocks(table: Table, clocks: list[Column], stated: float | None) -> Ti
     epoch = None if stamps.epoch is None else stamps.epoch + values[0] / per_unit
     rate = float(f"{per_unit / step:.15g}")
     if grid:
-        return Timeline(rate, unit, rows, grid.places, None, epoch, tuple(notes))
+        return Timeline(
+            rate, unit, rows, grid.places, None, epoch, tuple(notes), values[0] / per_unit
+        )
     if is_sorted and (spread := spread_over_stamps(values)) is not None:
         values = spread
         notes.append("rows that share a time stamp are spread evenly from it to the next")
@@ -164,4 +167,4 @@ def timeline_of(
     if options.rate is None:
         return timeline
     unit = options.rate_unit or "cycles/unit"
-    return timeline._replace(rate=options.rate, frequency_unit=unit, epoch=None)
+    return timeline._replace(rate=options.rate, frequency_unit=unit, epoch=None, first=0.0)

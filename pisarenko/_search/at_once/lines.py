@@ -140,7 +140,7 @@ def _are_plain(standing: Standing, tones: list[Tone]) -> bool:
 
 def plain_lines(record: Record) -> tuple[Model, Array] | None:
     """The model of such a record, and its residual. None for any other record."""
-    is_whole = record.is_even and not len(record.absent)
+    is_whole = record.is_even and not (len(record.absent) or record.known)
     if not (is_whole and FEWEST_FOR_FLOOR <= record.count <= LONGEST_AT_ONCE):
         return None
     rows = record.rows / record.scale

@@ -7,6 +7,7 @@ import numpy as np
 from ..._checks import Array
 from ..._kernels import BLOCK_SAMPLES
 from ..._lines.lines import in_band
+from ..._model.envelopes.known import KNOWN
 from ..._model.record import Record
 from ..._model.tone import Tone
 from ..admission import admits
@@ -36,7 +37,7 @@ def _aliases_of(record: Record, frequency: float, distances: Array) -> list[floa
 
 def at_aliases(description: Description, tone: Tone, distances: Array) -> Iterator[Description]:
     """In each offer, the tone that has moved is the last. Where it is cheap, all are refitted."""
-    if tone.is_spline:
+    if tone.is_spline or tone.envelope is KNOWN:
         return
     subband = description.subband
     for frequency in _aliases_of(subband.record, tone.frequency, distances):

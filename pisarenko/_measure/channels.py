@@ -1,0 +1,165 @@
+"""Find the tones that several channels share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import MAX_JOINT_CHANNELS, MAX_SAMPLES, Band, positive
+from .._errors import InputError
+from .._model.record import Record
+from .._model.tone import Partial
+from .._read.recording import Recording
+from .._results.tones import Analysis
+from .._search.channels.search import search_channels
+from .analysis import analysis_of, analyze, found_of, lines_for, require_possible, sampling_for
+from .higher_band import higher_band
+from .known import checked_known, with_known
+from .shared_partials import listed_by_channel
+
+
+def _require_alike(recordings: Sequence[Recording]) -> None:
+    first = recordings[0]
+    for number, other in enumerate(recordings[1:], 2):
+        names = f"channels {first.column or 1!r} and {other.column or number!r}"
+        if (other.rate, other.frequency_unit) != (first.rate, first.frequency_unit):
+            raise InputError(
+                f"{names} have the rates {first.rate:.9g} and {other.rate:.9g}; "
+                "analyse them apart, or resample one"
+            )
+        if len(other.samples) != len(first.samples):
+            raise InputError(
+                f"{names} have {len(first.samples):,} and {len(other.samples):,} samples; "
+                "cut them to one span"
+            )
+        if not np.array_equal(other.times, first.times):  # type: ignore[arg-type]
+            raise InputError(f"{names} were sampled at different times; analyse them apart")
+
+
+def _channels_in(samples: Any) -> list[Any]:
+    is_list = isinstance(samples, list | tuple) and len(samples) > 0
+    if is_list and all(isinstance(each, Recording) for each in samples):
+        _require_alike(samples)
+        return list(samples)
+    if is_list and len(lengths := {np.size(each) for each in samples}) > 1:
+        raise InputError(
+            f"the channels have from {min(lengths):,} to {max(lengths):,} samples; "
+            "cut them to one span, and give an array of the shape (time, channel)"
+        )
+    if isinstance(samples, Recording) or np.ndim(samples) == 1:
+        return [samples]
+    shape = np.shape(samples)
+    if len(shape) != 2 or not all(shape):
+        raise InputError(f"samples must have the shape (time, channel); got {shape}")
+    if shape[1] > shape[0]:
+        raise InputError(
+            f"samples of the shape {shape} have more channels than times; "
+            "the shape must be (time, channel), so transpose them"
+        )
+    is_frame = hasattr(samples, "iloc")  # whose columns keep their index of times
+    table = samples.iloc if is_frame else np.asanyarray(samples)
+    return [table[:, index] for index in range(shape[1])]
+
+
+def require_few_channels(count: int, length: int) -> None:
+    if count > MAX_JOINT_CHANNELS:
+        raise InputError(
+            f"{count:,} channels are more than the limit of {MAX_JOINT_CHANNELS} for one "
+            "measurement; choose some of them"
+        )
+    if count * length > MAX_SAMPLES // 2:
+        raise InputError(
+            f"{count} channels of {length:,} samples are more than the limit of "
+            f"{MAX_SAMPLES // 2:,} samples in all; take a shorter span, or fewer channels"
+        )
+
+
+def _shared_samples(records: Sequence[Record]) -> int:
+    """How many there are at times when no channel lacks one."""
+    first = records[0]
+    if len({each.is_complex for each in records}) > 1:
+        raise InputError("some channels are real and some complex; analyse each kind by itself")
+    shared = first.count - len(np.unique(np.concatenate([each.absent for each in records])))
+    if 2 * shared < max(each.present for each in records):
+        emptiest = 1 + min(range(len(records)), key=lambda index: records[index].present)
+        raise InputError(
+            f"only {shared:,} of the {first.count:,} times have a sample in every channel; "
+            f"leave out channel {emptiest}, which lacks the most"
+        )
+    return shared
+
+
+def _strongest(rows: list[list[Partial]], known: int, tones: int | None) -> list[list[Partial]]:
+    """The known ones, which come first, and the strongest others. Each channel counts alike."""
+    powers = np.array([[tone.amplitude**2 for tone in own] for own in rows])
+    shares = (powers / (powers.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
+    shares[:known] = np.inf
+    kept = np.argsort(-shares)[: None if tones is None else max(tones, known)]
+    return [[own[index] for index in kept] for own in rows]
+
+
+def analyze_channels(
+    samples: ArrayLike | Sequence[Recording],
+    rate: float = 1.0,
+    *,
+    tones: int | None = None,
+    band: Band | None = None,
+    known: ArrayLike | None = None,
+    times: ArrayLike | None = None,
+    sigma: ArrayLike | None = None,
+) -> list[Analysis]:
+    """Find the tones of one object that several sensors have recorded at the same times.
+
+    Returns an `Analysis` for each channel. They all list the same tones, with the same frequencies,
+    decays and shapes in time. Each has its own amplitudes, phases, errors and noise. Together the
+    channels show tones that are too faint for any one, and modes too close for any one to part.
+
+    Args:
+        samples: An array or a DataFrame of the shape (time, channel), or a list of what `read`
+            returned. A time at which any channel lacks its sample is left out of the fit.
+        rate, band, known, times, sigma: As for `analyze`.
+        tones: The most tones to list. The strongest are kept.
+
+    Raises:
+        InputError: The samples cannot be analysed as asked.
+        ParameterError: An option's value is impossible.
+
+    >>> time = np.arange(1000)[:, None] / 1000
+    >>> phases = analyze_channels(np.cos(2 * np.pi * (50 * time - np.arange(3) / 3)), 1000)
+    >>> [round(np.degrees(each.phases[0])) for each in phases]
+    [0, -120, 120]
+    """
+    rate = positive("rate", rate)
+    channels = _channels_in(samples)
+    if len(channels) == 1:
+        options: dict[str, Any] = {"band": band, "known": known, "times": times, "sigma": sigma}
+        return [analyze(channels[0], rate, tones=tones, **options)]
+    require_few_channels(len(channels), len(getattr(channels[0], "samples", channels[0])))
+    frequencies = checked_known(known)
+    samplings = [sampling_for(each, rate, times, sigma, band) for each in channels]
+    records = [each.record for each in samplings]
+    shared = _shared_samples(records)
+    require_possible(records[0], "refined", tones, None)
+    while True:
+        samplings = [with_known(each, frequencies) for each in samplings]
+        findings = search_channels([each.record for each in samplings], samplings[0].band)
+        pairs = list(zip(samplings, findings, strict=True))
+        bands = (higher_band(own, each.record.residual_of(each.model)) for own, each in pairs)
+        if (
+            band is not None
+            or not samplings[0].is_uneven
+            or not (wider := next(filter(None, bands), None))
+        ):
+            break
+        samplings = [sampling_for(each, rate, times, sigma, wider) for each in channels]
+    rows = listed_by_channel(findings)
+    clicks = shared - findings[0].record.present
+    analyses = []
+    for sampling, own, every, chosen in zip(
+        samplings, findings, rows, _strongest(rows, len(frequencies), tones), strict=True
+    ):
+        found = found_of(sampling, own, sampling.record.residual_of(own.model), every)
+        lines = lines_for(sampling, None)
+        analyses.append(analysis_of(sampling, found, chosen, lines, frequencies, clicks, tones))
+    return analyses
