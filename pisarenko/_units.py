@@ -1,5 +1,7 @@
 """Numbers with units, as people type them: 2.4M, 12kHz, 1/day and 1:23.5."""
 
+import datetime
+import numbers
 import re
 
 from ._errors import InputError, ParameterError
@@ -71,6 +73,18 @@ def time_of(text: str) -> tuple[float, bool] | None:
         return None
     parts = enumerate(reversed(text.split(":")))
     return sum(float(part) * 60**place for place, part in parts), False
+
+
+def date_of(given: object) -> float | None:
+    """The Unix time of a date, or of its text as in 2024-01-15 or 2024-01-15T12:00."""
+    text = "" if isinstance(given, numbers.Real) else str(given).strip()
+    if not re.match(r"\d{4}-\d\d", text):
+        return None
+    try:
+        date = datetime.datetime.fromisoformat(text + "-01" * (len(text) == len("2024-01")))
+    except ValueError:
+        return None
+    return date.replace(tzinfo=date.tzinfo or datetime.UTC).timestamp()
 
 
 def _seconds_in_known(unit: str, text: str) -> float:

@@ -8,6 +8,8 @@ from hypothesis import settings
 
 # The tests already use every core, so threads in BLAS would only get in one another's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A fault of the command's own must fail a test, and not pass for a refusal.
+os.environ["PISARENKO_TRACEBACK"] = "1"
 # Numba, pandas and the tests themselves leave millions of objects, which need not be looked over.
 gc.set_threshold(200_000)
 

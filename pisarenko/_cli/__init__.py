@@ -6,7 +6,7 @@ import sys
 import click
 
 from .. import __version__
-from .._errors import InputError, ParameterError
+from .._errors import InputError, ParameterError, unforeseen
 from .analyze import analyze
 from .demo import demo
 from .eig import eig
@@ -69,5 +69,8 @@ def run(arguments: list[str]) -> int:
         return 1
     except MemoryError:
         tell("error: there is not enough memory; take a shorter --duration or a lower --order")
+        return 1
+    except Exception as error:
+        tell(f"error: {unforeseen(error)}")
         return 1
     return 0

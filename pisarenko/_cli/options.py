@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from .._errors import ParameterError
-from .._units import frequency_of, rate_of, time_of
+from .._units import date_of, frequency_of, rate_of, time_of
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -48,6 +48,10 @@ def _time(text: str) -> float | str | None:
     return text if has_unit else value
 
 
+def _start(text: str) -> float | str | None:
+    return _time(text) if date_of(text) is None else text
+
+
 def frequency_list(_: click.Context, option: click.Parameter, text: str | None) -> Any:
     words = [] if text is None else text.split(",")
     return [BAND_EDGE.convert(word, option, None) for word in words] or None
@@ -57,6 +61,7 @@ FREQUENCY = Quantity("frequency", frequency_of, "440, 1k or 2.4M")
 BAND_EDGE = Quantity("frequency", _band_edge, "440, 2.4M or 1.5/day")
 RATE = Quantity("rate", _rate, "48000, 12kHz or 1/day")
 TIME = Quantity("time", _time, "2.5, 500ms, 15d or 1:23.5")
+START = Quantity("time", _start, "2.5, 500ms, 1:23.5 or 2024-01-15")
 
 
 def _channel(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
@@ -134,7 +139,11 @@ def reading(*, all_channels: bool) -> Callable[[Command], Command]:
     every = ", or 'all' for a result for each" * all_channels
     return together(
         click.option(
-            "--start", type=TIME, default=0.0, metavar="T", help="Read from this time on."
+            "--start",
+            type=START,
+            default=0.0,
+            metavar="T",
+            help="Read from this time on, or from a date such as 2024-01-15.",
         ),
         click.option("--duration", type=TIME, metavar="T", help="Read only this much time."),
         click.option(
@@ -168,5 +177,10 @@ def reading(*, all_channels: bool) -> Callable[[Command], Command]:
             type=float,
             metavar="VALUE",
             help="Take this value in a table, such as -999, for a missing sample.",
+        ),
+        click.option(
+            "--time-unit",
+            metavar="UNIT",
+            help="Name the unit of a table's column of times, such as ms, s, hour or day.",
         ),
     )

@@ -5,7 +5,7 @@ import math
 import click
 
 from .._errors import ParameterError
-from .._units import frequency_of
+from .._units import frequency_of, span_in
 from . import options
 
 
@@ -71,7 +71,7 @@ def synth(
     out: str,
     tones: tuple[str, ...],
     rate: float,
-    duration: float,
+    duration: float | str,
     snr: float | None,
     seed: int,
     iq: bool,
@@ -85,7 +85,8 @@ def synth(
     from .._checks import MAX_SAMPLES, positive
     from .._report import files
 
-    count = round(min(positive("rate", rate) * positive("duration", duration), 2.0**62))
+    seconds = positive("duration", span_in(duration, "Hz"))
+    count = round(min(positive("rate", rate) * seconds, 2.0**62))
     if not 1 <= count <= MAX_SAMPLES:
         raise ParameterError(
             f"rate × duration must be from 1 to {MAX_SAMPLES:,} samples; got {count:,}"

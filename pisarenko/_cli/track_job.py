@@ -21,6 +21,7 @@ from .._report import figures, files, machine, text, track_plot
 from .._report.frequency_axis import AxisKind, require_kind
 from .._report.spectra import Spectrogram
 from .._results.fields import frame_fields, origin_fields
+from .._units import span_in
 from .compiling import noting_compilation
 from .delivery import can_show, deliver_plot, form_for, writer
 from .terminal import progress, tell
@@ -51,8 +52,8 @@ def run(
     file: str,
     stack: contextlib.ExitStack,
     *,
-    window: float | None,
-    hop: float | None,
+    window: float | str | None,
+    hop: float | str | None,
     tones: int | None,
     band: tuple[float, float] | None,
     form: str | None,
@@ -66,7 +67,7 @@ def run(
     request, jobs = request_from(reading | {"tones": tones, "band": band}), job_count(jobs)
     for name, value in (("window", window), ("hop", hop)):
         if value is not None:
-            positive(name, value)
+            positive(name, span_in(value, "Hz"))
     if request.reading.channel == "all":
         raise ParameterError("track follows one channel; give its number")
     _check_outputs(file, plot, output)
@@ -83,7 +84,7 @@ def run(
     require_kind(frequency_axis, stream.is_complex)
     band = band_for(request.band, origin.frequency_unit)
     band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
-    windows = windows_for(rate, stream.length or None, window, hop)
+    windows = windows_for(rate, stream.length or None, window, hop, origin.frequency_unit)
 
     batches = _batches(stream, windows, spectrogram if is_drawn else None)
     about = origin_fields(file, origin)

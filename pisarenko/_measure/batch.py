@@ -23,7 +23,7 @@ from .._checks import (
     positive,
     whole,
 )
-from .._errors import InputError, ParameterError
+from .._errors import InputError, ParameterError, unforeseen
 from .._read.kinds import SUFFIXES
 from .._read.opening import STDIN, files_of, open_streams
 from .._read.options import ReadOptions
@@ -196,13 +196,22 @@ def analyses_of(source: str, path: str, request: Request) -> Iterator[Measured]:
             yield _measured(source, recording, analysis, request)
 
 
+def _cause_of(error: Exception) -> str:
+    """In one line, whatever a file has raised."""
+    if isinstance(error, InputError | ArithmeticError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory; take a shorter --duration"
+    return unforeseen(error)
+
+
 def _analyze_file(task: tuple[str, str, Request]) -> FileResult:
     try:
         return FileResult(task[0], [each.fields for each in analyses_of(*task)], None)
-    except (InputError, ArithmeticError, OSError) as error:
-        return FileResult(task[0], [], str(error))
-    except MemoryError:
-        return FileResult(task[0], [], "there is not enough memory; take a shorter --duration")
+    except ParameterError:  # it would be the same for every file
+        raise
+    except Exception as error:
+        return FileResult(task[0], [], _cause_of(error))
 
 
 def _killed(task: tuple[str, str, Request]) -> FileResult:

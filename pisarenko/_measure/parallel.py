@@ -28,6 +28,13 @@ def job_count(jobs: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _is_daemon() -> bool:
+    """Such a process, as those of a `multiprocessing.Pool` are, may start no others."""
+    import multiprocessing
+
+    return multiprocessing.current_process().daemon
+
+
 @dataclass
 class _Task:
     item: Any
@@ -96,7 +103,7 @@ def map_on_cores(
         for item in items:
             # A live source that this process keeps up with needs no help.
             if not workers and busy > max(WORTH_WORKERS, (time.perf_counter() - began) / 2):
-                workers = hired(jobs - 1)
+                workers = hired(0 if _is_daemon() else jobs - 1)
             _mend(waiting, function, if_killed or function)
             if worker := _free_worker(workers, waiting):
                 waiting.append(_Task(item, worker.submit(function, item), worker))

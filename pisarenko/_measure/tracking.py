@@ -26,6 +26,7 @@ from .._model.record import Record, record_from
 from .._results.tones import Frame, arrays_of, columns_of
 from .._search.at_once.window import WINDOW_PASSES, search_window
 from .._search.search import HIGHEST_ROOT_ORDER, in_passes
+from .._units import span_in
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
@@ -48,7 +49,11 @@ class Windows(NamedTuple):
 
 
 def windows_for(
-    rate: float, length: int | None, window: float | None, hop: float | None
+    rate: float,
+    length: int | None,
+    window: float | str | None,
+    hop: float | str | None,
+    frequency_unit: str = "Hz",
 ) -> Windows:
     """By default a tenth of a second of audio or 256 samples of slower data, half overlapped."""
     if window is None:
@@ -56,7 +61,7 @@ def windows_for(
             min(max(256, rate / 10), 2**14, max(32, (length or 2**20) // 4), length or 2**20)
         )
     else:
-        size = round(min(positive("window", window) * rate, 2.0**62))
+        size = round(min(positive("window", span_in(window, frequency_unit)) * rate, 2.0**62))
     if size < SHORTEST_WINDOW:
         raise InputError(
             f"a window of {size} samples is too short; "
@@ -67,7 +72,11 @@ def windows_for(
             f"the window is longer than the recording; give a --window of at most {length / rate:g}"
         )
     require_size(size)
-    step = size // 2 if hop is None else min(positive("hop", hop) * rate, 2.0**62)
+    step = (
+        size // 2
+        if hop is None
+        else min(positive("hop", span_in(hop, frequency_unit)) * rate, 2.0**62)
+    )
     if step < 1 - LEEWAY:
         raise InputError(f"the hop is less than one sample; give a --hop of at least {1 / rate:g}")
     return Windows(size, step)

@@ -44,7 +44,9 @@ def read_first_column(name: str, column: str | None, decimal: str | None) -> Arr
             raise InputError(
                 f"it has {len(table.columns)} columns; choose the matrix's with --column"
             )
-        values = numbers_in(table, find_column(table, column or table.columns[0].number))
+        chosen = find_column(table, column or table.columns[0].number)
+        table.require_room(chosen.length, 1, "save a shorter column")
+        values = numbers_in(table, chosen)
     if np.isnan(values).any():
         raise InputError(
             f"{table.place(int(np.isnan(values).argmax()))} is empty; a matrix needs every entry"

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .options import ReadOptions
+from .packed import is_clutter
 from .source import HEAD, Source
 from .stream import Stream
 from .table import Table
@@ -38,7 +39,7 @@ def _zip_with(pattern: str) -> Test:
         if not source.head.startswith(b"PK\3\4"):
             return False
         with zipfile.ZipFile(source.path) as archive:
-            return any(re.fullmatch(pattern, name) for name in archive.namelist())
+            return any(re.fullmatch(pattern, n) and not is_clutter(n) for n in archive.namelist())
 
     return matches
 
@@ -84,7 +85,7 @@ def _is_comtrade(source: Source) -> object:
     return is_combined or _is_configuration(source.head) or comtrade_partner(source.name)
 
 
-RAW_IQ = ".cu8 .cs8 .cs16 .cf32 .cfile"
+RAW_IQ = ".cu8 .cs8 .cs16 .cf32 .cfile .complex .complex16u .complex16s .complex32u .complex32s"
 SOUND = (
     ".wav .wave .w64 .rf64 .bwf .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .caf .au .snd "
     ".m4a .aac .mp4 .mov .mkv .webm .avi .ts .mts .m2ts"
@@ -102,7 +103,8 @@ KINDS = (
     Kind("tables.npz", ".npz", _zip_with(r".*\.npy")),
     Kind("packed", ".gz .bz2 .xz .zip", _starts(b"\x1f\x8b\x08", b"BZh", b"\xfd7zXZ", b"PK\3\4")),
     Kind("tables.npy", ".npy", _starts(b"\x93NUMPY")),
-    Kind("tables.hdf5", ".h5 .hdf5", _is_hdf5),
+    Kind("tables.hdf5", ".h5 .hdf5 .nc", _is_hdf5),
+    Kind("tables.netcdf", "", _starts(b"CDF\1", b"CDF\2")),
     Kind("tables.matlab", ".mat", lambda s: s.head.startswith(b"MATLAB") or s.suffix == ".mat"),
     Kind("tables.parquet", ".parquet", _starts(b"PAR1")),
     Kind("tables.tdms", ".tdms", _starts(b"TDSm")),

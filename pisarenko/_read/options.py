@@ -1,13 +1,14 @@
 """Which part of a file to read, and what the file cannot say for itself."""
 
+import datetime
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from .._checks import positive, whole
 from .._errors import InputError, ParameterError
-from .._units import rate_of
+from .._units import TIME_UNITS, date_of, rate_of, seconds_in, span_in
 
 # The names that users give, and libsndfile's.
 SAMPLE_TYPES = {
@@ -26,8 +27,8 @@ MAX_CHANNELS = 1024
 class ReadOptions:
     """The options of `read`, checked."""
 
-    start: float = 0.0
-    duration: float | None = None
+    start: Any = 0.0  # a number, or until `in_unit` a time with its unit or a date
+    duration: Any = None
     rate: float | None = None
     channel: int | Literal["all"] | None = None
     column: Any = None  # a name or a number, or a list of those
@@ -37,6 +38,7 @@ class ReadOptions:
     channel_count: int | None = None
     missing: float | None = None
     sigma_column: int | str | None = None
+    time_unit: str | None = None
     rate_unit: str | None = None  # of frequency, where the rate came as text with a unit
 
     def __post_init__(self) -> None:
@@ -45,11 +47,7 @@ class ReadOptions:
                 object.__setattr__(self, name, value)
         if self.missing is not None and not isinstance(self.missing, numbers.Real):
             raise ParameterError(f"missing must be a number; got {self.missing!r}")
-        if not (isinstance(self.start, numbers.Real) and 0 <= self.start < math.inf):
-            raise ParameterError(f"start must be 0 or more; got {self.start!r}")
-        for name in ("duration", "rate"):
-            if getattr(self, name) is not None:
-                positive(name, getattr(self, name))
+        self._check_times()
         if self.channel is not None and self.channel != "all":
             whole("channel", self.channel, 1, MAX_CHANNELS)
         named = [*(("column", each) for each in self.columns), ("sigma_column", self.sigma_column)]
@@ -65,6 +63,36 @@ class ReadOptions:
     @property
     def columns(self) -> list[Any]:
         return list(self.column) if isinstance(self.column, list | tuple) else [self.column]
+
+    def _check_times(self) -> None:
+        start = 0.0 if date_of(self.start) is not None else span_in(self.start, "Hz")
+        if not (isinstance(start, numbers.Real) and 0 <= start < math.inf):
+            raise ParameterError(f"start must be 0 or more; got {self.start!r}")
+        if self.duration is not None:
+            positive("duration", span_in(self.duration, "Hz"))
+        if self.rate is not None:
+            positive("rate", self.rate)
+        if self.time_unit is None:
+            return
+        if self.time_unit not in TIME_UNITS:
+            raise ParameterError(
+                f"the unit of time must be one such as ms, s, hour or day; got {self.time_unit!r}"
+            )
+        if self.rate is not None:
+            raise ParameterError("a rate takes its own unit, as in 1/day; leave out --time-unit")
+
+    def in_unit(self, frequency_unit: str, epoch: float | None = None) -> "ReadOptions":
+        """With the span as numbers. `epoch` is the Unix time of the first sample, if it has one."""
+        duration = self.duration and span_in(self.duration, frequency_unit)
+        if (date := date_of(self.start)) is None:
+            return replace(self, start=span_in(self.start, frequency_unit), duration=duration)
+        if epoch is None:
+            raise InputError("it has no dates; give --start as a time from its first sample")
+        start = (date - epoch) / (seconds_in(frequency_unit) or 1.0)
+        if duration and start + duration <= 0:
+            first = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(epoch))
+            raise InputError(f"the span ends before the first sample, at {first}; start later")
+        return replace(self, start=max(start, 0.0), duration=duration and duration + min(start, 0))
 
     def _check_layout(self) -> None:
         """The options that describe headerless PCM."""

@@ -17,12 +17,23 @@ ALWAYS_UNPACKED, MOST_UNPACKED, MOST_GROWTH = 2**26, 2**32, 100
 OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
 
 
+def most_unpacked(source: Source) -> int:
+    """In bytes. A file that is not compressed is never more than that."""
+    size = source.path.stat().st_size
+    return max(size, min(max(ALWAYS_UNPACKED, MOST_GROWTH * size), MOST_UNPACKED))
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a member of an archive is a folder, or is hidden as the macOS Finder's notes are."""
+    path = PurePosixPath(name)
+    return name.endswith("/") or "__MACOSX" in path.parts or path.name.startswith(".")
+
+
 def require_unpackable(size: int, source: Source) -> None:
-    limit = min(max(ALWAYS_UNPACKED, MOST_GROWTH * source.path.stat().st_size), MOST_UNPACKED)
-    if size > limit:
+    if size > (limit := most_unpacked(source)):
         raise InputError(
             f"it unpacks to more than {limit / 1e6:,.0f} MB, which is the limit for a file of its "
-            "size; unpack it yourself, or save a part of it"
+            "size; save it without compression, or save a part of it"
         )
 
 
@@ -39,11 +50,7 @@ def unpack(packed: IO[bytes], target: Path, source: Source) -> None:
 
 
 def _only_member(archive: zipfile.ZipFile) -> str:
-    names = [
-        name
-        for name in archive.namelist()
-        if not (name.endswith("/") or name.startswith("__MACOSX") or Path(name).name[0] == ".")
-    ]
+    names = [name for name in archive.namelist() if not is_clutter(name)]
     if len(names) != 1:
         listing = ", ".join(map(repr, names[:6])) + ", …" * (len(names) > 6)
         raise InputError(

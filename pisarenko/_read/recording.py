@@ -67,8 +67,8 @@ def gather(stream: Stream) -> Recording:
 def read(
     path: str | os.PathLike[str],
     *,
-    start: float = 0.0,
-    duration: float | None = None,
+    start: float | str = 0.0,
+    duration: float | str | None = None,
     rate: float | str | None = None,
     channel: int | None = None,
     column: int | str | None = None,
@@ -78,6 +78,7 @@ def read(
     channel_count: int | None = None,
     missing: float | None = None,
     sigma_column: int | str | None = None,
+    time_unit: str | None = None,
 ) -> Recording:
     """Read audio, a table, an array or a SigMF recording: ``samples, rate = read(path)``.
 
@@ -86,7 +87,8 @@ def read(
 
     Args:
         path: The file, or "-" for standard input.
-        start, duration: The span to read, in the unit of time that the rate is in.
+        start, duration: The span to read, in the unit of time that the rate is in, or as text
+            with a unit such as "500ms". The start may be a date, such as "2024-01-15".
         rate: The sample rate to use in place of the file's own. It may be text with a unit, such
             as "12kHz" or "1/day".
         channel: The channel to read, counted from 1. The default is the loudest.
@@ -98,6 +100,7 @@ def read(
         missing: The value that marks a missing sample in a table. By default a value such as −999
             is taken for one if it lies far outside the rest; NaN turns that off.
         sigma_column: The column that holds each sample's error, by name or by number from 1.
+        time_unit: The unit of a table's column of times, such as "ms" or "day".
 
     Raises:
         InputError: The file cannot be read, or is ambiguous.
@@ -117,6 +120,7 @@ def read(
         channel_count=channel_count,
         missing=missing,
         sigma_column=sigma_column,
+        time_unit=time_unit,
     )
     try:
         with contextlib.ExitStack() as stack:

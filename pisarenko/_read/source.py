@@ -43,9 +43,9 @@ def damage_named(kind: str) -> Iterator[None]:
     """Libraries fail on damaged files with errors of every type."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
-    except Exception as error:
+    except BaseException as error:  # the panic of a library in Rust is no Exception
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(
             f"it is not {kind} that can be read, and may be truncated or damaged ({cause})"

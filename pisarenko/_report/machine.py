@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,7 +15,10 @@ from .._results.fields import (
     TONE_FIELDS,
     Fields,
 )
+from .._results.numbers import plain
 
+# What could steer a terminal. Tabs and line ends are left, as CSV quotes them.
+CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 ABOUT = ("source", "channel", "column", "rate", "frequency_unit")
 TRACK_COLUMNS = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS)
 
@@ -28,6 +32,7 @@ def _cell(value: Any) -> Any:
         return str(value).lower()
     if isinstance(value, str):
         value = value.encode(errors="backslashreplace").decode()
+        value = CONTROL.sub(lambda code: plain(code[0]), value)
         # A spreadsheet would run these as formulas. A lone "-" is standard input.
         return (
             "'" + value

@@ -44,6 +44,8 @@ def _opening(blocks: Iterator[Array]) -> list[Array]:
 def _refuse_table_options(options: ReadOptions) -> None:
     if options.column is not None or options.sigma_column is not None:
         raise InputError("this is audio, which has no columns; use --channel")
+    if options.time_unit is not None:
+        raise InputError("this is audio, which has no column of times; leave out --time-unit")
     if options.missing is not None:
         raise InputError("this is audio, which has no fill values; leave out --missing")
 
@@ -61,7 +63,7 @@ def streams_of(
 ) -> list[Stream]:
     _refuse_table_options(options)
     is_complex, unit = is_complex or options.iq, options.rate_unit or "Hz"
-    width = 2 if is_complex else 1
+    options, width = options.in_unit(unit), 2 if is_complex else 1
     if decoder.channels % width:
         raise InputError(f"--iq needs two channels, I and Q; the file has {decoder.channels}")
     available, rate = decoder.channels // width, float(options.rate or decoder.rate)

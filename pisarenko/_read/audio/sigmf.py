@@ -82,7 +82,7 @@ def _pieces(captures: list[Capture], size: int, frame: int, rate: float) -> list
 def _centre(
     captures: list[Capture], pieces: list[Piece], options: ReadOptions, rate: float
 ) -> float:
-    first, count = options.span(rate, pieces[-1].first + pieces[-1].length)
+    first, count = options.in_unit("Hz").span(rate, pieces[-1].first + pieces[-1].length)
     centre = 0.0
     for capture, piece in zip(captures, pieces, strict=False):
         if capture.frequency is not None and piece.first <= first:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._errors import InputError
 from ..options import ReadOptions
-from ..packed import unpack
+from ..packed import is_clutter, unpack
 from ..source import Source, damage_named, scratch
 from ..stream import Stream
 from .sigmf import dataset_of, streams_in
@@ -28,7 +28,7 @@ def read(source: Source, options: ReadOptions) -> list[Stream]:
     folder = scratch(source.stack).parent
     with damage_named("a SigMF archive"), contextlib.ExitStack() as stack:
         names, opener = _members(source, stack)
-        metas = [name for name in names if name.endswith(".sigmf-meta")]
+        metas = [name for name in names if name.endswith(".sigmf-meta") and not is_clutter(name)]
         if len(metas) != 1:
             raise InputError(
                 f"it is an archive of {len(metas)} SigMF recordings; unpack it, and name one file"

@@ -1,122 +1,149 @@
-"""A table from named arrays, which are loaded only once their sizes are known to be in bounds."""
+"""A table from named arrays, of which no more is read than is asked for."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import MAX_SAMPLES, Array, require_size
+from ..._checks import MAX_SAMPLES, Array
 from ..._errors import InputError
-from ..options import ReadOptions
-from ..table import Column, Table, Tags, words_in
-from ..time.clocks import TIME_WORDS
+from ..packed import most_unpacked
+from ..source import Source, damage_named
+from ..table import Column, Place, StatedRate, Stored, Table, Tags
 from .dialect import DATE
+from .rate_names import may_state_rate, stated_by
 
-RATE_NAME = re.compile(r"(fs|sr|sfreq|rate|sampl(e|ing)(rate|freq|frequency))(hz)?")
-STEP_NAME = re.compile(r"dt|deltat|xspacing|xincrement|sampl(e|ing)(interval|period)")
+Index = tuple[slice | int, ...]
+
+# In a file of up to so many cells, each array is read whole, and only once.
+FEW_CELLS = 2**22
+MOST_COLUMNS = 2**16
+WIDEST_CELL = 256  # bytes; no number or date needs more
 
 
 class Variable(NamedTuple):
-    path: str  # with "/" or "." after each group or struct
+    place: Place  # which ends with its own name
     shape: tuple[int, ...]
     dtype: np.dtype
-    load: Callable[[], Array]
+    load: Callable[[Index], Array]  # the empty index gives all of it
     unit: str = ""
-    rate: float | None = None
-    name: str = ""  # by default the last part of its path
 
     @property
     def size(self) -> int:
         return math.prod(self.shape)
 
 
-def loaded(path: str, array: Array) -> Variable:
-    return Variable(path, array.shape, array.dtype, lambda: array)
+def loaded(place: Place, value: Any, unit: str = "") -> Variable:
+    array = np.asarray(value)
+    return Variable(place, array.shape, array.dtype, array.__getitem__, unit)
 
 
-def rate_among(values: Mapping[str, Any]) -> float | None:
-    """From a single number that is named as a rate or as a time step."""
-    for pattern, power in ((RATE_NAME, 1), (STEP_NAME, -1)):
-        for name, value in values.items():
-            if pattern.fullmatch("".join(words_in(re.split(r"[./]", name)[-1]))):
-                array = np.asarray(value)
-                if array.size == 1 and array.dtype.kind in "fiu" and 1e-30 < array.item() < 1e30:
-                    return float(array.item()) ** power
-    return None
+def text_of(value: Any) -> str:
+    value = np.asarray(value).item() if np.size(value) == 1 else value
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def _field(load: Callable[[], Array], name: str) -> Array:
-    return load()[name]
+def rates_among(home: Place, attributes: Mapping[str, Any]) -> list[Variable]:
+    """Those attributes of a group or an array whose names speak of a rate or a time step."""
+    return [
+        loaded((*home, name), value, text_of(attributes.get(f"{name}_units", "")))
+        for name in filter(may_state_rate, attributes)
+        if np.size(value := attributes[name]) == 1
+    ]
+
+
+def _field(load: Callable[[Index], Array], depth: int, name: str, index: Index) -> Array:
+    """The first `depth` sides are those of the records, and any others the field's own."""
+    return load(index[:depth])[name][(..., *index[depth:])]
 
 
 def _by_field(variables: list[Variable]) -> Iterator[Variable]:
-    """Each field of a record array is a variable. Short names are used where they are clear."""
+    """Each field of a record array is a variable."""
     for each in variables:
         if not each.dtype.names:
-            yield each._replace(name=each.name or re.split(r"[./]", each.path)[-1])
+            yield each
         for name in each.dtype.names or ():
-            kind, load = each.dtype[name], partial(_field, each.load, name)
-            path = f"{each.path}.{name}".lstrip(".")
-            yield Variable(path, each.shape + kind.shape, kind.base, load, "", each.rate, name)
+            kind, load = each.dtype[name], partial(_field, each.load, len(each.shape), name)
+            place = (*filter(None, each.place), name)
+            yield Variable(place, each.shape + kind.shape, kind.base, load)
 
 
-def _affordable(series: list[Variable], wanted: str) -> list[Variable]:
-    """All of them, or if that is too much, the one that is wanted and those that may time it."""
-    if sum(each.size for each in series) > MAX_SAMPLES:
-        chosen = [each for each in series if wanted.lstrip("/") in (each.name, each.path)]
-        clocks = [each for each in series if {"t", *TIME_WORDS} & set(words_in(each.name))]
-        series = (
-            [each for each in series if any(each is x for x in (*chosen, *clocks))]
-            if chosen
-            else series
-        )
-    require_size(max(max(each.shape) for each in series))
-    if (total := sum(each.size for each in series)) > 2 * MAX_SAMPLES:
-        names = ", ".join(repr(each.path) for each in series[:12])
+def _read_once(variable: Variable) -> Variable:
+    whole = cache(partial(variable.load, ()))
+    return variable._replace(load=lambda index: whole()[index])
+
+
+def _vectors(variable: Variable, kind: str) -> list[Stored]:
+    """A matrix has its longer side as time."""
+    along = int(np.argmax(variable.shape))
+    stored = variable.dtype.kind
+    dtype = np.dtype(float if stored == "m" else object if stored in "USO" else variable.dtype)
+
+    def load(across: int, rows: slice) -> Array:
+        sides = enumerate(variable.shape)
+        index = tuple(rows if axis == along else min(across, side - 1) for axis, side in sides)
+        with damage_named(kind):
+            cells = np.asarray(variable.load(index))
+        if stored in "USO":
+            texts = (cell if type(cell) is str else text_of(cell or "") for cell in cells.tolist())
+            return np.fromiter(texts, object, len(cells))
+        return cells / np.timedelta64(1, "s") if stored == "m" else cells
+
+    length = variable.shape[along]
+    return [Stored(length, dtype, partial(load, i)) for i in range(variable.size // length)]
+
+
+def _stated_rates(variables: list[Variable]) -> Iterator[StatedRate]:
+    for each in variables:
+        *home, name = each.place
+        is_value = each.size == 1 and each.dtype.kind in "fiuUSO" and may_state_rate(name)
+        if is_value and (stated := stated_by(tuple(home), name, each.load(()), each.unit)):
+            yield stated
+
+
+def _series_among(variables: list[Variable]) -> list[Variable]:
+    """The vectors and the matrices, the longest first."""
+    series = [
+        each
+        for each in variables
+        if each.size > 1 and sum(side > 1 for side in each.shape) <= 2
+        if each.dtype.kind in "fiubcmM" or (each.dtype.kind in "USO" and each.size in each.shape)
+    ]
+    if not any(each.dtype.kind in "fiubc" for each in series):
+        held = (f"{v.place[-1]} of type {v.dtype} and shape {v.shape}" for v in variables[:4])
         raise InputError(
-            f"its {total:,} numbers are more than the limit; save a part of them, "
-            f"or name one array with --column: {names}"
+            f"it holds {', '.join(held).strip() or 'no arrays'}; "
+            "save a vector or a matrix of numbers"
         )
-    return series
-
-
-def _texts(array: Array) -> Array:
-    if array.dtype.kind == "S":
-        return np.char.decode(array, "utf-8", "replace")
-    return np.array(["" if cell is None else str(cell) for cell in array.tolist()])
-
-
-def table_of(variables: list[Variable], options: ReadOptions) -> Table:
-    """Each vector is a column, and a matrix has its longer side as time. The longest come first."""
-    variables = list(_by_field(variables))
-    scalars = {v.path: v.load() for v in variables if v.size == 1 and v.dtype.kind in "fiu"}
-    flat = [v for v in variables if v.size > 1 and sum(side > 1 for side in v.shape) <= 2]
-    flat = [v for v in flat if v.dtype.kind in "fiubcmMUSO" and v.dtype.itemsize <= 256]
-    if not any(each.dtype.kind in "fiubc" for each in flat):
-        held = ", ".join(f"{v.path} of type {v.dtype} and shape {v.shape}" for v in variables[:4])
+    if (count := sum(each.size // max(each.shape) for each in series)) > MOST_COLUMNS:
         raise InputError(
-            f"it holds {held.strip() or 'no arrays'}; save a vector or a matrix of numbers"
+            f"its {count:,} columns are more than the limit of {MOST_COLUMNS:,}; save some of them"
         )
-    flat = sorted(_affordable(flat, str(options.column)), key=lambda each: -max(each.shape))
-    table, counts = Table([], rate=rate_among(scalars)), Counter(each.name for each in flat)
-    for each in flat:
-        name, unit = each.name if counts[each.name] == 1 else each.path, each.unit
-        array = np.asarray(each.load()).squeeze()
-        if array.dtype.kind == "m":
-            name, array, unit = name or "time", array / np.timedelta64(1, "s"), "s"
-        if array.dtype.kind in "USO":
-            array = _texts(array) if array.ndim == 1 else np.array([""])
-            if not DATE["."].fullmatch(array[0]):
-                table.tags.append(Tags(name, array.copy))
-                continue
-        rows = np.atleast_2d(array.T if len(array) >= array.shape[-1] else array)
-        for index, vector in enumerate(rows, 1):
-            which, number = f"({index})" * bool(name and array.ndim == 2), len(table.columns) + 1
+    if sum(each.size for each in series) <= FEW_CELLS:
+        series = list(map(_read_once, series))
+    return sorted(series, key=lambda each: -max(each.shape))
+
+
+def table_of(variables: list[Variable], source: Source, kind: str, separator: str = ".") -> Table:
+    """Each vector is a column. `kind` names the sort of file, and `separator` parts its paths."""
+    variables = [each for each in _by_field(variables) if each.dtype.itemsize <= WIDEST_CELL]
+    series = _series_among(variables)
+    narrowest = min(each.dtype.itemsize for each in series)
+    most_cells = min(most_unpacked(source) // narrowest, 2 * MAX_SAMPLES)
+    table = Table([], rates=list(_stated_rates(variables)), most_cells=most_cells)
+    counts = Counter(each.place[-1] for each in series)
+    for each in series:
+        name, path, vectors = each.place[-1], separator.join(each.place), _vectors(each, kind)
+        if each.dtype.kind in "USO" and not DATE["."].fullmatch(vectors[0][:1][0]):
+            table.tags.append(Tags(name, partial(vectors[0].__getitem__, slice(None))))
+            continue
+        unit, is_shared = "s" if each.dtype.kind == "m" else each.unit, counts[name] > 1
+        for index, cells in enumerate(vectors, 1):
+            which, number = f"({index})" * bool(name and len(vectors) > 1), len(table.columns) + 1
             table.columns.append(
-                Column(number, name + which, vector, unit, "", each.rate, each.path + which)
+                Column(number, name + which, cells, unit, "", each.place, path + which, is_shared)
             )
     return table

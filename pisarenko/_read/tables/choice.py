@@ -1,6 +1,7 @@
 """Which of a table's columns carry a signal."""
 
 import math
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -20,22 +21,27 @@ FACT_WORDS = {
 ERROR_WORDS = {"error", "sigma", "unc", "uncertainty", "stddev", "stdev", "std"}
 # A column counts or tells the time if this share of its steps are the same to within this share.
 MOSTLY, SAME_STEP = 0.9, 0.01
+# A column of flags has at most so many values.
+MOST_FLAGS = 8
 # White noise passes for a signal in about this share of columns.
 FALSE_ALARM = 1e-3
+# The first signal is sought among so many columns of measurements.
+MOST_WEIGHED = 256
 # Fewer rows cannot show that a column is idle. Of a long one, the test takes so many.
 FEWEST_ROWS, MOST_ROWS = 32, 2**22
 
 
 def _finite(column: Column) -> Array:
-    values = column.values[:MOST_ROWS]
+    values = column.cells[:MOST_ROWS]
     return values[np.isfinite(values)].astype(complex if values.dtype.kind == "c" else float)
 
 
 def is_error(column: Column) -> bool:
+    """Whether it holds the error bars of another. Those are never negative, as a servo's error is."""
     words = words_in(column.name)
-    return any(word in ERROR_WORDS or word.endswith("err") for word in words) or (
-        len(words) > 1 and words[0] == "e"
-    )
+    is_named = any(word in ERROR_WORDS or word.endswith("err") for word in words)
+    is_named |= len(words) > 1 and words[0] == "e"
+    return is_named and bool((_finite(column).real >= 0).all())
 
 
 def is_bookkeeping(column: Column) -> bool:
@@ -62,13 +68,20 @@ def is_bookkeeping(column: Column) -> bool:
         and not is_numbered
         and len(set(values[:2000])) < len(steps) / 5
     )
-    return is_whole and (is_key or bool(words & {"id", *FACT_WORDS}))
+    # A name such as "ADC code" or "sunspot number" does not outweigh values that vary as a signal.
+    is_fact = bool(words & {"id", *FACT_WORDS}) and (
+        len(set(values[:2000])) <= MOST_FLAGS or (steps >= 0).all() or is_idle(column)
+    )
+    return is_whole and (is_key or bool(is_fact))
 
 
 def is_idle(column: Column) -> bool:
-    """Whether it is white noise: no peak in its spectrum, and none in its course."""
-    values = _finite(column)
-    if len(values) < FEWEST_ROWS or column.fault:
+    return not column.fault and is_white(_finite(column))
+
+
+def is_white(values: Array) -> bool:
+    """Whether they are white noise: with no peak in their spectrum, and none in their course."""
+    if len(values) < FEWEST_ROWS:
         return False
     values = values / (np.abs(values).max() + 1e-300)
     values -= values.mean()
@@ -80,6 +93,10 @@ def is_idle(column: Column) -> bool:
     return bool(power.max() / energy < highest and is_flat and is_even)
 
 
+def holds_times(column: Column) -> bool:
+    return is_time_named(column) and bool(is_bookkeeping(column))
+
+
 def _names(columns: list[Column]) -> str:
     return ", ".join(repr(column.label) for column in columns[:6]) + ", …" * (len(columns) > 6)
 
@@ -87,10 +104,10 @@ def _names(columns: list[Column]) -> str:
 def first_signal(data: list[Column], is_evenly_timed: bool) -> tuple[Column, list[str]]:
     """With a note that names the others that could have been meant."""
     if len(data) == 1:
-        is_clock = is_time_named(data[0]) and is_bookkeeping(data[0])
-        return data[0], [f"the only column, {data[0].label!r}, seems to hold times"] * is_clock
-    measured = [column for column in data if not is_bookkeeping(column)] or data
-    measured = [column for column in measured if not is_error(column)] or measured
+        note = f"the only column, {data[0].label!r}, seems to hold times"
+        return data[0], [note] if holds_times(data[0]) else []
+    measured = list(islice(filterfalse(is_bookkeeping, data), MOST_WEIGHED)) or data
+    measured = list(filterfalse(is_error, measured)) or measured
     live = (
         each for each in measured if not (len(measured) > 1 and is_evenly_timed and is_idle(each))
     )

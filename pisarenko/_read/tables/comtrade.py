@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..kinds import comtrade_partner
 from ..options import ReadOptions
 from ..source import Source, damage_named, needed
-from ..table import Column, Table
+from ..table import Column, StatedRate, Table
 
 SECTION = re.compile(rb"^--- *file type: *(\w+)[^\n]*\n", re.IGNORECASE | re.MULTILINE)
 # Bytes. No row of samples is shorter, whatever its format, which bounds what a header may claim.
@@ -76,5 +76,5 @@ def read(source: Source, _: ReadOptions) -> Table:
         raise InputError("it is a COMTRADE record with no analog channels")
     rate, *others = {rate for rate, _ in record.cfg.sample_rates}
     if rate and not (others or record.cfg.timestamp_critical):
-        return Table(columns, rate=float(rate), warnings=notes)
+        return Table(columns, rates=[StatedRate(float(rate), "its configuration")], warnings=notes)
     return Table([*columns, Column(len(columns) + 1, "time", times[:count], "s")], warnings=notes)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..._checks import Array
+from .choice import is_white
 
 # Runs of one digit, the limits of integer types, and the well loggers' −999.25.
 USUAL = re.compile(r"-?9(\.?9)+|-?([678])\2{3,}|-999\.25|-?(3276[78]|6553[56]|214748364[78])")
@@ -14,6 +15,8 @@ HUGE = 1e19
 FAR_IF_USUAL, FAR_IF_ROUND, ROUND = 1.0, 10.0, (0, -1, -100, -1000, -10000)
 # The rest must have so many levels, or the value may be one level of a switched signal.
 FEWEST_LEVELS = 8
+# A round value in more than this share of the samples is one too.
+LEVEL_SHARE = 0.1
 MOST_FILLS = 4
 
 
@@ -34,6 +37,9 @@ def _is_fill(value: float, values: Array) -> bool:
         if not (len(inner) and (is_low or is_high)):
             break
         low, high = inner.min() if is_low else low, inner.max() if is_high else high
+    # Samples that make sense with a round value, or hold nothing without it, stay as they are.
+    if not is_usual and (np.mean(values == value) > LEVEL_SHARE or is_white(rest)):
+        return False
     far = FAR_IF_USUAL if is_usual else FAR_IF_ROUND
     return bool(max(low - value, value - high) / far > high - low)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..._errors import InputError
+from ..table import words_in
 from .dialect import Dialect, Kind, is_comment, sniff
 
 SAMPLE = 120
@@ -76,9 +77,25 @@ def _is_data(dialect: Dialect, kinds: list[Kind], line: str) -> bool:
     return is_full and all(found in (kind, "missing") for kind, found in pairs)
 
 
-def _begins_like_data(dialect: Dialect, kinds: list[Kind], line: str) -> bool:
+def _is_dirty_row(dialect: Dialect, kinds: list[Kind], line: str, above: str) -> bool:
+    """Whether the line before the clean rows is a row with a bad cell, and so no header."""
     cells = dialect.cells(line)
-    return len(cells) == len(kinds) and dialect.kind(cells[0]) == kinds[0] in ("number", "date")
+    if len(cells) != len(kinds):
+        return False
+    first, *others = (dialect.kind(cell) == kind for cell, kind in zip(cells, kinds, strict=True))
+    if kinds[0] not in ("number", "date") or first:
+        return first and kinds[0] in ("number", "date")
+    # A line of a preamble, such as "Points,60", has no digits in its name and no header above it.
+    names = dialect.cells(above)
+    is_headed = len(names) == len(kinds) and all(dialect.kind(name) == "text" for name in names)
+    is_headed = is_headed and words_in(names[0])[:1] in (["t"], ["time"], ["date"], ["timestamp"])
+    return all(others) and (is_headed or bool(re.search(r"\d[-.,:]\d", cells[0])))
+
+
+def _is_blank_units(dialect: Dialect, line: str) -> bool:
+    """A row of units in which no column has one."""
+    cells = dialect.cells(line)
+    return len(cells) > 1 and not "".join(cells).strip("-")
 
 
 def _headers(dialect: Dialect, width: int, above: list[str]) -> tuple[list[str], list[str]]:
@@ -133,14 +150,16 @@ def layout_of(lines: list[str], decimal: str | None) -> Layout:
         else list(filter(_has_content, lines))[-9:]
     )
     kinds = _kinds(dialect, [dialect.cells(line) for line in whole])
-    first = next((i for i, line in enumerate(lines) if _is_data(dialect, kinds, line)), None)
+    rows = (i for i, line in enumerate(lines) if _is_data(dialect, kinds, line))
+    first = next((i for i in rows if not _is_blank_units(dialect, lines[i])), None)
     if first is None or "number" not in kinds:
         raise InputError(
             "it is text, but not a table of numbers: no two lines have the same columns"
         )
     stop = _stop(dialect, kinds, lines, first)
-    # A first row with a bad cell is still a row, and must not pass for the header.
-    while first and len(kinds) > 1 and _begins_like_data(dialect, kinds, lines[first - 1]):
+    while first and len(kinds) > 1:
+        if not _is_dirty_row(dialect, kinds, lines[first - 1], lines[first - 2] * (first > 1)):
+            break
         first -= 1
     above = lines[max(0, first - 1000) : first]
     used = max(i for i, kind in enumerate(kinds) if kind != "missing") + 1

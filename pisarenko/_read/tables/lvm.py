@@ -8,7 +8,7 @@ import numpy as np
 from ..._errors import InputError
 from ..options import ReadOptions
 from ..source import Source
-from ..table import Column, Table
+from ..table import Column, StatedRate, Table
 from .dialect import Dialect
 from .encoding import lines_of, text_encoding
 from .layout import Layout
@@ -65,13 +65,12 @@ def read(source: Source, options: ReadOptions) -> Table:
     is_restarted = clock is not None and (np.diff(clock.values) < 0).any()
     if clock is not None and len(set(rates)) < 2 and not is_restarted:
         channels.insert(0, dataclasses.replace(clock, name="time", unit="s"))
-    elif rates:
-        notes += [
-            *_step_note(steps[0]),
-            *["its segments are joined end to end"] * bool(is_restarted),
-        ]
-        channels = [
-            dataclasses.replace(column, rate=rates[min(index, len(rates) - 1)])
-            for index, column in enumerate(channels)
-        ]
-    return Table(channels, table.lines, warnings=notes)
+        return Table(channels, table.lines, warnings=notes)
+    if rates:
+        notes += _step_note(steps[0]) + ["its segments are joined end to end"] * bool(is_restarted)
+    channels = [dataclasses.replace(each, place=(str(each.number),)) for each in channels]
+    stated = [
+        StatedRate(rates[min(index, len(rates) - 1)], "Delta_X", column.place)
+        for index, column in enumerate(channels if rates else ())
+    ]
+    return Table(channels, table.lines, stated, notes)

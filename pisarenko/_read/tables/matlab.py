@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
-import scipy.io
 
-from ..._checks import require_size
+from ..._checks import Array
 from ..options import ReadOptions
 from ..packed import require_unpackable
 from ..source import Source, damage_named
-from ..table import Table
-from .arrays import Variable, loaded, table_of
+from ..table import Place, Table
+from .arrays import Index, Variable, loaded, table_of
 
+KIND = "a MATLAB file"
 HEADER, COMPRESSED = 128, 15  # the length of the file's header, and the type of a packed variable
 
 
@@ -30,25 +30,37 @@ def _unpacked_size(source: Source) -> int:
     return total
 
 
-def _variables(path: str, value: Any) -> Iterator[Variable]:
-    """The numbers in a variable, however deep in structs and cells they lie."""
+def sparse_variable(place: Place, matrix: Any) -> Variable:
+    matrix.check_format()
+
+    def load(index: Index) -> Array:
+        sides = tuple(slice(at, at + 1) if isinstance(at, int) else at for at in index)
+        return matrix[sides].toarray().ravel() if index else matrix.toarray()
+
+    return Variable(place, matrix.shape, matrix.dtype, load)
+
+
+def _variables(place: Place, value: Any) -> Iterator[Variable]:
+    """The numbers and the words in a variable, however deep in structs and cells they lie."""
     if isinstance(value, dict):
         for name, field in value.items():
             if not name.startswith("__"):
-                yield from _variables(f"{path}.{name}".lstrip("."), field)
+                yield from _variables((*place, name), field)
     elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind == "O"):
         for index, cell in enumerate(value if isinstance(value, list) else value.flat, 1):
-            yield from _variables(f"{path}({index})", cell)
-    elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "fiuc":
-        yield loaded(path, np.asarray(value))
+            yield from _variables((*place[:-1], f"{place[-1]}({index})"), cell)
+    elif hasattr(value, "tocsc"):
+        yield sparse_variable(place, value.tocsc())
+    elif isinstance(value, str) or np.asarray(value).dtype.kind in "fiuc":
+        yield loaded(place, value)
 
 
-def read(source: Source, options: ReadOptions) -> Table:
-    with damage_named("a MATLAB file"), warnings.catch_warnings(action="ignore"):
+def read(source: Source, _: ReadOptions) -> Table:
+    import scipy.io
+
+    with damage_named(KIND), warnings.catch_warnings(action="ignore"):
         if source.head.startswith(b"MATLAB"):
             require_unpackable(_unpacked_size(source), source)
         with source.path.open("rb") as file:
-            for _, shape, _ in scipy.io.whosmat(file):
-                require_size(max(shape, default=0))
             contents = scipy.io.loadmat(file, simplify_cells=True)
-        return table_of(list(_variables("", contents)), options)
+        return table_of(list(_variables((), contents)), source, KIND)

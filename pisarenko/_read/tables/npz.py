@@ -8,11 +8,13 @@ from numpy.lib import format as npy
 from ..._checks import Array
 from ..._errors import InputError
 from ..options import ReadOptions
-from ..packed import require_small_zip
+from ..packed import is_clutter, require_small_zip
 from ..source import Source, damage_named
 from ..table import Table
 from .arrays import Variable, table_of
 from .npy import PICKLED
+
+KIND = "an .npz file"
 
 
 def _load(archive: zipfile.ZipFile, name: str) -> Array:
@@ -26,17 +28,19 @@ def _described(archive: zipfile.ZipFile, name: str) -> Variable:
         shape, _, kind = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(
             member
         )
-    label = name.removesuffix(".npy").strip('"')
-    return Variable(label, shape, kind, cache(partial(_load, archive, name)), name=label)
+    whole = cache(partial(_load, archive, name))
+    return Variable((name.removesuffix(".npy").strip('"'),), shape, kind, lambda at: whole()[at])
 
 
-def read(source: Source, options: ReadOptions) -> Table:
-    with damage_named("an .npz file"), zipfile.ZipFile(source.path) as archive:
+def read(source: Source, _: ReadOptions) -> Table:
+    with damage_named(KIND):
         require_small_zip(source)
-        held = [_described(archive, name) for name in archive.namelist() if name.endswith(".npy")]
+        archive = source.stack.enter_context(zipfile.ZipFile(source.path))
+        names = [n for n in archive.namelist() if n.endswith(".npy") and not is_clutter(n)]
+        held = [_described(archive, name) for name in names]
         if not (plain := [each for each in held if not each.dtype.hasobject]):
             raise InputError(PICKLED)
-        table = table_of(plain, options)
-    if pickled := [repr(each.path) for each in held if each.dtype.hasobject]:
+        table = table_of(plain, source, KIND)
+    if pickled := [repr(each.place[0]) for each in held if each.dtype.hasobject]:
         table.warnings.append(f"pickled objects are never loaded, so {pickled[0]} is left out")
     return table

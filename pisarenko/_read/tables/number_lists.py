@@ -53,10 +53,10 @@ ROW_BY_ROW = "the numbers are read row by row as one series, as harminv reads th
 
 def unwrapped(table: Table, rest: list[float]) -> Array | None:
     """The rows end to end, and then `rest`, if each runs on into the next as a series would."""
-    if len(table.columns) < FEWEST_COLUMNS or len(table.columns[0].values) < FEWEST_ROWS:
+    if len(table.columns) < FEWEST_COLUMNS or table.columns[0].length < FEWEST_ROWS:
         return None
     width = len(table.columns)
-    values = np.column_stack([column.values[:4096] for column in table.columns]).ravel()
+    values = np.column_stack([column.cells[:4096] for column in table.columns]).ravel()
     if not np.isfinite(values).all():
         return None
     values = values / (np.abs(values).max() + 1e-300)

@@ -3,7 +3,10 @@
 import re
 
 from ..._units import HERTZ, PREFIXES, TIME_UNITS, seconds_in
+from ..table import StatedRate
 
+# No rate in Hz, and no step in seconds, is further from 1 than this factor.
+PLAUSIBLE = 1e30
 RATE_KEY = r"sampl\w*[ _]?(?:rate|freq[a-z]*)|(?:scan|data|acquisition)[ _]?rate|abtastrate|\bfs"
 STEP_KEY = (
     r"sampl\w*[ _]?(?:interval|period)|time[ _]?(?:step|interval)|increment|delta_x"
@@ -34,29 +37,31 @@ def _number(text: str, decimal: str, is_in_cells: bool) -> float:
     return float(text.replace(",", ".")) if len(re.findall("[.,]", text)) < 2 else 0.0
 
 
-def _scale(unit: str, is_rate: bool) -> float | None:
+def scale_of(unit: str, is_rate: bool) -> float | None:
     """The unit in Hz, or in seconds."""
     if is_rate:
-        found = re.fullmatch(HERTZ, unit) or re.fullmatch("([kKMG])", unit)
-        return 10.0 ** PREFIXES[found[1]] if found else None
+        found = re.fullmatch(HERTZ, unit) or re.fullmatch("([kKMG])|1/s|s\\^?-1", unit)
+        return 10.0 ** PREFIXES[found[1] or ""] if found else None
     per_unit, name = TIME_UNITS.get(unit.lower(), (1.0, ""))
     return (seconds_in(name) or 0) / per_unit or None
 
 
-def stated_rate(lines: list[str], decimal: str) -> tuple[float | None, list[str]]:
-    """In Hz, with a note if one is stated in a way that is not understood."""
-    notes = []
+def stated_rates(lines: list[str], decimal: str) -> tuple[list[StatedRate], list[str]]:
+    """With a note if the only ones are stated in a way that is not understood."""
+    rates, notes = [], []
     for found in filter(None, (STATEMENT.search(line[:1000]) for line in lines)):
         is_rate, has_own_unit = bool(found["rate"]), found["space"] in ("", " ")
         is_in_cells = found["gap"].strip() == "," and not has_own_unit and decimal == "."
         value = _number(found["number"], decimal, is_in_cells)
-        scales = [_scale(unit, is_rate) for unit in (found["before"], found["after"]) if unit]
+        scales = [scale_of(unit, is_rate) for unit in (found["before"], found["after"]) if unit]
         is_plain = not (found["before"] or has_own_unit)
         value *= next(filter(None, scales), 1.0 if is_plain else 0.0)
-        if 1e-30 < value < 1e30:
-            return float(f"{value if is_rate else 1 / value:.15g}"), []
-        notes = [f"the rate in {found[0][:60]!r} is not understood; give --rate"]
-    return None, notes
+        if 1 / PLAUSIBLE < value < PLAUSIBLE:
+            hertz = float(f"{value if is_rate else 1 / value:.15g}")
+            rates.append(StatedRate(hertz, repr(found[0][:60])))
+        else:
+            notes = [f"the rate in {found[0][:60]!r} is not understood; give --rate"]
+    return rates, [] if rates else notes
 
 
 def stated_time_unit(lines: list[str]) -> str:

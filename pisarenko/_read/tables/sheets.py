@@ -4,15 +4,16 @@ import datetime
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..._checks import MAX_SAMPLES
 from ..._errors import InputError
 from ..options import ReadOptions
+from ..source import Source
 from ..table import Table
 from .columns import columns_named
+from .sheet_size import require_few_cells
 from .text import text_table
 
-# An empty cell far out makes a small sheet huge. No real one has this many.
-MOST_CELLS = MAX_SAMPLES // 8
+# A cell's text is cut to so many letters, which is more than any name or date needs.
+LONGEST_TEXT = 256
 
 
 def _cell_text(value: Any) -> str:
@@ -23,19 +24,33 @@ def _cell_text(value: Any) -> str:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
-    return "" if value is None else " ".join(str(value).replace('"', "'").split())
+    return "" if value is None else " ".join(str(value)[:LONGEST_TEXT].replace('"', "'").split())
 
 
-def require_few_cells(count: int) -> None:
-    if count > MOST_CELLS:
-        raise InputError(f"a sheet has more than the limit of {MOST_CELLS:,} cells; save it as CSV")
+def _elapsed(moment: datetime.date) -> datetime.timedelta:
+    """Excel counts days from 1900, which it takes for a leap year, or on old Macs from 1904."""
+    moment = datetime.datetime.fromisoformat(moment.isoformat())
+    if moment.year >= 1904:
+        return moment - datetime.datetime(1904, 1, 1)
+    return moment - datetime.datetime(
+        1899, 12, 31 if moment < datetime.datetime(1900, 3, 1) else 30
+    )
 
 
-def lines_of_sheet(cells: Iterable[Sequence[Any]]) -> list[str]:
-    rows, width = [], 0
+def lines_of_sheet(cells: Iterable[Sequence[Any]], source: Source) -> list[str]:
+    rows: list[list[str]] = []
+    width, clocks = 0, set()
     for row in cells:
-        rows.append(list(map(_cell_text, row)))
-        require_few_cells((width := max(width, len(row))) * len(rows))
+        require_few_cells(len(rows) + 1, width := max(width, len(row)), source)
+        values = list(row)
+        for index, value in enumerate(values):
+            if isinstance(value, datetime.time):
+                clocks.add(index)
+            elif index in clocks and isinstance(value, datetime.date) and value.year <= 1904:
+                values[index] = _elapsed(
+                    value
+                )  # a time past 24 hours comes as one of the first days
+        rows.append(list(map(_cell_text, values)))
     return ["\t".join(row + [""] * (width - len(row))) for row in rows if width]
 
 

@@ -2,21 +2,24 @@
 
 import math
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..._checks import Array, require_size
+from ..._checks import Array
 from ..._errors import InputError
+from ..._units import time_of
 from ..options import ReadOptions
 from ..source import Source
 from ..table import Column, Table, Tags
-from ..time.clocks import time_columns
+from ..time.clocks import is_time_named, time_columns
 from .dialect import is_comment
 from .encoding import lines_of, text_encoding
 from .layout import Layout, layout_of
 from .number_lists import ROW_BY_ROW, listed_table, unwrapped
-from .preamble import stated_rate, stated_time_unit
+from .preamble import stated_rates, stated_time_unit
 
 CHUNK = 4096
 
@@ -113,8 +116,26 @@ def _texts(lines: list[str], indices: Array, layout: Layout, column: int) -> Arr
     return np.array([row[column] if column < len(row) else "" for row in rows], object)
 
 
+def _seconds_in(text: str) -> float:
+    found = time_of(text.replace(",", "."))
+    return found[0] if found and found[1] else math.nan
+
+
+def _add_text(table: Table, column: Column, example: str, texts: Callable[[], Array]) -> None:
+    """A column of words, or of times that each have their unit, as in 20 ms."""
+    if (column.number == 1 or is_time_named(column)) and not math.isnan(_seconds_in(example)):
+        seconds = np.array(list(map(_seconds_in, texts())))
+        table.columns.append(replace(column, cells=seconds, unit="s"))
+        return
+    if re.match(r"[-+]?\d", example):
+        table.warnings.append(
+            f"column {column.number} is not read, as {example[:20]!r} is no number or date"
+        )
+    table.tags.append(Tags(column.label, texts))
+
+
 def table_in(lines: list[str], layout: Layout) -> Table:
-    require_size(layout.stop - layout.first)
+    Table([]).require_room(layout.stop - layout.first, 1, "split the file")
     wanted = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
     faults: dict[int, str] = {}
     blocks, places = [], []
@@ -137,34 +158,23 @@ def table_in(lines: list[str], layout: Layout) -> Table:
             [Column(1, "", values[0], fault=next(iter(faults.values()), ""))], warnings=notes
         )
 
-    columns, tags = [], []
-    for column, kind in enumerate(layout.kinds):
+    rates, doubts = stated_rates(list(layout.preamble), layout.dialect.decimal)
+    table = Table([], indices + 1, rates, notes + doubts, stated_time_unit(list(layout.preamble)))
+    for index, (kind, name, unit) in enumerate(
+        zip(layout.kinds, layout.names, layout.units, strict=True)
+    ):
+        texts = partial(_texts, lines, indices, layout, index)
         if kind == "number":
-            cells = np.ascontiguousarray(values[:, wanted.index(column)])
+            cells = np.ascontiguousarray(values[:, wanted.index(index)])
+            table.columns.append(Column(index + 1, name, cells, unit, faults.get(index, "")))
         elif kind == "date":
-            cells = _texts(lines, indices, layout, column)
-        else:
-            example = "".join(layout.dialect.cells(lines[layout.stop - 1])[column : column + 1])
-            if kind == "text" and re.match(r"[-+]?\d", example):
-                notes.append(
-                    f"column {column + 1} is not read, as {example[:20]!r} is no number or date"
-                )
-            if kind == "text":
-                name = layout.names[column] or str(column + 1)
-                tags.append(Tags(name, partial(_texts, lines, indices, layout, column)))
-            continue
-        columns.append(
-            Column(
-                column + 1,
-                layout.names[column],
-                cells,
-                layout.units[column],
-                faults.get(column, ""),
-            )
-        )
-    rate, doubts = stated_rate(list(layout.preamble), layout.dialect.decimal)
-    unit = stated_time_unit(list(layout.preamble))
-    return Table(columns, indices + 1, rate, notes + doubts, unit, tags)
+            table.columns.append(Column(index + 1, name, texts(), unit))
+        elif kind == "text":
+            last = "".join(layout.dialect.cells(lines[layout.stop - 1])[index : index + 1])
+            _add_text(table, Column(index + 1, name, np.empty(0)), last, texts)
+        elif name:
+            table.empty.append(name)
+    return table
 
 
 def text_table(lines: list[str], decimal: str | None) -> Table:
@@ -182,5 +192,5 @@ def read(source: Source, options: ReadOptions) -> Table:
         rest = [layout.dialect.number(word) for word in " ".join(lines[layout.stop :]).split()]
         if (values := unwrapped(table, [] if None in rest else rest)) is not None:  # type: ignore[arg-type]
             note = f"{ROW_BY_ROW}; if they are columns, choose one with --column"
-            return Table([Column(1, "", values)], rate=table.rate, warnings=[note])
+            return Table([Column(1, "", values)], rates=table.rates, warnings=[note])
     return table

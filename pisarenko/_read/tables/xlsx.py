@@ -21,5 +21,5 @@ def read(source: Source, options: ReadOptions) -> Table:
         require_small_zip(source)
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # a writer may have left them wrong
-            sheets[sheet.title] = lines_of_sheet(sheet.iter_rows(values_only=True))
+            sheets[sheet.title] = lines_of_sheet(sheet.iter_rows(values_only=True), source)
     return first_table(sheets, options)

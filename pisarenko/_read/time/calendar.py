@@ -25,12 +25,14 @@ PARTS = {
 # Of each set, a table has at most one.
 RIVALS = ({"month", "quarter", "week"}, {"day", "yearday", "count"}, {"hour", "hhmm", "hhmmss"})
 SECONDS = {"hour": 3600, "minute": 60, "second": 1, "millisecond": 1e-3}
+LOOKED_AT = 2**22  # rows
 # The years that a bare number may stand for, and the last that two digits put in this century.
 FIRST_YEAR, LAST_YEAR, LAST_SHORT_YEAR = 1750, 2100, 68
 
 
 def _is_within(column: Column, low: float, high: float, *, is_whole: bool = True) -> bool:
-    values = column.values[np.isfinite(column.values)]
+    values = column.cells[:LOOKED_AT]
+    values = values[np.isfinite(values)]
     is_inside = len(values) > 0 and low <= values.min() and values.max() <= high
     return bool(is_inside and (not is_whole or are_whole(values)))
 
@@ -50,7 +52,7 @@ def _unnamed(columns: list[Column]) -> dict[str, Column]:
             part, high = "yearday", 366
         if not _is_within(column, low, high, is_whole=part != "second"):
             break
-        stamps = np.column_stack([each.values[:2000] for each in (*found.values(), column)])
+        stamps = np.column_stack([each.cells[:2000] for each in (*found.values(), column)])
         if (np.lexsort(stamps.T[::-1]) != np.arange(len(stamps))).any():
             break
         found[part] = column
@@ -61,9 +63,9 @@ def _unnamed(columns: list[Column]) -> dict[str, Column]:
 
 def calendar_columns(table: Table) -> dict[str, Column]:
     """The columns that together tell the time, by their parts, of which "date" may be one."""
-    length = len(table.columns[0].values)
-    columns = [column for column in table.columns if len(column.values) == length]
-    numeric = [column for column in columns if column.values.dtype.kind in "fiu"]
+    length = table.columns[0].length
+    columns = [column for column in table.columns if column.length == length]
+    numeric = [column for column in columns if column.kind in "fiu"]
     if not any(column.name for column in columns):
         found = _unnamed(numeric) if numeric == columns else {}
         return found if len(found) > 1 else {}
@@ -84,7 +86,7 @@ def calendar_columns(table: Table) -> dict[str, Column]:
             if word in names.split() and column not in found.values():
                 pairs = {"hhmm": 1, "hhmmss": 2}.get(part, 0)
                 if _is_within(column, low, high, is_whole=is_whole) and _is_clock(
-                    column.values, pairs
+                    column.cells[:LOOKED_AT], pairs
                 ):
                     found[part] = column
                     break

@@ -40,6 +40,18 @@ def is_time_named(column: Column) -> bool:
     return bool(TIME_WORDS & set(column.words)) or column.words[:1] == ["t"]
 
 
+def has_stated_unit(column: Column) -> bool:
+    """Whether its unit of time stands apart from its name, which alone could be that of a date."""
+    is_apart = column.unit or re.search(r"[(\[]", column.name) or LINKS & set(column.words)
+    return bool(is_apart and unit_of(column))
+
+
+def is_stated_clock(column: Column) -> bool:
+    """Whether the file says that it holds times, so that this is no guess from its values."""
+    is_unit_named = bool(unit_of(column)) and any(len(word) > 1 for word in column.words)
+    return column.is_text or is_time_named(column) or has_stated_unit(column) or is_unit_named
+
+
 def _is_only_time_named(column: Column) -> bool:
     """Whether its name leaves no doubt, so that its rows may be in any order."""
     words = set(column.words) - {"t"} if column.name.startswith("t") else set(column.words)
@@ -48,24 +60,26 @@ def _is_only_time_named(column: Column) -> bool:
 
 
 def _steps(column: Column) -> Array:
-    values = np.asarray(column.values[:LOOKED_AT], float)
+    values = np.asarray(column.cells[:LOOKED_AT], float)
     with np.errstate(over="ignore"):
         return np.nan_to_num(np.diff(values[np.isfinite(values)]), posinf=0, neginf=0)
 
 
 def is_index(column: Column) -> bool:
     steps = _steps(column)
-    return len(steps) > 0 and np.mean(steps == 1) > 0.5 and float(column.values[0]).is_integer()
+    return len(steps) > 0 and np.mean(steps == 1) > 0.5 and float(column.cells[:1][0]).is_integer()
 
 
 def _rank(column: Column, is_first: bool, is_leading: bool, is_last: bool) -> int | None:
     """Lower is more telling. A leading column has none but times before it."""
-    steps, words = _steps(column), column.words
-    if not len(steps):
+    words = column.words
+    has_unit = unit_of(column) and (
+        is_first or len(words) == 1 or column.unit in TIME_UNITS or "since" in words
+    )
+    if not (is_leading or has_unit or is_time_named(column)) or not len(steps := _steps(column)):
         return None
     ascends = np.mean(steps >= 0) > ORDERED and steps.any()
     is_ordered = ascends or np.mean(steps < 0) > ORDERED
-    has_unit = unit_of(column) and (is_first or len(words) == 1)
     if (is_time_named(column) or has_unit) and is_ordered:
         return 1
     if not is_leading:
@@ -93,7 +107,7 @@ def time_columns(table: Table) -> list[Column]:
             rank = 0
         elif column in parts:
             rank = 1
-        elif column.values.dtype.kind != "c" and len(table.columns) > 1:
+        elif column.kind != "c" and len(table.columns) > 1:
             is_last = position == len(table.columns) - 1
             rank = _rank(column, position == 0, position == len(ranked), is_last)
         if rank is not None:

@@ -1,5 +1,7 @@
 """The ways to read the times of a table's rows, from one column or from several together."""
 
+import re
+
 import numpy as np
 
 from ..._checks import Array
@@ -8,8 +10,9 @@ from ..._units import TIME_UNITS
 from ..table import Column, Table
 from . import calendar, dates
 from .calendar import DAY
-from .clocks import is_time_named, unit_of
+from .clocks import has_stated_unit, is_time_named, unit_of
 from .dates import Stamps
+from .strays import usual_range
 
 # Unix times from 1990 to 2100. They may also be in thousandths, millionths or billionths of this.
 UNIX_RANGE = 6.3e8, 4.1e9
@@ -17,20 +20,33 @@ UNIX_RANGE = 6.3e8, 4.1e9
 JULIAN_RANGE, SERIAL_RANGE = (2.4e6, 2.5e6), (1e4, 7.3e4)
 # A clock repeats if fewer than this share of its steps move it.
 MOVING = 0.9
+FIRST_GREGORIAN_YEAR = 1583
+
+
+def _epoch_in(header: str) -> float | None:
+    """The Unix time of the date in "hours since 1800-01-01". Months and years have no fixed length."""
+    found = re.search(r"(?i)(?<!month|.year)s since (\d{4})-(\d\d?)-(\d\d?)(.*)", header)
+    if not found or int(found[1]) < FIRST_GREGORIAN_YEAR:
+        return None
+    year, month, day = (np.array(int(part)) for part in found.groups()[:3])
+    clock = dates.seconds_of_day([found[4].rstrip(" )]")])[0]
+    return float(calendar.unix_days(year, month, day) * DAY + clock)
 
 
 def _from_numbers(table: Table, column: Column, values: Array) -> list[Stamps]:
     unit, is_named = unit_of(column), is_time_named(column)
     is_date = bool({"date", "datum", "month", "yyyymm", "yymmdd", "period"} & set(column.words))
-    low, high = float(values.min()), float(values.max())
-    may_be_compact = unit is None or unit[1] != "Hz"
+    low, high = usual_range(values)
+    if unit and (epoch := _epoch_in(f"{column.name} {column.unit}")) is not None:
+        return [Stamps(values.astype(float), *unit, epoch)]
+    may_be_compact = unit is None or not (unit[1] == "Hz" or has_stated_unit(column))
     if (
         may_be_compact
         and (seconds := calendar.from_compact(values.astype(float), is_date)) is not None
     ):
         return [Stamps(seconds - seconds[0], epoch=float(seconds[0]), is_local=True)]
     # Integers keep their digits when their first is taken off before they become floats.
-    shift = values.min() if values.dtype.kind != "f" and high > 2**52 else 0
+    shift = int(low) if values.dtype.kind == "i" and high > 2**52 else 0
     numbers = (values - shift).astype(float)
     for per_second in (1.0, 1e3, 1e6, 1e9):
         is_unix = UNIX_RANGE[0] < low / per_second <= high / per_second < UNIX_RANGE[1]
@@ -81,7 +97,7 @@ def _joined(table: Table, clocks: list[Column], rows: Array) -> list[Stamps]:
     """The day from some columns, and the time of day from others. Empty if there are none such."""
     columns = {k: c for k, c in calendar.calendar_columns(table).items() if c in clocks}
     parts = {k: c.values[rows].astype(float) for k, c in columns.items() if k != "date"}
-    texts = [column for column in clocks if column.values.dtype.kind in "OU"]
+    texts = [column for column in clocks if column.kind in "OU"]
     alone = [column for column in texts if dates.is_clock_alone(column.values[rows[0]])]
     has_hours = bool(alone or {"hour", "hhmm", "hhmmss"} & parts.keys())
     of_day = (
@@ -127,7 +143,8 @@ def _moves(stamps: Stamps) -> bool:
 
 def stamps_of(table: Table, clocks: list[Column]) -> tuple[list[Stamps], Array]:
     """The possible readings, and the rows that have a time."""
-    is_stamped = np.ones(len(clocks[0].values), bool)
+    table.require_room(clocks[0].length, 1, "give --rate, so that its times need not be read")
+    is_stamped = np.ones(clocks[0].length, bool)
     for column in (
         clocks[0],
         *(c for c in calendar.calendar_columns(table).values() if c in clocks),
@@ -147,4 +164,6 @@ def stamps_of(table: Table, clocks: list[Column]) -> tuple[list[Stamps], Array]:
             (finer,) = _from_numbers(table, other, other.values[rows])
             if finer.unit and (np.diff(finer.values) > 0).all():
                 return [finer], rows
+    if any({"utc", "gmt"} & set(clock.words) for clock in clocks):
+        found = [each._replace(is_local=False) for each in found]
     return found, rows

@@ -6,18 +6,21 @@ import numpy as np
 
 from ..._checks import Array
 from ..._errors import InputError
+from ..._units import TIME_UNITS, seconds_in
 from ..options import ReadOptions
 from ..table import Column, Table
 from .calendar import DAY
-from .clocks import TIME_WORDS, is_index
+from .clocks import TIME_WORDS, is_index, is_stated_clock
 from .dates import Stamps
 from .daylight import without_daylight_saving
 from .grid import Grid, grid_of, spread_over_stamps
+from .precedence import Claims, agree, disagreement
 from .stamps import stamps_of
+from .strays import usual_range
 
-# A stated rate gives a time column its unit if they agree to within this share, for some prefix.
-AGREEMENT = 0.01
 LATEST = 9e9  # seconds either side of 1970 that datetime64 holds in nanoseconds
+# A stated rate gives a time column its unit if they agree for one of these numbers to the second.
+PER_SECOND = (1.0, 1e3, 1e6, 1e9, 1 / 60, 1 / 3600, 1 / DAY)
 
 
 class Timeline(NamedTuple):
@@ -30,28 +33,13 @@ class Timeline(NamedTuple):
     notes: tuple[str, ...] = ()
     first: float = 0.0  # the time of the first, if they are even
 
-    def placed(self, values: Array) -> Array:
-        if self.rows is None or self.places is None:
-            return values if self.rows is None else values[self.rows]
-        placed = np.full(self.places[-1] + 1, np.nan, values.dtype)
-        placed[self.places] = values[self.rows]
-        return placed
+    @property
+    def hertz(self) -> float | None:
+        seconds = seconds_in(self.frequency_unit)
+        return self.rate / seconds if seconds else None
 
-    def span(self, options: ReadOptions, length: int) -> tuple[slice, float, float]:
-        """The samples that are asked for, the time of the first, and their mean rate."""
-        if self.times is None:
-            first, count = options.span(self.rate, length)
-            return slice(first, first + (count or 0)), first / self.rate, self.rate
-        since = self.times - self.times[0]
-        since = since / np.timedelta64(1, "s") if since.dtype.kind == "m" else since
-        end = options.start + (options.duration or np.inf)
-        if options.start > since[-1] or since[-1] + 1.5 / self.rate < end < np.inf:
-            raise options.beyond_the_end(since[-1])
-        first, last = np.searchsorted(since, [options.start, end]).tolist()
-        if last - first < 2 or since[first] == since[last - 1]:
-            raise InputError("that span holds fewer than two times; take a longer --duration")
-        rate = (last - first - 1) / (since[last - 1] - since[first])
-        return slice(first, last), float(since[first]), float(rate)
+    def noting(self, *notes: str) -> "Timeline":
+        return self._replace(notes=(*self.notes, *notes))
 
 
 class Reading(NamedTuple):
@@ -70,9 +58,12 @@ class Reading(NamedTuple):
 
 
 def _reading(stamps: Stamps, rows: Array) -> Reading:
-    stamps = without_daylight_saving(stamps)
-    way = -1 if stamps.values[-1] < stamps.values[0] else 1
-    values, rows = stamps.values[::way], rows[::way]
+    low, high = usual_range(values := stamps.values)
+    is_usual = (low <= values) & (values <= high)
+    values, rows = values[is_usual], rows[is_usual]
+    way = -1 if values[-1] < values[0] else 1
+    stamps = without_daylight_saving(stamps._replace(values=values[::way]))
+    values, rows = stamps.values, rows[::way]
     if not (is_sorted := bool((values[1:] >= values[:-1]).all())):
         order = values.argsort(kind="stable")
         values, rows = values[order], rows[order]
@@ -90,7 +81,9 @@ def _reading(stamps: Stamps, rows: Array) -> Reading:
 
 def _likeliest(readings: list[Reading], column: Column) -> Reading:
     """The way to read dates that has them in order, with the fewest missing, in the least time."""
-    best, *rivals = sorted(readings, key=lambda r: (not r.is_sorted, r.length, r.duration))
+    best, *rivals = sorted(
+        readings, key=lambda r: (not r.is_sorted, -len(r.rows), r.length, r.duration)
+    )
     for other in rivals:
         is_as_good = (other.is_sorted, other.length) == (best.is_sorted, best.length)
         if is_as_good and abs(other.duration / best.duration - 1) > 1e-6:
@@ -113,21 +106,41 @@ def _unit(stamps: Stamps, column: Column, step: float, stated: float | None) -> 
         return stamps.per_unit, stamps.unit
     if is_index(column) and not TIME_WORDS & set(column.words):
         return (stated, "Hz") if stated else (1.0, "cycles/sample")
-    for per_second in (1.0, 1e3, 1e6, 1e9):
-        if stated and abs(per_second / step / stated - 1) < AGREEMENT:
-            return per_second, "Hz"
-    return 1.0, "cycles/unit"
+    fitting = (each for each in PER_SECOND if stated and agree(each / step, stated))
+    return next(((each, "Hz") for each in fitting), (1.0, "cycles/unit"))
 
 
-def _from_clocks(table: Table, clocks: list[Column], stated: float | None) -> Timeline:
-    candidates, rows = stamps_of(table, clocks)
-    stamps, rows, grid, is_sorted = _likeliest(
-        [_reading(each, rows) for each in candidates], clocks[0]
-    )
+def _in_given_unit(stamps: Stamps, column: Column, word: str | None) -> Stamps:
+    if word is None:
+        return stamps
+    if column.is_text:
+        raise InputError(f"column {column.label!r} holds dates; leave out --time-unit")
+    values = column.values[np.isfinite(column.values)].astype(float)
+    return Stamps(values if len(values) == len(stamps.values) else stamps.values, *TIME_UNITS[word])
+
+
+def _strays_note(table: Table, stamped: Array, kept: Array) -> list[str]:
+    if len(kept) == len(stamped):
+        return []
+    first, *others = np.setdiff1d(stamped, kept).tolist()
+    rows = f"that row and {len(others)} more like it are" if others else "that row is"
+    return [f"the time at {table.place(first)} lies far from all the rest, so {rows} left out"]
+
+
+def _from_clocks(
+    table: Table, clocks: list[Column], stated: float | None, time_unit: str | None
+) -> Timeline:
+    candidates, stamped = stamps_of(table, clocks)
+    readings = [_reading(_in_given_unit(x, clocks[0], time_unit), stamped) for x in candidates]
+    stamps, rows, grid, is_sorted = _likeliest(readings, clocks[0])
     values, notes = stamps.values, [stamps.note] * bool(stamps.note)
+    notes += _strays_note(table, stamped, rows)
+    if len(stamped) < clocks[0].length:
+        notes.append(f"rows without a time are left out: {clocks[0].length - len(stamped)}")
     step = grid.step if grid else (values[-1] - values[0]) / (len(values) - 1)
     per_unit, unit = _unit(stamps, clocks[0], step, stated)
-    epoch = None if stamps.epoch is None else stamps.epoch + values[0] / per_unit
+    since_epoch = values[0] / per_unit * (seconds_in(unit) or 1.0)
+    epoch = None if stamps.epoch is None else stamps.epoch + since_epoch
     rate = float(f"{per_unit / step:.15g}")
     if grid:
         return Timeline(
@@ -141,30 +154,70 @@ def _from_clocks(table: Table, clocks: list[Column], stated: float | None) -> Ti
             "the times start over and repeat, so it may hold several series; all are fitted as one"
         )
     times = values / per_unit
-    if stamps.epoch and abs(stamps.epoch) + np.abs(times).max() < LATEST:
+    if stamps.epoch and unit == "Hz" and abs(stamps.epoch) + np.abs(times).max() < LATEST:
         times = np.datetime64(round(stamps.epoch * 1e6), "us") + np.rint(times * 1e9).astype(
             "m8[ns]"
         )
     return Timeline(rate, unit, rows, None, times, epoch, tuple(notes))
 
 
-def timeline_of(
-    table: Table, clocks: list[Column], stated: float | None, options: ReadOptions
-) -> Timeline:
-    """A rate that is given overrides the table's, and lets uneven times pass with a warning."""
-    timeline = Timeline(stated, "Hz") if stated else Timeline(1.0, "cycles/sample")
+def _stated(table: Table, claims: Claims, time_unit: str | None) -> Timeline:
+    """What the file says, in the order of `precedence`."""
+    clocks, rates, does_rate_lead, foreign = claims
+    if not rates:
+        if clocks:
+            return _from_clocks(table, clocks, None, time_unit)
+        notes = [
+            f"{name} belongs to other samples, and is not used; give --rate" for name in foreign
+        ]
+        return Timeline(1.0, "cycles/sample").noting(*notes[:1])
+    best, *others = rates
+    notes = [
+        disagreement(best.name, best.hertz, other.name, other.hertz)
+        for other in others
+        if not agree(other.hertz, best.hertz)
+    ]
+    by_rate = Timeline(best.hertz, "Hz", notes=tuple(notes[:1]))
+    if not clocks:
+        return by_rate
     try:
-        found = _from_clocks(table, clocks, stated) if clocks else timeline
-        if found.times is not None and options.rate is not None:
-            raise InputError(f"the times in column {clocks[0].label!r} are uneven")
-        timeline = found
-    except InputError as error:
-        if options.rate is None:
-            raise
-        timeline = timeline._replace(
-            notes=(f"{str(error).partition(';')[0]}; the rows are taken as even",)
+        by_clock = _from_clocks(table, clocks, best.hertz, time_unit)
+    except InputError:
+        if does_rate_lead:
+            return by_rate
+        raise
+    name, hertz = f"column {clocks[0].label!r}", by_clock.hertz
+    if time_unit or (hertz and agree(hertz, best.hertz)):
+        return by_clock
+    if not does_rate_lead:
+        if by_clock.times is not None:  # their mean rate need not be the one that was aimed at
+            return by_clock
+        if hertz:
+            return by_clock.noting(disagreement(name, hertz, best.name, best.hertz))
+        return by_clock.noting(
+            f"{name} is taken for the times, but in no unit do they have the rate of "
+            f"{best.hertz:.9g} Hz that {best.name} gives; settle it with --time-unit or --rate"
         )
+    if hertz and is_stated_clock(clocks[0]):
+        return by_rate.noting(disagreement(best.name, best.hertz, name, hertz))
+    return by_rate
+
+
+def timeline_of(table: Table, claims: Claims, options: ReadOptions) -> Timeline:
+    """A rate that is given overrides the table's, and lets uneven times pass with a warning."""
     if options.rate is None:
-        return timeline
+        if options.time_unit and not claims.clocks:
+            raise InputError(
+                "there is no column of times for --time-unit to name; give a --rate such as 1/day"
+            )
+        return _stated(table, claims, options.time_unit)
+    timeline = Timeline(1.0, "")
+    try:
+        found = _stated(table, claims, None)
+        if found.times is not None:
+            raise InputError(f"the times in column {claims.clocks[0].label!r} are uneven")
+        timeline = found._replace(notes=tuple(n for n in found.notes if "--rate" not in n))
+    except InputError as error:
+        timeline = timeline.noting(f"{str(error).partition(';')[0]}; the rows are taken as even")
     unit = options.rate_unit or "cycles/unit"
     return timeline._replace(rate=options.rate, frequency_unit=unit, epoch=None, first=0.0)
