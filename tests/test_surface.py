@@ -28,7 +28,7 @@ NAMES = {
     "toeplitz.eigenvalues": "column * start stop method",
     "toeplitz.Eigenpair": "value vector lower upper passes history",
     "toeplitz.ConvergenceError": "ArithmeticError",
-    "pisarenko.read": f"path * {READING} sigma_column",
+    "pisarenko.read": f"path * {READING} sigma_column time_unit",
     "pisarenko.autocovariance": "samples lags * unbiased",
     "pisarenko.decompose": "autocovariance rate",
     "pisarenko.analyze": "samples rate * tones band order method times sigma known",
@@ -59,13 +59,13 @@ NAMES = {
     "pisarenko.InputError": "ValueError",
     "pisarenko.ParameterError": "ValueError",
 }
-READING_FLAGS = READING.replace("_", "-")
+READING_FLAGS = f"{READING} time_unit".replace("_", "-")
 FLAGS = {
     "analyze": (
         "tones band known joint order method harmonics fundamental weighting "
         f"{READING_FLAGS} sigma-column format "
-        "plot show waveform pseudospectrum roots frequency-axis residual predict output resume jobs "
-        "scheduler"
+        "plot show waveform pseudospectrum roots frequency-axis residual predict output resume "
+        "jobs scheduler"
     ),
     "track": f"window hop tones band {READING_FLAGS} format plot show frequency-axis output jobs",
     "eig": (

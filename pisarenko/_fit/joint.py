@@ -177,7 +177,8 @@ class JointFit:
         for tone, change in zip(self.starts, changes.tolist(), strict=True):
             new = {name: getattr(tone, name) + by for name, by in zip(RATES, change, strict=True)}
             slowest, fastest = -LARGEST_EXPONENT / 2 / tone.span, math.pi / self.subband.grid.step
-            moved.append(tone._replace(**new | {"decay": min(max(new["decay"], slowest), fastest)}))
+            new["decay"] = min(max(new["decay"], slowest), fastest)
+            moved.append(tone._replace(**new))
         return replace(self, starts=tuple(moved))
 
     def refitted(self, tones: Sequence[Tone], steps: int = STEPS) -> "JointFit":

@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 import os
 import shutil
 import signal
@@ -193,3 +194,37 @@ def test_a_callers_loky_pool_is_left_alone(clock):
     assert list(map_on_cores(clock.append, [1.0, 0, 0], 2)) == [None] * 3
     assert loky.get_reusable_executor(2) is pool and pool.submit(abs, -1).result() == 1
     pool.shutdown()
+
+
+def test_whatever_one_file_raises_the_rest_go_on(archive, command, monkeypatch):
+    from pisarenko._read import opening
+
+    def failing(source, options, read=opening.read_by_kind):
+        return len(None) if source.name.stem == "01" else read(source, options)
+
+    monkeypatch.delenv("PISARENKO_TRACEBACK")
+    monkeypatch.setattr(opening, "read_by_kind", failing)
+    run = command("analyze", *sorted(archive.iterdir())[:3], "--jobs", 1, "--format", "json")
+    results = [json.loads(line) for line in run.out.splitlines()]
+    assert [round(frequencies_in(each)[0]) for each in results if "tones" in each] == [500, 502]
+    assert (run.status, "Traceback" in run.err) == (1, False)
+    assert "01.wav: this is a fault in pisarenko (TypeError" in run.err
+
+
+def counts_from_both(folder):
+    frames = pisarenko.track(cosine(0.1, 2**18), 1, window=1024, hop=1024, jobs=2)
+    files = pisarenko.analyze_files(sorted(folder.iterdir())[:2], jobs=2)
+    return len(list(frames)), [each.error for each in files]
+
+
+def test_inside_a_pool_of_the_users_own(archive):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(counts_from_both, [archive]) == (256, [None, None])
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_escape_codes_in_names_reach_no_terminal(tmp_path, command, form):
+    rows = "\n".join(map(str, cosine(0.1, 200)))
+    (path := tmp_path / "a\x1b[2J.csv").write_text(f"x\x1b[31m\x9b\n{rows}", "utf-8")
+    run = command("analyze", path, "--format", form)
+    assert (run.status, {"\x1b", "\x9b"} & set(run.out + run.err)) == (0, set())

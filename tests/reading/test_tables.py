@@ -164,10 +164,10 @@ def test_single_columns(parse):
 
 def test_odd_cells(parse):
     close(parse("x\n1\n#DIV/0!\n−３．５\n4\n").samples, [1, np.nan, -3.5, 4])
+    assert parse(table("time,x", [f"{i} ms" for i in range(40)])).rate == 1000
     with pytest.warns(UserWarning, match="column 1 is not read"):
-        assert (
-            parse(table("time,x", [f"{i} s" for i in range(40)])).frequency_unit == "cycles/sample"
-        )
+        named = parse(table("time,x", [f"{i} ticks" for i in range(40)]))
+    assert named.frequency_unit == "cycles/sample"
 
 
 def test_choosing_columns(parse):

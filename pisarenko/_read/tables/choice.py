@@ -37,7 +37,7 @@ def _finite(column: Column) -> Array:
 
 
 def is_error(column: Column) -> bool:
-    """Whether it holds the error bars of another. Those are never negative, as a servo's error is."""
+    """Whether it holds error bars. Those are never negative, as a servo's error may be."""
     words = words_in(column.name)
     is_named = any(word in ERROR_WORDS or word.endswith("err") for word in words)
     is_named |= len(words) > 1 and words[0] == "e"

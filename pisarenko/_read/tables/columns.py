@@ -115,7 +115,7 @@ def _stream(
     """One of so many that are read of the table."""
     span = span_of(timeline, group[0].length, options)
     table.require_room(
-        max(span.count, len(span.extent)), streams * len(group), "read a part with --duration"
+        max(span.length, len(span.extent)), streams * len(group), "read a part with --duration"
     )
     rows = slice(max(span.extent.start - CONTEXT, 0), span.extent.stop + CONTEXT)
     parts = [numbers_in(table, column, rows) for column in group]

@@ -138,6 +138,8 @@ def sniff(sample: list[str], header: str, decimal: str | None) -> Dialect:
     ]
     scores = [dialect.score(sample) for dialect in dialects]
     top = max(score for score, _ in scores)
+    if not top and all(DATE["."].fullmatch(line.strip(' \t,;|"')) for line in sample):
+        raise InputError("it holds dates, but the column of samples is empty; export it again")
     if top < 0.4:
         raise InputError(
             "it is text, but not a table of numbers; see the input formats in the docs, "

@@ -27,6 +27,10 @@ def _changes_by_zone(seconds: Array) -> Iterator[Changes]:
     def moment(row: int) -> datetime.datetime:
         return EPOCH + datetime.timedelta(seconds=float(seconds[row]))
 
+    def first_changed(zone: zoneinfo.ZoneInfo, rows: range) -> int:
+        before = zone.utcoffset(moment(rows[0]))
+        return rows[bisect_left(rows, True, key=lambda row: zone.utcoffset(moment(row)) != before)]
+
     marks = np.searchsorted(seconds, np.arange(seconds[0], seconds[-1], SHORTEST_SEASON))
     probes = np.unique([*marks, len(seconds) - 1]).tolist()
     moments, seen = list(map(moment, probes)), set()
@@ -38,11 +42,8 @@ def _changes_by_zone(seconds: Array) -> Iterator[Changes]:
         changes = []
         for (first, before), (last, after) in pairwise(zip(probes, offsets, strict=True)):
             if before is not None and after is not None and before != after:
-                rows = range(first, last + 1)
-                at = bisect_left(
-                    rows, True, key=lambda i, z=zone, b=before: z.utcoffset(moment(i)) != b
-                )  # type: ignore[misc]
-                changes.append((rows[at] - 1, (after - before).total_seconds()))
+                row = first_changed(zone, range(first, last + 1))
+                changes.append((row - 1, (after - before).total_seconds()))
         yield changes
 
 
@@ -79,8 +80,8 @@ def without_daylight_saving(stamps: Stamps) -> Stamps:
     # Times that go back make no sense as they stand. One more gap among others does.
     if all(change > 0 for _, change in shown) and hour_long > len(shown):
         note = (
-            f"an hour is absent on {days}, as daylight saving begins in some zone, and is taken for "
-            "a gap like the others; if the times are local, write them in UTC"
+            f"an hour is absent on {days}, as daylight saving begins in some zone, and is taken "
+            "for a gap like the others; if the times are local, write them in UTC"
         )
         return stamps._replace(note=note)
     values = stamps.values.copy()

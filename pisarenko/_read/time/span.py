@@ -13,7 +13,7 @@ from .timeline import Timeline
 class Span(NamedTuple):
     start: float  # the time of its first sample, from the table's first
     rate: float
-    count: int  # of its samples, with those that are missing
+    length: int  # of its samples, with those that are missing
     extent: range  # of the table's rows, which holds all its own
     rows: Array | None = None  # its own, in order of time, unless they are all of those
     places: Array | None = None  # of those rows among its samples, unless none is missing
@@ -25,7 +25,7 @@ class Span(NamedTuple):
             return values[self.extent.start - first_row : self.extent.stop - first_row]
         if self.places is None:
             return values[self.rows - first_row]
-        placed = np.full(self.count, np.nan, values.dtype)
+        placed = np.full(self.length, np.nan, values.dtype)
         placed[self.places] = values[self.rows - first_row]
         return placed
 

@@ -24,7 +24,7 @@ FIRST_GREGORIAN_YEAR = 1583
 
 
 def _epoch_in(header: str) -> float | None:
-    """The Unix time of the date in "hours since 1800-01-01". Months and years have no fixed length."""
+    """The Unix time of the date in "hours since 1800-01-01". Months and years vary in length."""
     found = re.search(r"(?i)(?<!month|.year)s since (\d{4})-(\d\d?)-(\d\d?)(.*)", header)
     if not found or int(found[1]) < FIRST_GREGORIAN_YEAR:
         return None

@@ -110,13 +110,13 @@ def _unit(stamps: Stamps, column: Column, step: float, stated: float | None) -> 
     return next(((each, "Hz") for each in fitting), (1.0, "cycles/unit"))
 
 
-def _in_given_unit(stamps: Stamps, column: Column, word: str | None) -> Stamps:
-    if word is None:
+def _in_given_unit(stamps: Stamps, column: Column, rows: Array, word: str | None) -> Stamps:
+    """Stamps that have that unit already keep their dates."""
+    if word is None or (stamps.per_unit, stamps.unit) == TIME_UNITS[word]:
         return stamps
     if column.is_text:
         raise InputError(f"column {column.label!r} holds dates; leave out --time-unit")
-    values = column.values[np.isfinite(column.values)].astype(float)
-    return Stamps(values if len(values) == len(stamps.values) else stamps.values, *TIME_UNITS[word])
+    return Stamps(column.values[rows].astype(float), *TIME_UNITS[word])
 
 
 def _strays_note(table: Table, stamped: Array, kept: Array) -> list[str]:
@@ -131,7 +131,8 @@ def _from_clocks(
     table: Table, clocks: list[Column], stated: float | None, time_unit: str | None
 ) -> Timeline:
     candidates, stamped = stamps_of(table, clocks)
-    readings = [_reading(_in_given_unit(x, clocks[0], time_unit), stamped) for x in candidates]
+    candidates = [_in_given_unit(each, clocks[0], stamped, time_unit) for each in candidates]
+    readings = [_reading(each, stamped) for each in candidates]
     stamps, rows, grid, is_sorted = _likeliest(readings, clocks[0])
     values, notes = stamps.values, [stamps.note] * bool(stamps.note)
     notes += _strays_note(table, stamped, rows)

@@ -53,7 +53,7 @@ def _modes(blank: JointFit, region: Region) -> Iterator[list[Tone]]:
     columns = np.hstack([directions_in(sound.values, beams)[0] for sound in sounds])
     directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     energies = sizes[: 2 * beams] ** 2
-    rank = np.count_nonzero(energies > AUDIBLE * np.median(energies) + ROUNDING * energies[0])
+    rank = int(np.sum(energies > AUDIBLE * np.median(energies) + ROUNDING * energies[0]))
     line = steady_tone(region.middle, length).gated(*gate)
     for modes in range(max(rank - 1, 2), min(rank + 1, MOST_BRIEF) + 1):
         starts = [

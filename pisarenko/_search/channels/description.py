@@ -126,7 +126,7 @@ class JointDescription:
 
     def _covariances_from_rates(self) -> dict[int, Array]:
         """By the id of each tone."""
-        found = {}
+        found: dict[int, Array] = {}
         for tones in filter(None, self._batches()):
             fit = self._fitted(tones, steps=0)
             levels = np.array([floor_along(fit, index).level for index in range(len(tones))])
