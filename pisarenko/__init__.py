@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from ._report.spectrum_plot import plot_spectrum
     from ._report.track_plot import plot_tracks
     from ._report.waveform_plot import plot_waveform
+    from ._results.analysis import Analysis
+    from ._results.frames import Frame, Tracks
     from ._results.harmonics import Harmonics
-    from ._results.tones import Analysis, Frame
 
 __version__ = "1.1.0"
 
@@ -31,6 +32,7 @@ __all__ = [
     "InputError",
     "ParameterError",
     "Recording",
+    "Tracks",
     "analyze",
     "analyze_channels",
     "analyze_files",
@@ -61,8 +63,9 @@ _HOMES = {
     "_report.spectrum_plot": "plot_spectrum",
     "_report.track_plot": "plot_tracks",
     "_report.waveform_plot": "plot_waveform",
+    "_results.analysis": "Analysis",
+    "_results.frames": "Frame Tracks",
     "_results.harmonics": "Harmonics",
-    "_results.tones": "Analysis Frame",
 }
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from .._results.numbers import A4
 from . import options
 
 
@@ -56,6 +57,13 @@ from . import options
     type=click.Choice(["A"], case_sensitive=False),
     metavar="A",
     help="Measure the harmonics with THD+N, SINAD and SNR A-weighted.",
+)
+@click.option(
+    "--a4",
+    type=options.FREQUENCY,
+    default=A4,
+    metavar="F",
+    help="Name the notes of audio with A4 at this pitch. The default is 440 Hz.",
 )
 @options.reading(all_channels=True)
 @click.option(

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .._checks import positive
 from .._errors import InputError, ParameterError
 from .._measure.batch import FileResult, Request, analyses_of, files_in, request_from, run_request
 from .._measure.parallel import job_count
@@ -30,6 +31,7 @@ class Delivery:
     """The options that say where the work is done and where its results go."""
 
     form: str | None
+    a4: float
     plot: str | None
     show: bool
     waveform: bool
@@ -73,6 +75,7 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
     if to.resume and not to.is_journalled:
         raise ParameterError("--resume carries on with an --output that is a file; give that too")
     job_count(to.jobs)
+    positive("--a4", to.a4)
     sources = files_in(names, raw=bool(request.reading.sample_type))
     # It may lie in a folder that is analysed.
     if to.output and to.is_journalled and _is_earlier_output(to.output):
@@ -151,21 +154,21 @@ def _results(
         yield result
 
 
-def _rendered(found: list[Fields], form: str, request: Request, *, is_batch: bool) -> list[str]:
+def _rendered(found: list[Fields], to: Delivery, request: Request, *, is_batch: bool) -> list[str]:
     """A text for each channel, or one table for channels that share their tones."""
-    if form == "json":
+    if to.form == "json":
         return list(map(machine.json_line, found))
-    if form == "csv":
+    if to.form == "csv":
         return [machine.analysis_csv(fields, keep_empty=is_batch) for fields in found]
     width = shutil.get_terminal_size().columns
-    style: dict[str, Any] = {"in_full": request.tones is not None, "width": width}
+    style: dict[str, Any] = {"in_full": request.tones is not None, "width": width, "a4": to.a4}
     if request.joint and len(found) > 1:
         return [joint_text(found, **style)]
     return [analysis_text(fields, **style) for fields in found]
 
 
 def _texts(
-    results: Iterator[FileResult], form: str, request: Request, count: int, failed: list[str]
+    results: Iterator[FileResult], to: Delivery, request: Request, count: int, failed: list[str]
 ) -> Generator[str, None, None]:
     is_first = True
     with noting_compilation(), progress("analysing", count if count > 1 else None) as advance:
@@ -176,10 +179,10 @@ def _texts(
                 failed.append(source)
             for warning in dict.fromkeys(each for fields in found for each in fields["warnings"]):
                 tell(f"warning: {name}: {warning}")
-            if form == "csv" and found and is_first:
+            if to.form == "csv" and found and is_first:
                 yield machine.csv_lines([machine.analysis_columns("harmonics" in found[0])])
-            for text in _rendered(found, form, request, is_batch=count > 1):
-                yield "\n" * (form == "table" and not is_first) + text
+            for text in _rendered(found, to, request, is_batch=count > 1):
+                yield "\n" * (to.form == "table" and not is_first) + text
                 is_first = False
             advance(index)
 
@@ -198,10 +201,7 @@ def run(names: list[str], given: dict[str, Any]) -> bool:
     given["column"] = _column_or_columns(given["column"], is_joint=given["joint"])
     request = request_from(given)
     sources = _checked_sources(names, request, to)
-    form, to = (
-        form_for(to.form, to.output),
-        dataclasses.replace(to, show=can_show(to.show, to.plot)),
-    )
+    to = dataclasses.replace(to, form=form_for(to.form, to.output), show=can_show(to.show, to.plot))
     options = {name: value for name, value in given.items() if value and value != "refined"}
     if given["missing"] is not None:  # it may be 0, or NaN, which equals nothing
         options["missing"] = str(given["missing"])
@@ -211,7 +211,7 @@ def run(names: list[str], given: dict[str, Any]) -> bool:
     failed: list[str] = []
     with contextlib.ExitStack() as stack:
         texts = _texts(
-            _results(sources, request, to, journal, stack), form, request, len(sources), failed
+            _results(sources, request, to, journal, stack), to, request, len(sources), failed
         )
         stack.callback(texts.close)
         if journal is None:

@@ -10,9 +10,9 @@ from .._checks import Array
 from .._measure.analysis import analyze
 from .._report.figures import FLOOR, SIGNAL, TONE, Scale, set_title
 from .._report.spectrum_plot import draw_spectrum
+from .._results.analysis import Analysis
 from .._results.numbers import rounded, with_error
 from .._results.tables import table
-from .._results.tones import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

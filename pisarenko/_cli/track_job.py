@@ -12,7 +12,8 @@ import numpy as np
 
 from .._checks import Array, band_in_cycles, checked_samples, positive
 from .._errors import InputError, ParameterError
-from .._measure.batch import band_for, baseband, request_from
+from .._measure.batch import baseband, request_from
+from .._measure.inputs import band_for
 from .._measure.parallel import job_count
 from .._measure.tracking import Windows, cut, follow, windows_for
 from .._read.opening import STDIN, files_of, open_streams
@@ -21,6 +22,7 @@ from .._report import figures, files, machine, text, track_plot
 from .._report.frequency_axis import AxisKind, require_kind
 from .._report.spectra import Spectrogram
 from .._results.fields import frame_fields, origin_fields
+from .._results.provenance import provenance_of
 from .._units import span_in
 from .compiling import noting_compilation
 from .delivery import can_show, deliver_plot, form_for, writer
@@ -83,7 +85,7 @@ def run(
         )
     require_kind(frequency_axis, stream.is_complex)
     band = band_for(request.band, origin.frequency_unit)
-    band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
+    band_in_cycles(band, rate, stream.is_complex, origin.center_frequency, origin.frequency_unit)
     windows = windows_for(rate, stream.length or None, window, hop, origin.frequency_unit)
 
     batches = _batches(stream, windows, spectrogram if is_drawn else None)
@@ -101,7 +103,9 @@ def run(
     stack.enter_context(noting_compilation())
     advance = stack.enter_context(progress("tracking", stream.length))
     band = baseband(band, origin.center_frequency)
-    frames = follow(batches, rate, windows, tones, band, jobs, stream.may_pause)
+    frames = follow(
+        batches, rate, windows, tones, band, jobs, provenance_of(origin), stream.may_pause
+    )
     points = array.array("d")
     is_live, head_start = file == STDIN or not stream.length, math.inf
     writing = stack.enter_context(contextlib.ExitStack())
@@ -116,7 +120,7 @@ def run(
         header = ""
         advance(frame.time * rate)
         if is_drawn:
-            points.extend(track_plot.track_points(frame).flat)
+            points.extend(frame._points().flat)
     writing.close()
     for warning in origin.warnings:
         tell(f"warning: {file}: {warning}")

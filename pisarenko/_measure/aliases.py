@@ -2,7 +2,7 @@
 
 from .._model.thresholds import MISFIT
 from .._model.tone import apart
-from .._results.tones import Alias
+from .._results.found import Alias
 from .._search.findings import Findings
 from .._search.moves.alias import MOST_ALIASES, alias_distances, at_aliases
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_ORDER, MAX_TONES, Array, Band, positive, whole
+from .._checks import MAX_ORDER, MAX_TONES, Array, Band, band_in_cycles, whole
 from .._errors import InputError, ParameterError
 from .._lines.decomposition import Decomposition
 from .._lines.lines import Lines, default_order, in_band, lines_in
@@ -16,17 +16,22 @@ from .._model.thresholds import DEPTH
 from .._model.tone import Model, Partial
 from .._model.waves import joined
 from .._read.recording import Recording
+from .._results.analysis import Analysis
+from .._results.arrays import arrays_of, columns_of
+from .._results.fields import rate_for_units
+from .._results.found import Found
 from .._results.numbers import counted
-from .._results.tones import Analysis, Found, arrays_of, columns_of
 from .._search.filling import filled_up
 from .._search.findings import Findings
 from .._search.search import HIGHEST_ROOT_ORDER, search
 from .._units import seconds_in
 from .aliases import aliases_in
 from .classic import classic
+from .glitches import clicks_in, glitches_in
 from .higher_band import higher_band
 from .humps import NOTABLE_SHARE, humps_in
-from .known import checked_known, unresolved_in, with_known
+from .inputs import Samples, band_for, checked_rate, known_for, opened, provenance_in
+from .known import unresolved_in, with_known
 from .partials import is_known, listed
 from .passing import has_passing_tones
 from .sampling import Sampling, sampling_of
@@ -76,7 +81,7 @@ def _found(record: Record, findings: Findings, residual: Array, partials: list[P
         and not findings.band
         and has_passing_tones(record, residual, share, is_exact=is_exact)
     )
-    return Found(Model(tones, trend), partials, findings.band, variance, humps, is_passing)
+    return Found(Model(tones, trend), partials, findings.band, variance, is_passing, humps)
 
 
 def found_in(record: Record, band: Band | None) -> Found:
@@ -85,10 +90,17 @@ def found_in(record: Record, band: Band | None) -> Found:
 
 
 def found_of(
-    sampling: Sampling, findings: Findings, residual: Array, partials: list[Partial]
+    sampling: Sampling, findings: Findings, residual: Array, partials: list[Partial], clicks: Array
 ) -> Found:
-    found = _found(sampling.record, findings, residual, partials)
-    return found._replace(doubts=unresolved_in(sampling.record))
+    record = sampling.record
+    found = _found(record, findings, residual, partials)
+    doubts = [
+        *found.doubts,
+        *unresolved_in(record),
+        *glitches_in(partials, record, residual, found.variance, clicks),
+        *clicks_in(record, clicks),
+    ]
+    return found._replace(doubts=doubts)
 
 
 def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings, list[Partial]]:
@@ -121,21 +133,15 @@ def _in_units(lines: Lines, scale: float, rate: float) -> Lines:
     return Lines(dataclasses.replace(pair, value=value, lower=lower, upper=upper), scaled, axis)
 
 
-def _warnings(partials: list[Partial], clicks: int, tones: int | None) -> list[str]:
-    warnings = []
-    if clicks:
-        warnings.append(
-            f"{counted(clicks, 'sample')} far outside the noise (clicks) "
-            f"{'was' if clicks == 1 else 'were'} left out of the fit, and kept in the residual"
-        )
-    if tones is not None and (real := sum(t.significant or is_known(t) for t in partials)) < tones:
-        filled = "; the other candidates are marked" if len(partials) > real else ""
-        warnings.append(f"{real} of the {tones} tones asked for can be told from noise{filled}")
-    return warnings
+def _too_few(partials: list[Partial], tones: int | None) -> list[str]:
+    if tones is None or (real := sum(t.significant or is_known(t) for t in partials)) >= tones:
+        return []
+    filled = "; the other candidates are marked" if len(partials) > real else ""
+    return [f"{real} of the {tones} tones asked for can be told from noise{filled}"]
 
 
 def sampling_for(
-    samples: ArrayLike | Recording,
+    samples: Any,
     rate: float,
     times: ArrayLike | None,
     sigma: ArrayLike | None,
@@ -144,11 +150,16 @@ def sampling_for(
     """A recording brings its own rate, and its times and errors unless the caller gives others."""
     if rate != 1 and (times is not None or isinstance(samples, Recording)):
         raise ParameterError("the times or the recording already give the rate; leave out `rate`")
+    origin = provenance_in(samples, times)
     if not isinstance(samples, Recording):
-        return sampling_of(samples, rate, times, sigma, band)
+        return sampling_of(samples, rate, times, sigma, band)._replace(origin=origin)
     times = samples.times if times is None else times
     sigma = samples.sigma if sigma is None else sigma
+    if times is None:  # for a refusal in the recording's own unit
+        is_complex = samples.samples.dtype.kind == "c"
+        band_in_cycles(band, samples.rate, is_complex, unit=samples.frequency_unit)
     sampling = sampling_of(samples.samples, samples.rate, times, sigma, band)
+    sampling = sampling._replace(origin=origin)
     if times is None and (date := samples._first_date) is not None:
         return sampling._replace(clock=Clock(date, 1 / (seconds_in(samples.frequency_unit) or 1)))
     return sampling
@@ -172,7 +183,6 @@ def analysis_of(
     partials: list[Partial],
     lines: Lines,
     known: Array,
-    clicks: int,
     tones: int | None,
 ) -> Analysis:
     """The result that lists those partials. The known frequencies keep all their digits in it."""
@@ -182,6 +192,9 @@ def analysis_of(
     arrays["frequencies"][np.array(list(map(is_known, partials)), bool)] = known
     lines = _in_units(lines, record.scale, rate)
     low, high = sampling.band or (-0.5 if record.is_complex else 0.0, 0.5)
+    band = float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")
+    pace = rate_for_units(sampling.rate, band, sampling.is_uneven)
+    units = sampling.origin.units(pace, record.count / sampling.rate, rate)
     return Analysis(
         **arrays,
         noise_variance=found.variance * record.scale * record.scale,
@@ -190,8 +203,8 @@ def analysis_of(
         sample_count=record.count,
         missing=record.count - record.present,
         uneven=sampling.is_uneven,
-        band=(float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")),
-        warnings=(*found.warnings(rate), *_warnings(partials, clicks, tones)),
+        band=band,
+        warnings=(*found.warnings(units), *_too_few(partials, tones)),
         eigenpair=lines.eigenpair,
         lines=lines.decomposition,
         _record=record,
@@ -200,13 +213,14 @@ def analysis_of(
         _found=found,
         _lines_axis=lines.axis,
         _partials=partials,
-        _trend=found.model.trend,
+        _model=Model(tuple(tone for each in partials for tone in each.members), found.model.trend),
+        _origin=sampling.origin,
         _clock=sampling.clock,
     )
 
 
 def analyze(
-    samples: ArrayLike | Recording,
+    samples: Samples,
     rate: float = 1.0,
     *,
     tones: int | None = None,
@@ -225,13 +239,16 @@ def analyze(
     only if it explains more than noise would.
 
     Args:
-        samples: One channel, in which NaN marks a missing sample, or what `read` returned. The
-            rows that are absent from a pandas Series with a time index count as missing.
+        samples: One channel, in which NaN marks a missing sample. It may be an array, a pandas
+            Series or a DataFrame of one column, what `read` returned, or the path of a file. The
+            rows that are absent from a Series with a time index count as missing.
         rate: The number of samples per unit of time. Frequencies are in cycles per that unit.
-        tones: How many tones to return, the strongest first. Where fewer are significant, the
-            best other candidates fill up and are marked. By default, all that are significant.
+        tones: How many of the strongest tones to keep. Where fewer are significant, the best other
+            candidates fill up and are marked. By default, all that are significant are kept. The
+            result always lists them by ascending frequency.
         band: The lowest and the highest frequency to search. For uneven times it may go past half
-            the mean rate; the result says which band was searched.
+            the mean rate; the result says which band was searched. For a file, an edge may be
+            text with a unit, such as "1.5/day", and so may a known frequency.
         order: That of the autocovariance matrix behind `lines`, and the highest that the search
             uses. The default suits the number of samples.
         method: "classic" is the textbook's method, at order 2·tones + 1 and not refined.
@@ -254,9 +271,10 @@ def analyze(
     >>> ring.shapes.tolist(), ring.decays.round(6).tolist()
     (['decaying'], [0.8])
     """
-    rate = positive("rate", rate)
     require_method(method)
-    frequencies = checked_known(known)
+    samples, rate = opened(samples, checked_rate(rate, "analyze"))
+    unit = provenance_in(samples, times).frequency_unit
+    band, frequencies = band_for(band, unit), known_for(known, unit)
     if method == "classic" and len(frequencies):
         raise ParameterError("the classic method cannot fix a frequency; use the default method")
     sampling = sampling_for(samples, rate, times, sigma, band)
@@ -270,7 +288,8 @@ def analyze(
         if band is not None or not (wider := higher_band(sampling, residual)):
             break
         sampling = sampling_for(samples, rate, times, sigma, wider)
-    found = found_of(sampling, findings, residual, listed(findings))
+    clicks = np.setdiff1d(findings.record.absent, record.absent, assume_unique=True)
+    found = found_of(sampling, findings, residual, listed(findings), clicks)
     if sampling.is_uneven:
         found = found._replace(doubts=[*aliases_in(findings), *found.doubts])
     partials = found.partials
@@ -282,7 +301,7 @@ def analyze(
     if method == "classic":
         trend, lines, partials = classic(record, found, partials, tones, order)
         changes["noise_variance"] = lines.decomposition.noise_variance * record.scale * record.scale
-    clicks = record.present - findings.record.present
-    analysis = analysis_of(sampling, found, partials, lines, frequencies, clicks, tones)
+    analysis = analysis_of(sampling, found, partials, lines, frequencies, tones)
     offset = record.mean_of(trend) * record.scale
-    return dataclasses.replace(analysis, offset=offset, _trend=trend, **changes)
+    model = analysis._model._replace(trend=trend)
+    return dataclasses.replace(analysis, offset=offset, _model=model, **changes)

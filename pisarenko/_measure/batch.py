@@ -14,7 +14,6 @@ import numpy as np
 from .._checks import (
     MAX_ORDER,
     MAX_TONES,
-    Array,
     Band,
     band_in_cycles,
     band_up_to,
@@ -29,15 +28,15 @@ from .._read.opening import STDIN, files_of, open_streams
 from .._read.options import ReadOptions
 from .._read.recording import Recording, gather
 from .._read.stream import Stream
+from .._results.analysis import Analysis
 from .._results.fields import Fields, analysis_fields, harmonic_fields
 from .._results.harmonics import Harmonics
 from .._results.natural import searched
-from .._results.tones import Analysis
-from .._units import converted
 from .analysis import Method, analyze, require_method
 from .distortion.harmonics import harmonics
 from .distortion.weighting import Weighting, require_weighting
-from .known import checked_known, require_in_band
+from .inputs import band_for, known_for
+from .known import require_in_band
 from .parallel import job_count, map_on_cores, submit_in_order
 
 
@@ -115,28 +114,14 @@ def request_from(options: dict[str, Any]) -> Request:
     )
 
 
-def band_for(band: Any, unit: str) -> Band | None:
-    """In a recording's unit of frequency. An edge may be text with its own unit, as in 1.5/day."""
-    if np.shape(band) != (2,):
-        return band
-    low, high = (converted(edge, unit) if isinstance(edge, str) else edge for edge in band)
-    return low, high
-
-
-def known_for(known: Any, unit: str) -> Array:
-    """As `band_for`, for the known frequencies."""
-    if isinstance(known, list | tuple):
-        known = [converted(each, unit) if isinstance(each, str) else each for each in known]
-    return checked_known(known)
-
-
 def baseband(band: Band | None, center: float) -> Band | None:
     return None if band is None else (band[0] - center, band[1] - center)
 
 
 def _harmonics_of(recording: Recording, analysis: Analysis, request: Request) -> Harmonics:
-    if request.weighting and recording.frequency_unit != "Hz":
-        raise InputError("a weighting needs frequencies in Hz; give the --rate in Hz")
+    is_bare_rate = recording.frequency_unit == "cycles/unit" and request.reading.rate is not None
+    if request.weighting and recording.frequency_unit != "Hz" and not is_bare_rate:
+        raise InputError("a weighting needs frequencies in Hz; give the --rate, or --time-unit s")
     guess = request.fundamental and request.fundamental - recording.center_frequency
     return harmonics(analysis, fundamental=guess, weighting=request.weighting)
 
@@ -147,7 +132,7 @@ def _options_for(stream: Stream, request: Request) -> dict[str, Any]:
     center, unit = origin.center_frequency, origin.frequency_unit
     band, known = band_for(request.band, unit), known_for(request.known, unit)
     if origin.times is None:
-        band_in_cycles(band, origin.rate, stream.is_complex, center)
+        band_in_cycles(band, origin.rate, stream.is_complex, center, unit)
         whole = np.add(band_up_to(origin.rate / 2, is_complex=stream.is_complex), center)
         require_in_band(known, *(band or whole), is_real=not stream.is_complex)
     return {"tones": request.tones, "band": baseband(band, center), "known": known - center}

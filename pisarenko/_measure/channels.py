@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._model.record import Record
 from .._model.tone import Partial
 from .._read.recording import Recording
-from .._results.tones import Analysis
+from .._results.analysis import Analysis
 from .._search.channels.search import search_channels
 from .analysis import analysis_of, analyze, found_of, lines_for, require_possible, sampling_for
 from .higher_band import higher_band
@@ -75,19 +75,20 @@ def require_few_channels(count: int, length: int) -> None:
         )
 
 
-def _shared_samples(records: Sequence[Record]) -> int:
-    """How many there are at times when no channel lacks one."""
+def _gaps_in(records: Sequence[Record]) -> Array:
+    """The places at which some channel lacks its sample."""
     first = records[0]
     if len({each.is_complex for each in records}) > 1:
         raise InputError("some channels are real and some complex; analyse each kind by itself")
-    shared = first.count - len(np.unique(np.concatenate([each.absent for each in records])))
+    gaps = np.unique(np.concatenate([each.absent for each in records]))
+    shared = first.count - len(gaps)
     if 2 * shared < max(each.present for each in records):
         emptiest = 1 + min(range(len(records)), key=lambda index: records[index].present)
         raise InputError(
             f"only {shared:,} of the {first.count:,} times have a sample in every channel; "
             f"leave out channel {emptiest}, which lacks the most"
         )
-    return shared
+    return gaps
 
 
 def _strongest(rows: list[list[Partial]], known: int, tones: int | None) -> list[list[Partial]]:
@@ -139,7 +140,7 @@ def analyze_channels(
     frequencies = checked_known(known)
     samplings = [sampling_for(each, rate, times, sigma, band) for each in channels]
     records = [each.record for each in samplings]
-    shared = _shared_samples(records)
+    gaps = _gaps_in(records)
     require_possible(records[0], "refined", tones, None)
     while True:
         samplings = [with_known(each, frequencies) for each in samplings]
@@ -154,12 +155,12 @@ def analyze_channels(
             break
         samplings = [sampling_for(each, rate, times, sigma, wider) for each in channels]
     rows = listed_by_channel(findings)
-    clicks = shared - findings[0].record.present
+    clicks = np.setdiff1d(findings[0].record.absent, gaps)
     analyses = []
     for sampling, own, every, chosen in zip(
         samplings, findings, rows, _strongest(rows, len(frequencies), tones), strict=True
     ):
-        found = found_of(sampling, own, sampling.record.residual_of(own.model), every)
+        found = found_of(sampling, own, sampling.record.residual_of(own.model), every, clicks)
         lines = lines_for(sampling, None)
-        analyses.append(analysis_of(sampling, found, chosen, lines, frequencies, clicks, tones))
+        analyses.append(analysis_of(sampling, found, chosen, lines, frequencies, tones))
     return analyses

@@ -13,7 +13,7 @@ from .._lines.lines import Lines, in_band
 from .._model.record import Record
 from .._model.tone import Model, Partial, Tone, apart
 from .._model.waves import joined
-from .._results.tones import Found
+from .._results.found import Found
 from .partials import partial_of
 
 

@@ -9,7 +9,7 @@ from .._checks import Array
 from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum
 from .._model.thresholds import LOBE_BINS, NEAR_BINS
-from .._results.tones import Hump
+from .._results.found import Hump
 
 # What is left is worth a warning from this share of the samples' power on.
 NOTABLE_SHARE = 0.25

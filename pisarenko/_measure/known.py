@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._checks import LEEWAY, MAX_TONES, Array
 from .._errors import InputError, ParameterError
 from .._model.record import Record
-from .._results.tones import Unresolved
+from .._results.found import Unresolved
 from .sampling import Sampling
 
 

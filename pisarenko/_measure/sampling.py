@@ -24,6 +24,7 @@ from .._model.record import Record, record_from
 from .._model.thresholds import MISFIT
 from .._model.uneven_record import at_times
 from .._read.time.grid import grid_of
+from .._results.provenance import Provenance
 from .._search.findings import LONGEST_WHOLE
 
 # Times are even if none is further off its place than this share of a step, beyond their rounding.
@@ -49,6 +50,7 @@ class Sampling(NamedTuple):
     places: Array | None = None  # of the caller's samples in the record, unless they are its own
     is_uneven: bool = False
     clock: Clock = Clock()
+    origin: Provenance = Provenance()
 
 
 def _matching(name: str, values: ArrayLike, count: int) -> Array:

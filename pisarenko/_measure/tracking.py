@@ -6,7 +6,6 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._checks import (
     LEEWAY,
@@ -14,7 +13,6 @@ from .._checks import (
     Array,
     Band,
     band_in_cycles,
-    checked_samples,
     positive,
     require_size,
     whole,
@@ -23,10 +21,13 @@ from .._errors import InputError
 from .._kernels import BLOCK_SAMPLES
 from .._lines.lines import in_band
 from .._model.record import Record, record_from
-from .._results.tones import Frame, arrays_of, columns_of
+from .._results.arrays import arrays_of, columns_of
+from .._results.frames import Frame, Tracks
+from .._results.provenance import Provenance
 from .._search.at_once.window import WINDOW_PASSES, search_window
 from .._search.search import HIGHEST_ROOT_ORDER, in_passes
 from .._units import span_in
+from .inputs import Samples, band_for, checked_rate, evenly_spaced, opened, provenance_in
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
@@ -152,6 +153,7 @@ def follow(
     tones: int | None,
     band: Band | None,
     jobs: int | None,
+    origin: Provenance,
     may_pause: Callable[[], bool] = bool,
 ) -> Generator[Frame, None, None]:
     if tones is not None:
@@ -163,25 +165,26 @@ def follow(
         ids = linker.link(
             fields["frequencies"], fields["frequency_errors"], fields["drifts"] * windows.hop / rate
         )
-        yield Frame(time=(windows.start(index) + windows.size / 2) / rate, track_ids=ids, **fields)
+        time = (windows.start(index) + windows.size / 2) / rate
+        yield Frame(time=time, track_ids=ids, _origin=origin, **fields)
 
 
 def track(
-    samples: ArrayLike,
-    rate: float,
+    samples: Samples,
+    rate: float = 1.0,
     *,
-    window: float | None = None,
-    hop: float | None = None,
+    window: float | str | None = None,
+    hop: float | str | None = None,
     tones: int | None = None,
     band: Band | None = None,
     jobs: int | None = None,
-) -> list[Frame]:
+) -> Tracks:
     """Analyse a window that moves along the samples, and link its tones into tracks.
 
     Args:
         samples, rate, band: As for `analyze`.
-        window, hop: In the unit of time that the rate is in. By default 0.1 s of audio or 256
-            samples of slower data, and half of that.
+        window, hop: In the unit of time that the rate is in, or as text such as "50ms". The
+            default window is 0.1 s of audio or 256 samples of slower data, and the hop is half.
         tones: The most tones to keep of each window. Only significant ones are listed.
         jobs: How many processes to use; by default one for each core. The result is the same.
 
@@ -190,8 +193,13 @@ def track(
     >>> [(frame.time, round(frame.frequencies[0])) for frame in frames[::3]]
     [(0.125, 402), (0.875, 414)]
     """
-    values = checked_samples(samples)
-    rate = positive("rate", rate)
-    band_in_cycles(band, rate, values.dtype.kind == "c")
-    windows = windows_for(rate, len(values), window, hop)
-    return list(follow(cut([values], windows), rate, windows, tones, band, jobs))
+    given, rate = opened(samples, checked_rate(rate, "track"))
+    origin = provenance_in(given)
+    values, rate = evenly_spaced(given, rate)
+    unit = origin.frequency_unit
+    band = band_for(band, unit)
+    band_in_cycles(band, rate, values.dtype.kind == "c", unit=unit)
+    windows = windows_for(rate, len(values), window, hop, unit or "Hz")
+    tracks = Tracks(follow(cut([values], windows), rate, windows, tones, band, jobs, origin))
+    tracks._units = origin.units(rate, len(values) / rate, 1.0)
+    return tracks

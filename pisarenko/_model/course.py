@@ -6,6 +6,7 @@ They are means, weighted by power, and their errors say how far they vary.
 import cmath
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -169,6 +170,23 @@ def _loud_terms(tones: Sequence[Tone]) -> Sequence[Tone]:
     return [tone for tone, power in zip(tones, powers, strict=True) if power >= MISFIT * powers[0]]
 
 
+def _frequency_of_pieces(tones: Sequence[Tone]) -> Estimate | None:
+    """From that of the first, if they are steady and follow one another. A jump in the phase
+    between two of them says nothing about it."""
+    in_turn = sorted(tones, key=lambda tone: tone.onset)
+    are_apart = all(one.end <= other.onset for one, other in pairwise(in_turn))
+    if len(tones) < 2 or not are_apart or not all(tone.is_plain for tone in tones):
+        return None
+    if any(np.ndim(tone.covariance) < 2 for tone in tones):  # they are not measured yet
+        return None
+    weights = np.array([energy_of(tone) for tone in tones])
+    weights /= weights.sum()
+    offsets = np.array([math.remainder(t.frequency - tones[0].frequency, 1) for t in tones])
+    mean = float(weights @ offsets)
+    of_noise = weights**2 @ [tone.variance_of("frequency") for tone in tones]
+    return Estimate(mean, math.sqrt(weights @ (offsets - mean) ** 2 + of_noise))
+
+
 def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Partial:
     """As `Envelope.figures`, for tones that are listed as one."""
     tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
@@ -181,6 +199,8 @@ def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Pa
     level = head.level * length / unit_height
     course = _course(sound, level * 2 * head.half_bandwidth, _end_of_attack(loud))
     offset, drift = _frequency_and_drift(course, level, sound.step, end - onset)
+    if pooled := _frequency_of_pieces(tones):
+        offset, drift = pooled, drift._replace(value=0.0)
     spread = min(offset.error, head.half_bandwidth + abs(offset.value) + 1 / head.span)
     width, peak = _width_and_peak(sound)
     height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._checks import Array
-from .thresholds import NEGLIGIBLE
+from .thresholds import BRIEF, FEW, NEAR_BINS, NEGLIGIBLE
 
 # Of the peak. Levels that lie further apart are a square wave's own, and not rounding.
 COARSEST_STEP = 1 / 32
@@ -32,3 +32,23 @@ def step_of(rows: Array, scale: float) -> float:
         return 0.0
     off_levels = gaps / step - np.rint(gaps / step)
     return step if (off_levels**2).max() < NEGLIGIBLE else 0.0
+
+
+def period_of(rows: Array, step: float) -> int:
+    """The fewest samples after which rounded ones repeat, many times over, or 0 if they do not.
+
+    A few may differ by a step, where a value lay just between two levels.
+    """
+    count = rows.shape[1]
+    periods = np.arange(2, count // NEAR_BINS + 1)
+    for share in np.linspace(0, 1, NEAR_BINS, endpoint=False):
+        first = (share * periods).astype(int)
+        later = first + periods * (1 + (share * (count // periods - 1)).astype(int))
+        periods = periods[(np.abs(rows[:, later] - rows[:, first]) < 1.5 * step).all(axis=0)]
+    for period in periods[:FEW].tolist():
+        cycles = rows[:, : count // period * period].reshape(len(rows), -1, period)
+        cycles = cycles[:, :: 1 + cycles.shape[1] // NEAR_BINS**2]
+        misses = np.abs(cycles - cycles[:, :1]) / step
+        if misses.max() < 1.5 and np.mean(misses > 0.5) < BRIEF:
+            return period
+    return 0

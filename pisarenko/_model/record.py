@@ -10,7 +10,7 @@ from .._kernels import BLOCK_SAMPLES, ROUNDING
 from .._lines.spectrum import Spectrum, periodogram
 from .grid import Grid
 from .penalties import Penalties, penalties_for
-from .quantisation import COARSEST_STEP, SINGLE_ROUNDING, SPUR, step_of
+from .quantisation import COARSEST_STEP, SINGLE_ROUNDING, SPUR, period_of, step_of
 from .thresholds import DEPTH
 from .tone import Model
 from .trend import add_trend
@@ -151,7 +151,22 @@ class Record:
         is_rounding = peak < COARSEST_STEP and peak <= self.step
         if may_fall_further and not is_rounding:
             is_rounding = DEPTH * float(np.vdot(residual, residual)) < self.present * self.step**2
-        return self.unit_height * (SPUR * self.step) ** 2 if is_rounding else 0.0
+        is_noise = is_rounding and not self._repeats_each_cycle
+        return self.unit_height * (SPUR * self.step) ** 2 if is_noise else 0.0
+
+    @cached_property
+    def period(self) -> int:
+        """The samples after which rounded ones repeat, or 0 if they do not."""
+        is_rounded = self.is_even and self.step > 0
+        return period_of(self.rows, self.step * self.scale) if is_rounded else 0
+
+    @cached_property
+    def _repeats_each_cycle(self) -> bool:
+        """Then its rounding is a few harmonics, and no noise between them."""
+        if not self.period:
+            return False
+        powers = np.abs(np.fft.fft(joined(self.rows[:, : self.period])))[1:]
+        return int(powers.argmax()) in (0, len(powers) - 1)
 
     @cached_property
     def step(self) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from .._errors import ParameterError
-from .._results.tones import Analysis
+from .._results.analysis import Analysis
 from .figures import Scale
 
 if TYPE_CHECKING:

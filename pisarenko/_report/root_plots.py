@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._results.tones import Analysis
+from .._results.analysis import Analysis
 from .figures import SIGNAL, TONE, Scale, given_or_new
 from .frequency_axis import AxisKind, axis_for, with_stems
 from .spectra import decibels

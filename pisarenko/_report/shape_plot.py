@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import Array
+from .._results.analysis import Analysis
 from .._results.numbers import rounded
 from .._results.shapes import relative_shapes
-from .._results.tones import Analysis
 from .figures import SERIES, Scale, legend_above
 from .fonts import families_for
 

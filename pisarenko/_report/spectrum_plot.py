@@ -8,9 +8,9 @@ import numpy as np
 
 from .._checks import Array
 from .._model.tone import Model
+from .._results.analysis import Analysis
 from .._results.harmonics import Harmonics
 from .._results.numbers import rounded
-from .._results.tones import Analysis
 from .figures import FLOOR, SIGNAL, SPUR, TONE, Scale, given_or_new
 from .frequency_axis import Axis, AxisKind, axis_for, with_stems
 from .labels import Label, place_labels

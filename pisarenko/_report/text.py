@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from .._results.fields import Fields
+from .._results.harmonic_text import harmonic_text, is_note
 from .._results.natural import rescaled, searched, table_style, unit_for
-from .._results.numbers import counted, fixed, hertz, plain, time_span, with_error
+from .._results.numbers import A4, counted, fixed, hertz, plain, time_span, with_error
+from .._results.provenance import date_text
 from .._results.shapes import channel_name, joint_table
-from .._results.tables import frequency_text, harmonic_table, remark, tone_table
-from .._units import SECONDS, natural_unit, time_unit
+from .._results.tables import frequency_text, remark, tone_table
+from .._units import natural_unit, time_unit
 
 # A table lists this many of the strongest tones unless a number of tones was asked for.
 LISTED = 24
@@ -70,25 +70,39 @@ def _opening(result: Fields, channels: int = 1) -> str:
     )
 
 
-def analysis_text(result: Fields, *, in_full: bool, width: int) -> str:
+def _harmonics(result: Fields, a4: float) -> str:
+    factor, unit = unit_for(result)
+    measured = rescaled(result["harmonics"], factor)
+    center = result["center_frequency"]
+    return harmonic_text(measured, unit, center, is_audio=result["is_audio"], a4=a4)
+
+
+def summary_of(result: Fields) -> str:
+    factor, unit = unit_for(result)
+    tones = [rescaled(tone, factor) for tone in result["tones"]]
+    deviation = math.sqrt(max(result["noise_variance"] or 0.0, 0.0))
+    return f"{_summary(tones, unit)}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}"
+
+
+def analysis_text(result: Fields, *, in_full: bool, width: int, a4: float = A4) -> str:
+    """A note's partials come first, and its other tones only if they were asked for."""
     factor, unit = unit_for(result)
     tones = [rescaled(tone, factor) for tone in result["tones"]]
     shown = [tones[index] for index in _shown(tones, in_full=in_full)]
-    deviation = math.sqrt(max(result["noise_variance"] or 0.0, 0.0))
-    text = _opening(result)
-    text += f"{_summary(tones, unit)}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}\n"
+    listing = summary_of(result) + "\n"
     if tones:
-        text += "\n" + tone_table(
-            shown, unit, width, is_audio=result["is_audio"], **table_style(result)
-        )
-        text += _left_out(len(shown), len(tones))
-    if result.get("harmonics"):
-        measured = rescaled(result["harmonics"], factor)
-        text += "\n" + harmonic_table(measured, unit, result["center_frequency"])
-    return text
+        style = {"is_audio": result["is_audio"], "a4": a4} | table_style(result)
+        listing += f"\n{tone_table(shown, unit, width, **style)}{_left_out(len(shown), len(tones))}"
+    if not result.get("harmonics"):
+        return _opening(result) + listing
+    if not is_note(result["harmonics"], is_audio=result["is_audio"]):
+        return f"{_opening(result)}{listing}\n{_harmonics(result, a4)}"
+    if not in_full:
+        listing = f"{summary_of(result)}\nLeave out --harmonics, or give --tones, to list them.\n"
+    return f"{_opening(result)}{_harmonics(result, a4)}\n{listing}"
 
 
-def joint_text(results: list[Fields], *, in_full: bool, width: int) -> str:
+def joint_text(results: list[Fields], *, in_full: bool, width: int, a4: float = A4) -> str:
     """For channels that list the same tones."""
     first, names = results[0], list(map(channel_name, results))
     factor, unit = unit_for(first)
@@ -102,8 +116,7 @@ def joint_text(results: list[Fields], *, in_full: bool, width: int) -> str:
         text += _left_out(len(shown), len(tones))
     for name, result in zip(names, results, strict=True):
         if result.get("harmonics"):
-            measured = rescaled(result["harmonics"], factor)
-            text += f"\n{name}: {harmonic_table(measured, unit, result['center_frequency'])}"
+            text += f"\n{name}: {_harmonics(result, a4)}"
     return text
 
 
@@ -113,18 +126,16 @@ class TrackTable:
     def __init__(self, origin: Any, duration: float, hop: float) -> None:
         self._factor, unit = natural_unit(origin.frequency_unit, origin.rate, duration)
         self._epoch = origin._epoch if origin.frequency_unit == "Hz" else None
-        steps = {"D": 2 * SECONDS["day"], "m": 2 * SECONDS["minute"], "s": 2, "ms": 2e-3, "us": 0}
-        self._precision: Any = next(name for name, least in steps.items() if hop >= least)
+        self._hop = hop
         name = "time" if self._epoch is not None else f"time ({time_unit(unit)})"
         self._width = max(len(name), 10, len(self._time(0.0)))
         frequency = f"frequency ({unit})"
-        self.heading = f"{name:>{self._width}}  track  {frequency:>24}  amplitude  SNR dB\n"
+        self.heading = f"{name:>{self._width}}  track  {frequency:>24}  amplitude  dB over noise\n"
 
     def _time(self, time: float) -> str:
         if self._epoch is None:
             return f"{time / self._factor:.7g}"
-        moment = np.datetime64(round((self._epoch + time) * 1e6), "us")
-        return str(np.datetime_as_string(moment, self._precision)).replace("T", " ")
+        return date_text(self._epoch + time, self._hop)
 
     def rows(self, frame: Fields) -> str:
         time, tones = (
@@ -134,7 +145,8 @@ class TrackTable:
         return "".join(
             f"{time:>{self._width}}  {tone['track']:>5}  "
             f"{' ± '.join(with_error(tone['frequency'], tone['frequency_error'])):>24}  "
-            f"{tone['amplitude']:>9.4g}  {fixed(tone['snr_db'], 0):>6}  {remark(tone)}".rstrip()
+            f"{tone['amplitude']:>9.4g}  {fixed(tone['prominence_db'], 0):>13}  "
+            f"{remark(tone)}".rstrip()
             + "\n"
             for tone in tones
         )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, checked_samples
 from .._errors import InputError
-from .._results.tones import Frame
+from .._results.frames import Frame
 from .figures import FRAMED_DB, Scale, given_or_new
 from .frequency_axis import Axis, AxisKind, is_log, require_kind
 from .spectra import Spectrogram, decibels
@@ -104,11 +104,6 @@ def draw_tracks(
     scale.label_time(ax)
 
 
-def track_points(frame: Frame) -> Array:
-    time = np.full(len(frame), frame.time)
-    return np.column_stack([time, frame.frequencies, frame.amplitudes, frame.track_ids])
-
-
 def plot_tracks(
     frames: Sequence[Frame],
     samples: ArrayLike,
@@ -133,7 +128,7 @@ def plot_tracks(
         first = min(max(round(frame.time * rate - size / 2), 0), len(values) - size)
         spectrogram.add(values[first : first + size])
     half = (frames[1].time - frames[0].time) / 2 if len(frames) > 1 else frames[0].time
-    points = np.concatenate([track_points(frame) for frame in frames])
+    points = np.concatenate([frame._points() for frame in frames])
     draw_tracks(
         ax := given_or_new(ax),
         points,

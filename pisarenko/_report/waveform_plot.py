@@ -9,8 +9,8 @@ from .._model.grid import Grid
 from .._model.tone import Model
 from .._model.trend import add_trend
 from .._model.waves import add_tones, wave_of
+from .._results.analysis import Analysis
 from .._results.numbers import rounded
-from .._results.tones import Analysis
 from .figures import FLOOR, SIGNAL, TONE, Scale, given_or_new
 
 if TYPE_CHECKING:

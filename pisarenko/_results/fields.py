@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .._units import natural_unit
+import numpy as np
 
 Fields = dict[str, Any]
 
@@ -55,6 +55,7 @@ LEVEL_FIELDS = {
     "amplitude": "amplitudes",
     "level_db": "levels_db",
     "significant": "significant",
+    "aliased": "aliased",
 }
 
 
@@ -64,7 +65,7 @@ def _finite(value: float) -> float | None:
 
 
 def _rows(result: Any, names: dict[str, str]) -> list[Fields]:
-    arrays = [getattr(result, name).tolist() for name in names.values()]
+    arrays = [np.asarray(getattr(result, name)).tolist() for name in names.values()]
     return [dict(zip(names, values, strict=True)) for values in zip(*arrays, strict=True)]
 
 
@@ -95,21 +96,15 @@ def rate_for_units(rate: float, band: Any, is_uneven: bool) -> float:
 
 
 def analysis_fields(source: str, origin: Any, analysis: Any) -> Fields:
-    # The library knows no unit, so its first warnings, which name frequencies, are worded anew.
-    rate = rate_for_units(origin.rate, analysis.band, analysis.uneven)
-    duration = analysis.sample_count / origin.rate
-    factor, unit = natural_unit(origin.frequency_unit, rate, duration)
-    units = analysis._tick_rate * factor, unit, origin.center_frequency
-    humps = analysis._found.warnings(*units)
     return origin_fields(source, origin) | {
-        "duration": duration,
+        "duration": analysis.sample_count / origin.rate,
         "sample_count": analysis.sample_count,
         "missing": analysis.missing,
         "noise_variance": _finite(analysis.noise_variance),
         "offset": float(analysis.offset),
         "uneven": analysis.uneven,
         "band": [edge + origin.center_frequency for edge in analysis.band],
-        "warnings": [*origin.warnings, *humps, *analysis.warnings[len(humps) :]],
+        "warnings": [*origin.warnings, *analysis.warnings],
         "tones": tone_rows(analysis, origin.center_frequency),
     }
 
@@ -121,7 +116,8 @@ def harmonic_fields(harmonics: Any, center: float = 0.0) -> Fields:
         level["frequency"] += center
     for name in ("fundamental", "spur_frequency"):
         measures[name] = _finite(getattr(harmonics, name) + center)
-    return measures | {"weighting": harmonics.weighting, "levels": levels}
+    last = {"weighting": harmonics.weighting, "levels": levels, "test_tone": harmonics.test_tone}
+    return measures | last
 
 
 def frame_fields(frame: Any, origin: Any) -> Fields:

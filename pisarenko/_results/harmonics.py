@@ -1,11 +1,20 @@
 """What a measurement of harmonics returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from .._checks import Array
-from .fields import harmonic_fields
-from .tables import harmonic_table
+from .fields import LEVEL_FIELDS, harmonic_fields
+from .harmonic_text import harmonic_text
+from .natural import rescaled
+from .notebook import data_frame
+from .provenance import Provenance, Units
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,6 +49,9 @@ class Harmonics:
         span_start, span_end: The times between which all this was measured.
         weighting: "A" if THD+N, SINAD and SNR are A-weighted, and otherwise None.
         warnings: What a reader of the result should know.
+        aliased: True for a harmonic that lies beyond half the rate.
+        test_tone: Whether the fundamental is the strongest harmonic and holds its level. Otherwise
+            the sound is a note, for which the measures of a converter mean little.
     """
 
     fundamental: float
@@ -64,7 +76,21 @@ class Harmonics:
     span_end: float = math.nan
     weighting: str | None = None
     warnings: tuple[str, ...] = ()
+    aliased: Array = field(default_factory=lambda: np.empty(0, bool))
+    test_tone: bool = True
+    _units: Units = field(default_factory=lambda: Units(Provenance(), 1.0, "", 1.0))
+
+    def __post_init__(self) -> None:
+        if not len(self.aliased):
+            object.__setattr__(self, "aliased", np.zeros(len(self.numbers), bool))
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas table with a row for each harmonic."""
+        columns = {name: getattr(self, array) for name, array in LEVEL_FIELDS.items()}
+        return data_frame(columns, self._units.origin.frequency_unit)
 
     def __repr__(self) -> str:
-        warnings = "".join(f"warning: {warning}\n" for warning in self.warnings)
-        return warnings + harmonic_table(harmonic_fields(self), "")
+        origin, factor, unit, _ = self._units
+        measured = rescaled(harmonic_fields(self, origin.center_frequency), factor)
+        text = harmonic_text(measured, unit, origin.center_frequency, is_audio=origin.is_audio)
+        return "".join(f"warning: {warning}\n" for warning in self.warnings) + text

@@ -17,11 +17,15 @@ def unit_for(result: Fields) -> tuple[float, str]:
     return natural_unit(result["frequency_unit"], rate, result["duration"])
 
 
-def table_style(result: Fields) -> Fields:
+def has_periods(rate: float, unit: str) -> bool:
     """A slow series, or one with no unit of time, is also shown by its periods."""
-    factor, unit = unit_for(result)
     seconds = seconds_in(unit)
-    periods = seconds is None or result["rate"] * factor / seconds <= 1
+    return seconds is None or rate / seconds <= 1
+
+
+def table_style(result: Fields) -> Fields:
+    factor, unit = unit_for(result)
+    periods = has_periods(result["rate"] * factor, unit)
     return {"duration": result["duration"] / factor, "periods": periods}
 
 

@@ -1,4 +1,4 @@
-"""Tones and harmonics as tables for people."""
+"""Tones as tables for people."""
 
 import io
 import math
@@ -33,7 +33,7 @@ def table(headings: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence
     return "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
 
 
-def _on_the_point(numbers: list[str]) -> list[str]:
+def on_the_point(numbers: list[str]) -> list[str]:
     """Padded so that the decimal points stand in one column."""
     parts = [number.partition(".") for number in numbers]
     whole, rest = (max(len(part[i]) for part in parts) for i in (0, 2))
@@ -79,12 +79,12 @@ def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
 
     def cells(name: str, is_shown: list[bool], error: Callable[[Fields], float]) -> list[str]:
         pairs = zip(tones, is_shown, strict=True)
-        return _on_the_point([rounded(t[name], error(t), 4) if shown else "" for t, shown in pairs])
+        return on_the_point([rounded(t[name], error(t), 4) if shown else "" for t, shown in pairs])
 
     decays = [_is_clear(tone, "decay") and not _is_resonance(tone) for tone in tones]
     drifts = [_is_clear(tone, "drift") for tone in tones]
     starts = [tone.get("onset", 0) > 0 for tone in tones]
-    stops = [tone.get("end", duration) < (1 - 1e-12) * duration for tone in tones]
+    stops = [(tone.get("end") or duration) < (1 - 1e-12) * duration for tone in tones]
     is_cut = [any(each) for each in zip(decays, starts, stops, strict=True)]
     qualities, percents = zip(*(_damping(tone, duration) for tone in tones), strict=True)
     time = "s" if unit == "Hz" else unit.removeprefix("cycles/")
@@ -97,8 +97,8 @@ def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
         f"decay{per_time}": cells(
             "decay", decays, lambda t: min(t["decay_error"], abs(t["decay"]) / 4)
         ),
-        "damping\n(%)": _on_the_point(list(percents)),
-        "Q": _on_the_point(list(qualities)),
+        "damping\n(%)": on_the_point(list(percents)),
+        "Q": on_the_point(list(qualities)),
         f"drift{of_drift}": cells("drift", drifts, lambda t: t["drift_error"]),
         f"onset{in_time}": cells("onset", starts, lambda _: duration / 3e3),
         f"end{in_time}": cells("end", stops, lambda _: duration / 3e3),
@@ -116,7 +116,7 @@ def frequency_text(tone: Fields) -> tuple[str, str]:
 
 def frequency_columns(tones: list[Fields], unit: str, *, periods: bool) -> Columns:
     values, errors = zip(*map(frequency_text, tones), strict=True)
-    cells = [" ".join(pair) for pair in zip(_on_the_point(list(values)), errors, strict=True)]
+    cells = [" ".join(pair) for pair in zip(on_the_point(list(values)), errors, strict=True)]
     columns = {{"": "frequency", "Hz": "frequency (Hz)"}.get(unit, f"frequency\n({unit})"): cells}
     if periods:
         columns["period"] = [
@@ -139,11 +139,11 @@ def level_columns(tones: list[Fields], *, is_audio: bool | None) -> Columns:
     sizes = [
         rounded(t["amplitude"], min(t["amplitude_error"], t["amplitude"] / 30), 5) for t in tones
     ]
-    columns = {"amplitude": _on_the_point(sizes)}
+    columns = {"amplitude": on_the_point(sizes)}
     if is_audio is not None:
         levels = [fixed(20 * math.log10(tone["amplitude"] + 1e-300), 1) for tone in tones]
         columns["dBFS" if is_audio else "dB"] = levels
-    columns["phase"] = _on_the_point(list(map(_phase, tones)))
+    columns["phase"] = on_the_point(list(map(_phase, tones)))
     if all(tone.get("prominence_db") is not None for tone in tones):
         return columns | {"dB over\nnoise": [fixed(tone["prominence_db"], 0) for tone in tones]}
     return columns | {"SNR dB": [fixed(tone["snr_db"], 0) for tone in tones]}
@@ -171,7 +171,7 @@ def in_pieces(tones: list[Fields], first: Columns, more: Columns, width: int) ->
     if first and (_width(first | more) <= width or not more):
         return _table_of(first | more)
     rows = [i for i, cells in enumerate(zip(*more.values(), strict=True)) if "".join(cells).strip()]
-    key = {"frequency": _on_the_point([frequency_text(tones[i])[0] for i in rows])}
+    key = {"frequency": on_the_point([frequency_text(tones[i])[0] for i in rows])}
     pieces = [key]
     for name, cells in more.items():
         column = {name: [cells[i] for i in rows]}
@@ -211,62 +211,3 @@ def tone_table(tones: list[Fields], unit: str, width: int = 80, **style: Any) ->
     if _width(briefer | changes) <= width < _width(columns | changes):
         columns = briefer
     return in_pieces(tones, columns, changes, width)
-
-
-def _ratio_lines(measured: Fields, center: float) -> list[str]:
-    def ratio(name: str, key: str, error_key: str = "", unit: str = "dB") -> str:
-        error = measured.get(error_key) or 0.0
-        return f"{name} {measured[key]:.2f}{f' ± {error:.2f}' * (error >= 0.005)} {unit}".rstrip()
-
-    weighted = f"dB({measured['weighting']})" if measured.get("weighting") else "dB"
-    percent = f" ({100 * 10 ** (measured['thd_db'] / 20):.3g} %)"
-    lines = [
-        [
-            ratio("THD", "thd_db", "thd_error_db") + percent,
-            ratio("THD+N", "thd_n_db", "", weighted),
-        ],
-        [ratio("SINAD", "sinad_db", "sinad_error_db", weighted), ratio("ENOB", "enob", "", "bits")],
-        [ratio("SFDR", "sfdr_db")],
-    ]
-    if "snr_db" in measured:  # an old journal has none
-        lines[1].insert(1, ratio("SNR", "snr_db", "", weighted))
-        lines[2][0] += f" (worst spur at {measured['spur_frequency']:.{10 if center else 7}g})"
-    if measured.get("image_db") is not None:
-        lines[2].append(ratio("image", "image_db", "", "dBc"))
-    return ["   ".join(line) for line in lines]
-
-
-def harmonic_table(measured: Fields, unit: str, center: float = 0.0) -> str:
-    value, error = with_error(measured["fundamental"], measured["fundamental_error"])
-    base = measured["fundamental"] - center
-    rows = []
-    for level in measured["levels"]:
-        number = level["number"]
-        frequency = level["frequency"]
-        is_aliased = abs(frequency - center) < (abs(number) - 0.15) * abs(base)
-        remarks = {"aliased": is_aliased, "in the noise": not level["significant"]}
-        rows.append(
-            [
-                str(number),
-                rounded(
-                    frequency, abs(number) * measured["fundamental_error"], 11 if center else 9
-                ),
-                f"{level['amplitude']:.4g}",
-                fixed(level["level_db"], 2),
-                ", ".join(remark for remark, applies in remarks.items() if applies),
-            ]
-        )
-    text = f"fundamental {value} ± {error} {unit}".rstrip()
-    if measured.get("inharmonicity"):
-        text += f", inharmonicity {measured['inharmonicity']:.3g}"
-    if measured.get("span_end"):
-        start, end = (
-            time_span(time, unit) if unit and time else f"{time:g}"
-            for time in (measured["span_start"], measured["span_end"])
-        )
-        text += f"\nmeasured from {start} to {end}"
-    is_missing = measured["thd_db"] is None
-    level_unit = "dB re strongest" if is_missing else "dBc"
-    text += "\n" + table(["harmonic", "frequency", "amplitude", level_unit, ""], rows, [4])
-    missing = "The fundamental is missing, so THD and the other ratios to it are undefined."
-    return text + "\n".join([missing] if is_missing else _ratio_lines(measured, center)) + "\n"

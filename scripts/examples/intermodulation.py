@@ -19,6 +19,7 @@ if len(analysis) < 2:
     sys.exit(f"{sys.argv[1]}: two test tones are needed, but it holds {len(analysis)}")
 frequencies, amplitudes, rate = analysis.frequencies, analysis.amplitudes, analysis.rate
 f1, f2 = np.sort(frequencies[amplitudes.argsort()[-2:]])
+one_bin = rate / analysis.sample_count
 print(f"f1 = {f1:.2f} Hz, f2 = {f2:.2f} Hz")
 
 PRODUCTS = {
@@ -32,8 +33,11 @@ PRODUCTS = {
 }
 for name, (m, n) in PRODUCTS.items():
     place = m * f1 + n * f2
-    if 0 < place < rate / 2:
-        is_there = abs(frequencies - place) < rate / analysis.sample_count
-        level = amplitudes[is_there].max(initial=0) / amplitudes.max()
+    if not 0 < place < rate / 2:
+        continue
+    level = amplitudes[abs(frequencies - place) < one_bin].max(initial=0) / amplitudes.max()
+    if min(abs(place - f1), abs(place - f2)) < one_bin:
+        text = "hidden under a test tone"
+    else:
         text = f"{20 * np.log10(level):7.2f} dBc" if level else "in the noise"
-        print(f"{name:7}{place:10.2f} Hz  {text}")
+    print(f"{name:7}{place:10.2f} Hz  {text}")

@@ -57,7 +57,7 @@ def test_an_empty_column(table):
     close(read(path).samples, SIGNAL)
     with pytest.raises(InputError, match="'note' is empty"):
         read(path, column="note")
-    with pytest.raises(InputError, match="dates, but .* empty"):
+    with pytest.raises(InputError, match=r"dates, but .* empty"):
         read(table("date,x", DAYS, [""] * 200))
 
 

@@ -1,12 +1,14 @@
 """Where the line runs between a tone's own wander and the tones beside it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..._checks import Array
 from ..._model.grid import Grid
 from ..._model.record import Record
+from ..._model.thresholds import CLEARLY, MOST_BRIEF
 from ..._model.tone import Partial, Tone, apart
 from ..._model.waves import wave_of
 from ..partials import partial_of
@@ -68,14 +70,46 @@ def with_wow(tones: list[Partial], top: Partial, record: Record) -> list[Partial
     return sorted([joined, *others], key=lambda tone: -tone.amplitude)
 
 
+def _unevenness(terms: Sequence[Tone], carrier: float, record: Record) -> float:
+    """The variance of their sum's magnitude."""
+    count = min(record.length, MOST_POINTS)
+    return float(np.abs(envelope_of(tuple(terms), carrier, record.length, count)).var())
+
+
+def with_pieces(tones: list[Partial], top: Partial, record: Record) -> list[Partial]:
+    """With `top` joined to the passing tones near it that even it out. They are its own course
+    through a sag or a jump."""
+    near = [
+        tone
+        for tone in tones
+        if tone is not top and apart(tone.frequency, top.frequency) < NOTCH * abs(top.frequency)
+        if tone.shape != "steady" or tone.end - tone.onset < record.length
+    ][:MOST_BRIEF]
+    terms, own = list(top.members), [top]
+    for tone in near:
+        before = _unevenness(terms, top.frequency, record)
+        gain = before - _unevenness([*terms, *tone.members], top.frequency, record)
+        if CLEARLY * gain > tone.amplitude**2:
+            terms += tone.members
+            own.append(tone)
+    if len(own) == 1:
+        return tones
+    others = [tone for tone in tones if not any(tone is each for each in own)]
+    return sorted([partial_of(terms, record), *others], key=lambda tone: -tone.amplitude)
+
+
 def without_bursts(tone: Partial, record: Record) -> list[Partial]:
-    """The tone, and after it the brief sounds at its pitch that are listed as a part of it."""
+    """The tone, and after it the brief sounds at its pitch that are listed as a part of it.
+
+    Brief terms without which it would be less even are pieces of the tone itself.
+    """
     longest = max(member.duration for member in tone.members)
     brief = [member for member in tone.members[1:] if THUMP * member.duration < longest]
     if not brief:
         return [tone]
     lasting = [member for member in tone.members if not any(member is each for each in brief)]
-    return [partial_of(members, record) for members in (lasting, *([each] for each in brief))]
+    alone, whole = (_unevenness(each, tone.frequency, record) for each in (lasting, tone.members))
+    return [partial_of(each, record) for each in (lasting, brief)] if alone < whole else [tone]
 
 
 def power_of_jumps(tone: Partial, record: Record) -> float:

@@ -9,20 +9,27 @@ from ..._checks import Array, magnitude_of, positive
 from ..._errors import InputError
 from ..._lines.lines import in_band, wrapped
 from ..._model.record import Record
+from ..._model.thresholds import BRIEF
 from ..._model.tone import Partial
 from ..._model.waves import joined
+from ..._results.analysis import Analysis, require_fit
+from ..._results.found import Found
 from ..._results.harmonics import Harmonics
-from ..._results.tones import Analysis, Found
 from ..analysis import found_in
-from .carrier import power_of_jumps, with_wow, without_bursts
-from .hum import hum_warning
+from .carrier import envelope_of, power_of_jumps, with_pieces, with_wow, without_bursts
 from .levels import IMAGE, Level, Parts, parts_of
-from .series import Series, find_series, is_leak, series_near
+from .octave import find_series
+from .rivals import rival_warning
+from .series import Series, is_leak, series_near
 from .sidebands import sidebands_in
 from .span import span_of
 from .weighting import Weighting, gains, require_weighting
 
 DECIBELS = 10 / math.log(10)  # in a small relative change of power
+# A test tone's amplitude, at so many times, stays within this share but for brief moments. That is
+# 1 dB, which a tape holds and a breath or a bow does not.
+LEVEL_POINTS = 256
+LEVEL = 0.11
 
 
 class Power(NamedTuple):
@@ -87,19 +94,34 @@ def _as_level(tone: Partial) -> Level:
     return Level(tone.frequency, tone.amplitude, tone.level, True)
 
 
+def _top_in(tones: list[Partial], record: Record, guess: float | None) -> Partial | None:
+    if guess is None:
+        return next((tone for tone in tones if not is_leak(tone, record)), None)
+    return near.strongest if (near := series_near(tones, guess, record)) else None
+
+
 def _series_in(
     found: Found, record: Record, guess: float | None
 ) -> tuple[list[Partial], Series | None]:
     tones = [tone for tone in found.partials if tone.significant]
-    if guess is None:
-        top = next((tone for tone in tones if not is_leak(tone, record)), None)
-    else:
-        top = near.strongest if (near := series_near(tones, guess, record)) else None
-    if top is None:
+    tones.sort(key=lambda tone: -tone.amplitude)
+    if (top := _top_in(tones, record, guess)) is None:
         return tones, None
+    tones = with_pieces(tones, top, record)
+    top = _top_in(tones, record, guess) or tones[0]
     lasting, *bursts = without_bursts(top, record)
     tones = with_wow([lasting if tone is top else tone for tone in tones], lasting, record) + bursts
     return tones, find_series(tones, record) if guess is None else series_near(tones, guess, record)
+
+
+def _is_test_tone(series: Series, record: Record) -> bool:
+    """Whether its first harmonic is the strongest and holds its level, as that of no note does."""
+    first = series.tones.get(1)
+    if first is not series.strongest or series.inharmonicity:
+        return False
+    sizes = np.abs(envelope_of(first.members, first.frequency, record.length, LEVEL_POINTS))
+    low, high = np.quantile(sizes, [BRIEF, 1 - BRIEF])
+    return bool(low > (1 - LEVEL) * high)
 
 
 def _ratios(
@@ -175,7 +197,7 @@ def harmonics(
     Args:
         analysis: What `analyze` returned, for real or for complex samples.
         fundamental: Roughly where the fundamental lies. By default it is the strongest tone, unless
-            strong neighbours show that tone to be the harmonic of a lower one.
+            the other tones show that one to be a harmonic of a lower one.
         weighting: "A" applies the A curve of IEC 61672-1 to the noise and the distortion in THD+N,
             SINAD and SNR. The rate must then be in Hz.
 
@@ -188,6 +210,7 @@ def harmonics(
     >>> round(harmonics(analyze(samples, 1000)).thd_db, 4)
     -45.0515
     """
+    require_fit(analysis, "harmonics")
     require_weighting(weighting)
     record, found, rate = analysis._record, analysis._found, analysis._tick_rate
     guess = _checked_guess(fundamental, analysis)
@@ -198,7 +221,7 @@ def harmonics(
             if tones and guess
             else "there is no tone, so there are no harmonics to measure"
         )
-    warnings = hum_warning(tones, whole, record, rate) if guess is None else ()
+    warnings = rival_warning(tones, whole, record, analysis._units) if guess is None else ()
     series = whole
     (start, end) = span_of(whole.tones.get(1) or whole.strongest, found, record)
     if end - start < record.length:
@@ -239,4 +262,7 @@ def harmonics(
         span_end=end / rate,
         weighting=weighting,
         warnings=warnings,
+        aliased=np.array([record.is_even and series.is_aliased(number) for number in levels]),
+        test_tone=_is_test_tone(series, record),
+        _units=analysis._units,
     )

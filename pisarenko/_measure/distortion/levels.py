@@ -1,5 +1,6 @@
 """The level of each harmonic, and what is left beside them."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -12,12 +13,14 @@ from ..._model.grid import Grid
 from ..._model.record import Record
 from ..._model.tone import Partial, apart
 from ..._model.waves import add_tones, envelope_of, joined, wave_of
-from ..._results.tones import Found
+from ..._results.found import Found
 from ..._survey.floor import floor_near
 from .series import Series, folded
 
 # Harmonics up to this one are measured even where they are lost in the noise.
 ALWAYS_MEASURED = 10
+# Each takes a pass over the samples, so only those that the search found go beyond this one.
+MOST_MEASURED = 250
 # A wandering harmonic lies within so many times its number times the fundamental's width, but
 # never further from its place than this share of the fundamental.
 WIDTHS = 3.0
@@ -62,9 +65,12 @@ def _swing_of(tone: Partial) -> float:
     return float(np.sqrt(np.average(steps**2, weights=np.abs(turns) + 1e-300)))
 
 
-def _numbers(record: Record) -> list[int]:
+def _numbers(record: Record, series: Series) -> list[int]:
+    """Samples that repeat exactly have no noise, so every harmonic under half the rate shows."""
     signs = (1, -1) if record.is_complex else (1,)
-    return [sign * number for number in range(1, ALWAYS_MEASURED + 1) for sign in signs]
+    direct = math.floor(0.5 / abs(series.fundamental)) if record.period else 0
+    highest = max(ALWAYS_MEASURED, min(direct, MOST_MEASURED))
+    return [sign * number for number in range(1, highest + 1) for sign in signs]
 
 
 def parts_of(record: Record, found: Found, tones: list[Partial], series: Series) -> Parts:
@@ -79,7 +85,7 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
     ends = [0.0] if record.is_complex else [0.0, 0.5]
     taken = [*ends, *(tone.frequency for tone in found.model.tones)]
     spectrum = record.periodogram(joined(residual), record.resolution**2)
-    for number in _numbers(record):
+    for number in _numbers(record, series):
         place = folded(series.fundamental * series.multiple(number), record)
         pieces = []
         own = series.tones.get(number)
@@ -104,9 +110,11 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
             amplitude** 2 * record.unit_height
             > noise * record.penalties.tone + record.spur_height(left)
         )
-        levels[number] = Level(
-            own.frequency if own else place, amplitude, noise, is_clear and is_moving
-        )
+        is_exact = bool(record.period) and amplitude > record.resolution
+        is_there = is_exact or (is_clear and is_moving)
+        if not is_there and abs(number) > ALWAYS_MEASURED:
+            continue
+        levels[number] = Level(own.frequency if own else place, amplitude, noise, is_there)
         spurs = [tone for tone in spurs if not any(tone is each for each in pieces)]
         residual = left
         spare -= 2 / len(residual)

@@ -5,23 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._checks import LEEWAY
 from ..._model.record import Record
 from ..._model.tone import Partial
 from .stretch import Stretch, stretched_partials
 
-# Harmonics up to the first are recognised when aliased; the strongest may be up to the second.
+# Harmonics up to this one are recognised when aliased.
 HIGHEST_ALIASED = 25
-HIGHEST_STRONGEST = 10
 # A tone is at a harmonic's place within so many errors plus so many bins, but never further off
 # than this share of the fundamental.
 ERRORS = 4.0
 BINS = 0.05
 FARTHEST = 0.1
-# The strongest tone is harmonic n only if the new harmonics within two of it hold this share of
-# its power, times n². Hum and its sidebands fall on such places too, the more easily the higher n.
-EVIDENCE = 1e-3
-# A fundamental that is itself missing needs so many harmonics. Any two tones have one.
-FEWEST_WITHOUT_FIRST = 3
 # A guess names a tone within this share of it, or this share of the gap between its multiples.
 GUESSED = 0.05
 GUESSED_GAP = 0.2
@@ -40,6 +35,9 @@ class Series(NamedTuple):
     def multiple(self, number: int) -> float:
         """Of the fundamental, at which that harmonic lies."""
         return Stretch(1.0, self.inharmonicity).place(number)
+
+    def is_aliased(self, number: int) -> bool:
+        return abs(self.fundamental * self.multiple(number)) > 0.5 + LEEWAY
 
 
 def folded(frequency: float, record: Record) -> float:
@@ -85,7 +83,7 @@ def _pooled(tones: dict[int, Partial], base: float) -> tuple[float, float]:
     return float(weights @ estimates / weights.sum()), 1 / math.sqrt(weights.sum())
 
 
-def _series(tones: list[Partial], top: Partial, number: int, record: Record) -> Series:
+def series_of(tones: list[Partial], top: Partial, number: int, record: Record) -> Series:
     """That in which `top` has this number."""
     if not record.is_complex and (found := stretched_partials(tones, top, number)):
         partials, stretch, error = found
@@ -95,27 +93,6 @@ def _series(tones: list[Partial], top: Partial, number: int, record: Record) -> 
     base = top.frequency / number
     exact = _at_multiples(tones, base, top.frequency_error / number, record) | {number: top}
     return Series(exact, *_pooled(exact, base))
-
-
-def find_series(tones: list[Partial], record: Record) -> Series | None:
-    """Take the strongest tone for the fundamental, unless a fraction of it explains far more."""
-    top = next((tone for tone in tones if not is_leak(tone, record)), None)
-    if top is None:
-        return None
-    best = _series(tones, top, 1, record)
-    for number in range(2, HIGHEST_STRONGEST + 1):
-        series = _series(tones, top, number, record)
-        known = set(map(id, best.tones.values()))
-        beside = sum(
-            tone.amplitude**2
-            for k, tone in series.tones.items()
-            if id(tone) not in known and abs(k - number) <= 2
-            if k > 0 and abs(k * series.fundamental) <= 0.5
-        )
-        is_shown = 1 in series.tones or len(series.tones) >= FEWEST_WITHOUT_FIRST
-        if is_shown and beside > EVIDENCE * (number * top.amplitude) ** 2:
-            best = series
-    return best
 
 
 def series_near(tones: list[Partial], guess: float, record: Record) -> Series | None:
@@ -128,6 +105,6 @@ def series_near(tones: list[Partial], guess: float, record: Record) -> Series | 
     ]
     if not near:
         return None
-    series = _series(tones, *near[0], record)
+    series = series_of(tones, *near[0], record)
     first = next((tone for tone, number in near if number == 1), None)
-    return _series(tones, first, 1, record) if first and 1 not in series.tones else series
+    return series_of(tones, first, 1, record) if first and 1 not in series.tones else series

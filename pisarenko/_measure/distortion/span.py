@@ -5,7 +5,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.record import Record
 from ..._model.tone import Model, Partial
-from ..._results.tones import Found
+from ..._results.found import Found
 from .carrier import envelope_of
 
 # The record is judged in up to so many blocks, of at least so many samples.

@@ -1,0 +1,155 @@
+"""What `analyze` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from toeplitz import Eigenpair
+
+from .._checks import Array, Band
+from .._errors import ParameterError
+from .._lines.decomposition import Decomposition
+from .._model.clock import Clock
+from .._model.continuation import rows_at
+from .._model.record import Record
+from .._model.tone import Model, Partial
+from .._model.waves import joined, wave_of
+from .fields import rate_for_units
+from .found import Found
+from .numbers import counted
+from .provenance import Units
+from .tones import TONE_ATTRIBUTES, Tones
+
+# What a result that a program has built itself holds in place of the samples and their fit.
+ABSENT: Any = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis(Tones):
+    """The tones of a record, as arrays with an entry for each tone, by ascending frequency.
+
+    A steady real tone is A·cos(2πft + φ) and a complex one A·exp(i(2πft + φ)). Times count from
+    the first sample, in the unit of the rate. Errors are one standard deviation.
+
+    Attributes:
+        noise_variance: The variance of what is left when the trend and every tone found are
+            taken out.
+        offset: The mean of the trend. A complex offset is a tone at 0 instead.
+        rate: The rate that was given, or the mean rate of the times that were given.
+        uneven: Whether the samples were analysed at uneven times.
+        band: The lowest and the highest frequency that were searched.
+        sample_count, missing: How many samples there are, and how many of them are NaN.
+        warnings: What a reader of the result should know.
+        eigenpair, lines: The decomposition of the samples' autocovariance (of the band, less
+            the mean). The search decomposes each region that stands out in the same way."""
+
+    __doc__ = (__doc__ or "") + TONE_ATTRIBUTES
+
+    noise_variance: float
+    offset: float
+    rate: float
+    sample_count: int
+    missing: int
+    warnings: tuple[str, ...]
+    eigenpair: Eigenpair
+    lines: Decomposition
+    uneven: bool = False
+    band: Band = ABSENT
+    _record: Record = ABSENT
+    _model: Model = ABSENT  # of the listed tones
+    _found: Found = ABSENT
+    _lines_axis: tuple[float, float] = (0.0, 1.0)  # see `Lines`
+    _tick_rate: float = ABSENT  # the record's own units of time in one of the caller's
+    _places: Array | None = None  # of the caller's samples in the record, unless they are its own
+    _partials: list[Partial] = field(default_factory=list)  # the listed tones
+    _clock: Clock = field(default_factory=Clock)
+
+    def __post_init__(self) -> None:
+        if self._tick_rate is ABSENT:
+            object.__setattr__(self, "_tick_rate", self.rate)
+        if self.band is ABSENT:
+            lowest = -self.rate / 2 if np.any(np.less(self.frequencies, 0)) else 0.0
+            object.__setattr__(self, "band", (lowest, self.rate / 2))
+        super().__post_init__()
+
+    def _summary(self) -> list[str]:
+        tones = f"{counted(len(self), 'tone')} in {counted(self.sample_count, 'sample')}"
+        noise = f"noise variance {self.noise_variance:.3g}, offset {self.offset:.3g}"
+        return [f"{tones}; {noise}", *(f"warning: {warning}" for warning in self.warnings)]
+
+    @property
+    def _duration(self) -> float:
+        ticks = self.sample_count if self._record is ABSENT else self._record.length
+        return ticks / self._tick_rate
+
+    @property
+    def _units(self) -> Units:
+        rate = rate_for_units(self.rate, self.band, self.uneven)
+        return self._origin.units(rate, self.sample_count / self.rate, self._tick_rate)
+
+    def _as_given(self, values: Array) -> Array:
+        """In the caller's unit and order."""
+        values *= self._record.scale
+        return values if self._places is None else values[self._places]
+
+    def component(self, index: int) -> Array:
+        """One tone at every sample, as complex numbers.
+
+        Their magnitude is the tone's envelope, and their angle its phase. For real samples, the
+        tone itself is their real part.
+        """
+        require_fit(self, "component")
+        if not (isinstance(index, int | np.integer) and -len(self) <= index < len(self)):
+            raise ParameterError(
+                f"there is no tone {index!r} among {counted(len(self), 'tone')}; the first is 0"
+            )
+        record = self._record
+        return self._as_given(wave_of(self._partials[index].members, record.grid, record.count))
+
+    def fitted(self) -> Array:
+        """The trend plus the listed tones, each with its shape, at every sample, missing or not."""
+        require_fit(self, "fitted")
+        return self._as_given(joined(self._record.values_of(self._model)))
+
+    def predict(self, times: ArrayLike) -> Array:
+        """The offset plus the listed tones at any times, in the record or beyond it.
+
+        Inside the record this is what `fitted` gives. Beyond it, a tone that sounds at the record's
+        end goes on with its frequency, its drift and its decay, but never grows. A wandering tone
+        fades as its phase becomes unsure, and the trend is replaced by its mean.
+
+        Args:
+            times: On the axis of the `times` that were analysed, or else from the first sample
+                in the unit of the rate. They may be dates if the samples had dates.
+        """
+        require_fit(self, "predict")
+        ticks = self._clock.ticks_at(times, self._tick_rate)
+        order = ticks.argsort(axis=None)
+        values = joined(
+            rows_at(self._record, self._partials, self._model.trend, ticks.ravel()[order])
+        )
+        return values[order.argsort()].reshape(ticks.shape) * self._record.scale
+
+    def residual(self, *, keep_trend: bool = False) -> Array:
+        """The samples less `fitted()`, or with `keep_trend` less the tones alone."""
+        require_fit(self, "residual")
+        model = self._model._replace(trend=np.empty(0)) if keep_trend else self._model
+        values = joined(self._record.residual_of(model))
+        values[self._record.absent] = np.nan
+        return self._as_given(values)
+
+
+def require_fit(given: object, function: str) -> None:
+    """For a function that works on what `analyze` has fitted."""
+    if not isinstance(given, Analysis):
+        raise ParameterError(
+            f"{function} takes what `analyze` returned, not a {type(given).__name__}; "
+            f"write {function}(analyze(samples, rate))"
+        )
+    if given._record is ABSENT:
+        raise ParameterError(
+            f"{function} needs the samples, and this result was built without them; "
+            "use one that `analyze` returned"
+        )
