@@ -72,7 +72,7 @@ from . import options
     help="Weight the fit by the errors in this column of a table.",
 )
 @options.format_option("table", "json", "csv")
-@options.plot
+@options.plot_or_report
 @options.show
 @click.option(
     "--waveform",
@@ -88,6 +88,9 @@ from . import options
     "--residual",
     metavar="FILE",
     help="Write the recording with the listed tones taken out, as audio, .npy or .csv.",
+)
+@click.option(
+    "--fitted", metavar="FILE", help="Write the listed tones alone, as audio, .npy or .csv."
 )
 @click.option(
     "--predict",

@@ -16,6 +16,7 @@ from .._measure.parallel import job_count
 from .._read.opening import files_of
 from .._report import figures, files, machine
 from .._report.journal import Journal
+from .._report.page.document import is_page, require_plotly
 from .._report.text import analysis_text, joint_text
 from .._results.fields import Fields
 from .analyze_samples import write_like, write_prediction
@@ -39,6 +40,7 @@ class Delivery:
     roots: bool
     frequency_axis: Any
     residual: str | None
+    fitted: str | None
     predict: tuple[float | str, str] | None
     output: str | None
     resume: bool
@@ -51,7 +53,9 @@ class Delivery:
 
     @property
     def sample_files(self) -> list[str]:
-        return [name for name in (self.residual, self.predict and self.predict[1]) if name]
+        return [
+            name for name in (self.residual, self.fitted, self.predict and self.predict[1]) if name
+        ]
 
     @property
     def is_journalled(self) -> bool:
@@ -72,6 +76,8 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
             "--waveform, --pseudospectrum, --roots and --frequency-axis are for a plot; "
             "give --plot FILE or --show too"
         )
+    if is_page(to.plot):
+        require_plotly()
     if to.resume and not to.is_journalled:
         raise ParameterError("--resume carries on with an --output that is a file; give that too")
     job_count(to.jobs)
@@ -88,7 +94,7 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
         )
     taken = [name for source in sources for name in files_of(source)]
     for name, suffixes in (
-        (to.plot, files.PLOT_SUFFIXES),
+        (to.plot, files.REPORT_SUFFIXES),
         *((name, files.SAMPLE_SUFFIXES) for name in to.sample_files),
         (to.output, ()),
     ):
@@ -99,7 +105,7 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
 
 
 def _with_files(source: str, request: Request, to: Delivery) -> FileResult:
-    """Analyse one recording here, and write its plot and residual."""
+    """Analyse one recording here, and write its plot and its files of samples."""
     try:
         found = list(analyses_of(source, source, request))
     except InputError as error:
@@ -107,15 +113,19 @@ def _with_files(source: str, request: Request, to: Delivery) -> FileResult:
     if to.residual:
         residuals = [each.analysis.residual(keep_trend=True) for each in found]
         write_like(to.residual, found[0].recording, residuals)
+    if to.fitted:
+        write_like(to.fitted, found[0].recording, [each.analysis._tones_alone() for each in found])
     if to.predict:
         span, name = to.predict
         write_prediction(name, span, found)
     if to.is_drawn:
-        from .analyze_plot import drawn
+        from .analyze_plot import drawn, write_report
 
-        deliver_plot(
-            drawn(found, to, is_joint=request.joint), to.plot, show=False
-        )  # a window waits for the results
+        if is_page(to.plot):
+            write_report(found, to, is_joint=request.joint)
+        if to.show or not is_page(to.plot):  # a window waits for the results
+            ax = drawn(found, to, is_joint=request.joint)
+            deliver_plot(ax, None if is_page(to.plot) else to.plot, show=False)
     return FileResult(source, [each.fields for each in found], None)
 
 

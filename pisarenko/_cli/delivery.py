@@ -1,19 +1,51 @@
 """Where results and plots go: to standard output, a file, a pipe or a window."""
 
 import contextlib
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, ParameterError
 from .._report import figures, files
 from .terminal import hush_progress, print_result, tell
 
-FORMATS = {".csv": "csv", ".json": "json", ".jsonl": "json", ".ndjson": "json"}
+FORMATS = {".csv": "csv", ".json": "json", ".jsonl": "json", ".ndjson": "json", ".xlsx": "csv"}
+# The endings of formats that text is not, and which other programs would fail to open.
+NOT_TEXT = (
+    *files.REPORT_SUFFIXES,
+    *files.AUDIO_SUFFIXES,
+    *(".xls", ".xlsm", ".ods", ".docx", ".parquet", ".feather", ".npy", ".npz", ".mat", ".h5"),
+    *(".hdf5", ".nc", ".pkl", ".jpg", ".mp3", ".zip", ".gz"),
+)
+
+
+def _is_workbook(output: str | None) -> bool:
+    return Path(output or "").suffix.lower() == ".xlsx"
 
 
 def form_for(form: str | None, output: str | None) -> str:
-    return form or FORMATS.get(Path(output or "").suffix.lower(), "table")
+    suffix = Path(output or "").suffix.lower()
+    if suffix in NOT_TEXT:
+        other = "; a plot or a report goes to --plot" * (suffix in files.REPORT_SUFFIXES)
+        raise ParameterError(
+            f"{output}: results cannot be written as {suffix}; end the name in .csv, .json, .xlsx "
+            f"or .txt{other}"
+        )
+    if _is_workbook(output) and form not in (None, "csv"):
+        raise ParameterError(f"{output}: a workbook has the columns of CSV; leave out --format")
+    return form or FORMATS.get(suffix, "table")
+
+
+@contextlib.contextmanager
+def _workbook_writer(output: str) -> Iterator[Callable[[str], Any]]:
+    from .._report.workbook import write_workbook
+
+    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as lines:
+        yield lines.write
+        lines.seek(0)
+        with files.replacing(output) as path:
+            write_workbook(path, lines)
 
 
 @contextlib.contextmanager
@@ -21,6 +53,10 @@ def writer(output: str | None) -> Iterator[Callable[[str], None]]:
     """A pipe or a device gets each text at once. A file appears when all is written."""
     if output is None:
         yield print_result
+        return
+    if _is_workbook(output):
+        with _workbook_writer(output) as add:
+            yield add
         return
     is_stream = files.is_stream(output)
     with (

@@ -123,12 +123,17 @@ frequency_axis = click.option(
     "better.",
 )
 plot = click.option("--plot", metavar="FILE", help="Write a plot as .png, .svg or .pdf.")
+plot_or_report = click.option(
+    "--plot",
+    metavar="FILE",
+    help="Write a plot as .png, .svg or .pdf, or a report to explore and to hear as .html.",
+)
 show = click.option("--show", is_flag=True, help="Open the plot in a window.")
 output = click.option(
     "-o",
     "--output",
     metavar="FILE",
-    help="Write the results to this file. The endings .csv and .json set the format.",
+    help="Write the results to this file. The endings .csv, .json and .xlsx set the format.",
 )
 jobs = click.option(
     "--jobs", type=int, metavar="N", help="Use N processes. The default is one for each core."

@@ -29,7 +29,7 @@ from . import options
 @options.band
 @options.reading(all_channels=False)
 @options.format_option("table", "json", "csv")
-@options.plot
+@options.plot_or_report
 @options.show
 @options.frequency_axis
 @options.output

@@ -1,14 +1,11 @@
 """`pisarenko track`: from options to printed frames and a plot."""
 
-import array
 import contextlib
 import math
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from .._checks import Array, band_in_cycles, checked_samples, positive
 from .._errors import InputError, ParameterError
@@ -18,15 +15,16 @@ from .._measure.parallel import job_count
 from .._measure.tracking import Windows, cut, follow, windows_for
 from .._read.opening import STDIN, files_of, open_streams
 from .._read.stream import Stream
-from .._report import figures, files, machine, text, track_plot
+from .._report import files, machine, text
 from .._report.frequency_axis import AxisKind, require_kind
-from .._report.spectra import Spectrogram
+from .._report.page.document import is_page, require_plotly
 from .._results.fields import frame_fields, origin_fields
 from .._results.provenance import provenance_of
 from .._units import span_in
 from .compiling import noting_compilation
-from .delivery import can_show, deliver_plot, form_for, writer
+from .delivery import can_show, form_for, writer
 from .terminal import progress, tell
+from .track_view import View
 
 # Seconds by which the analysis may lag a live stream before it says so.
 BEHIND = 2.0
@@ -34,19 +32,25 @@ BEHIND = 2.0
 
 def _check_outputs(file: str, plot: str | None, output: str | None) -> None:
     if plot is not None:
-        files.check_output(plot, files.PLOT_SUFFIXES, files_of(file))
+        files.check_output(plot, files.REPORT_SUFFIXES, files_of(file))
+    if is_page(plot):
+        require_plotly()
     if output is not None:
         files.check_output(output, (), [*files_of(file), *filter(None, [plot])])
 
 
-def _batches(
-    stream: Stream, windows: Windows, spectrogram: Spectrogram | None
-) -> Iterator[list[Array]]:
-    """The stream's windows, each of which is added to the spectrogram if there is one."""
-    for batch in cut((checked_samples(block) for block in stream.blocks() if len(block)), windows):
-        if spectrogram is not None:
+def _blocks(stream: Stream, view: View | None) -> Iterator[Array]:
+    for block in map(checked_samples, filter(len, stream.blocks())):
+        if view:
+            view.add_samples(block)
+        yield block
+
+
+def _batches(stream: Stream, windows: Windows, view: View | None) -> Iterator[list[Array]]:
+    for batch in cut(_blocks(stream, view), windows):
+        if view:
             for samples in batch:
-                spectrogram.add(samples)
+                view.add_window(samples)
         yield batch
 
 
@@ -76,9 +80,8 @@ def run(
     if frequency_axis != "auto" and plot is None and not show:
         raise ParameterError("--frequency-axis is for a plot; give --plot FILE or --show too")
     show, form = can_show(show, plot), form_for(form, output)
-    is_drawn = plot is not None or show
     (stream,) = open_streams(file, request.reading, stack, live=True)
-    origin, rate, spectrogram = stream.origin, stream.origin.rate, Spectrogram()
+    origin, rate = stream.origin, stream.origin.rate
     if origin.times is not None:
         raise InputError(
             "`track` needs even times; use `analyze`, or give --rate to take them as even"
@@ -88,7 +91,8 @@ def run(
     band_in_cycles(band, rate, stream.is_complex, origin.center_frequency, origin.frequency_unit)
     windows = windows_for(rate, stream.length or None, window, hop, origin.frequency_unit)
 
-    batches = _batches(stream, windows, spectrogram if is_drawn else None)
+    view = View(stream, windows, plot) if plot is not None or show else None
+    batches = _batches(stream, windows, view)
     about = origin_fields(file, origin)
     title = f"{text.heading(about)}, windows of {windows.size:,} samples"
     duration = (stream.length or 0) / rate
@@ -106,7 +110,6 @@ def run(
     frames = follow(
         batches, rate, windows, tones, band, jobs, provenance_of(origin), stream.may_pause
     )
-    points = array.array("d")
     is_live, head_start = file == STDIN or not stream.length, math.inf
     writing = stack.enter_context(contextlib.ExitStack())
     write = writing.enter_context(writer(output))
@@ -119,22 +122,11 @@ def run(
         write(header + render(frame_fields(frame, origin)))
         header = ""
         advance(frame.time * rate)
-        if is_drawn:
-            points.extend(frame._points().flat)
+        if view:
+            view.add_frame(frame)
     writing.close()
     for warning in origin.warnings:
         tell(f"warning: {file}: {warning}")
-    if is_drawn:
-        (ax,), first = (
-            figures.new_figure(1, in_window=show),
-            (windows.size - windows.hop) / 2 / rate,
-        )
-        last = (
-            first + len(spectrogram.columns) * spectrogram.windows_per_column * windows.hop / rate
-        )
-        scale = figures.scale_for(origin, rate, duration)
-        rows = np.array(points).reshape(-1, 4)
-        track_plot.draw_tracks(ax, rows, spectrogram, (first, last), rate, scale, frequency_axis)
-        figures.set_title(ax, text.heading(about | {"source": Path(file).name}))
+    if view:
         stack.close()
-        deliver_plot(ax, plot, show)
+        view.deliver(text.heading(about | {"source": Path(file).name}), frequency_axis, show=show)

@@ -27,7 +27,7 @@ from .._search.search import HIGHEST_ROOT_ORDER, search
 from .._units import seconds_in
 from .aliases import aliases_in
 from .classic import classic
-from .glitches import clicks_in, glitches_in
+from .glitches import faults_in
 from .higher_band import higher_band
 from .humps import NOTABLE_SHARE, humps_in
 from .inputs import Samples, band_for, checked_rate, known_for, opened, provenance_in
@@ -94,12 +94,7 @@ def found_of(
 ) -> Found:
     record = sampling.record
     found = _found(record, findings, residual, partials)
-    doubts = [
-        *found.doubts,
-        *unresolved_in(record),
-        *glitches_in(partials, record, residual, found.variance, clicks),
-        *clicks_in(record, clicks),
-    ]
+    doubts = [*found.doubts, *unresolved_in(record), *faults_in(found, record, residual, clicks)]
     return found._replace(doubts=doubts)
 
 

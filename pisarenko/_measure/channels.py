@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_JOINT_CHANNELS, MAX_SAMPLES, Band, positive
+from .._checks import MAX_JOINT_CHANNELS, MAX_SAMPLES, Array, Band, positive
 from .._errors import InputError
 from .._model.record import Record
 from .._model.tone import Partial

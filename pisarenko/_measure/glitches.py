@@ -5,45 +5,47 @@ break that rule by little and all the time, and a glitch by much and for half a 
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._checks import Array
 from .._kernels import BLOCK_SAMPLES
 from .._model.record import Record
-from .._model.thresholds import AUDIBLE, BRIEF, NEAR_BINS, ROUGHNESS, SURE
-from .._model.tone import Partial
+from .._model.thresholds import AUDIBLE, BRIEF, CLEARLY, MOST_BRIEF, NEAR_BINS, ROUGHNESS, SURE
+from .._model.tone import Partial, Tone
 from .._model.waves import add_tones
-from .._results.found import Clicks, Doubt, Glitches
+from .._results.found import Clicks, Doubt, Found, Glitches
 from .._search.moves.click import LONGEST_CLICK
 
 # The record is judged in cells of whole half cycles, with at least so many samples.
 SHORTEST_CELL = 16
 # A disturbance is over after so many calm cells.
 CALM_CELLS = 4
-
-
-def clicks_in(record: Record, places: Array) -> list[Doubt]:
-    """`places` are those of the samples that the search has left out."""
-    if not len(places):
-        return []
-    firsts = places[np.diff(places, prepend=-np.inf) > LONGEST_CLICK]
-    times = record.grid.times
-    return [Clicks(len(places), firsts if times is None else times[firsts])]
+# A test tone's power stays within this ratio, which is 1.5 dB, even where noise is added to it.
+LEVEL = 1.4
 
 
 class _Watch:
-    """One tone with the residual, but without the other tones and the clicks."""
+    """A tone of that frequency, in the residual without its clicks plus those terms."""
 
-    def __init__(self, tone: Partial, record: Record, residual: Array, clicks: Array) -> None:
-        self._tone = tone
+    def __init__(
+        self,
+        frequency: float,
+        terms: Sequence[Tone],
+        record: Record,
+        residual: Array,
+        clicks: Array,
+    ) -> None:
+        self._frequency = frequency
+        self._terms = terms
         self._record = record
         self._residual = residual
         self._clicks = clicks
         # Near half the rate, the power of the samples beats as slowly as it does near 0.
-        half_cycle = 0.5 / max(min(abs(tone.frequency), 0.5 - abs(tone.frequency)), 1e-9)
+        half_cycle = 0.5 / max(min(abs(frequency), 0.5 - abs(frequency)), 1e-9)
         self.cell = round(math.ceil(SHORTEST_CELL / half_cycle) * half_cycle)
-        self._lag = max(round(0.25 / max(abs(tone.frequency), 1e-9)), 1)
+        self._lag = max(round(0.25 / max(abs(frequency), 1e-9)), 1)
 
     def powers(self, start: int, stop: int) -> tuple[Array, Array]:
         """At each of those samples: its own, and that by which it breaks the rule."""
@@ -51,8 +53,8 @@ class _Watch:
         first = max(start - 2 * lag, 0)
         rows = self._residual[:, first:stop].astype(float)
         rows[:, self._clicks[(self._clicks >= first) & (self._clicks < stop)] - first] = 0.0
-        add_tones(self._tone.members, self._record.grid.part(first, stop), rows)
-        gain = 2 * math.cos(2 * math.pi * self._tone.frequency * lag)
+        add_tones(self._terms, self._record.grid.part(first, stop), rows)
+        gain = 2 * math.cos(2 * math.pi * self._frequency * lag)
         breaks = np.zeros(rows.shape)
         breaks[:, 2 * lag :] = rows[:, 2 * lag :] - gain * rows[:, lag:-lag] + rows[:, : -2 * lag]
         own, broken = (np.square(each[:, start - first :]).sum(axis=0) for each in (rows, breaks))
@@ -84,34 +86,60 @@ def _is_calm(tone: Partial, residual: Array) -> bool:
     return bool(max(residual.max(), -residual.min()) ** 2 <= ROUGHNESS * SURE * usual**2)
 
 
+def _holds_its_level(powers: Array, steady: Array) -> bool:
+    """Whether those cells are nearly all of the sound, which is not keyed, struck or sung."""
+    if len(steady) < NEAR_BINS or len(steady) < (1 - BRIEF) * np.ptp(steady):
+        return False
+    low, high = np.quantile(powers[steady], [BRIEF, 1 - BRIEF])
+    return bool(high < LEVEL * low and powers[steady].sum() > (1 - BRIEF) * powers.sum())
+
+
 def _disturbances(powers: Array, is_broken: Array) -> list[int]:
-    """The first cell of each that is brief, and has the steady tone before and after it."""
+    """The first broken cell of each that has the steady tone before and after it."""
     usual = float(np.quantile(powers, 0.5, weights=powers + 1e-300, method="inverted_cdf"))
-    is_level = (ROUGHNESS * powers > usual) & (powers < ROUGHNESS * usual)
-    steady = np.flatnonzero(is_level & ~is_broken)
-    if len(steady) < max((1 - BRIEF) * np.ptp(steady) if len(steady) else 0, NEAR_BINS):
-        return []  # it is keyed, or it swells and fades
-    odd = np.flatnonzero(is_broken | ~is_level)
-    runs = np.split(odd, np.flatnonzero(np.diff(odd) > CALM_CELLS) + 1) if len(odd) else []
+    is_steady = (ROUGHNESS * powers > usual) & (powers < ROUGHNESS * usual) & ~is_broken
+    steady, odd = np.flatnonzero(is_steady), np.flatnonzero(~is_steady)
+    if not (len(odd) and _holds_its_level(powers, steady)):
+        return []
+    runs = np.split(odd, np.flatnonzero(np.diff(odd) > CALM_CELLS) + 1)
     inner = (run for run in runs if steady[0] < run[0] and run[-1] < steady[-1])
     return [int(run[is_broken[run]][0]) for run in inner if is_broken[run].any()]
 
 
-def glitches_in(
-    partials: list[Partial], record: Record, residual: Array, variance: float, clicks: Array
-) -> list[Doubt]:
-    """Those of the strongest tone, if it stands well over all that is left."""
-    tone = max(partials, key=lambda each: each.amplitude, default=None)
-    if tone is None or not record.is_even or tone.amplitude**2 < ROUGHNESS * AUDIBLE * variance:
-        return []
-    watch = _Watch(tone, record, residual, clicks)
-    if record.count < NEAR_BINS * watch.cell or _is_calm(tone, residual):
+def _onsets(watch: _Watch, record: Record) -> list[int]:
+    if record.count < NEAR_BINS * watch.cell:
         return []
     powers, breaks = watch.cells()
-    sounding = breaks[AUDIBLE * powers > tone.amplitude**2]
-    if not len(sounding):
-        return []
-    rounding = max(record.step, record.resolution) ** 2
-    limit = SURE * max(float(np.quantile(sounding, 1 - ROUGHNESS * BRIEF)), rounding)
-    onsets = [watch.onset_in(cell, limit) for cell in _disturbances(powers, breaks > limit)]
-    return [Glitches(tone.frequency, np.array(onsets))] if onsets else []
+    usual = np.quantile(breaks[AUDIBLE * powers >= powers.mean()], 1 - 2 * BRIEF)
+    limit = SURE * max(float(usual), max(record.step, record.resolution) ** 2)
+    return [watch.onset_in(cell, limit) for cell in _disturbances(powers, breaks > limit)]
+
+
+def _glitches_in(found: Found, record: Record, residual: Array, clicks: Array) -> Glitches | None:
+    """Those of the strongest tone, if it stands well over all that is left."""
+    tone = max(found.partials, key=lambda each: each.amplitude, default=None)
+    if tone is None or not record.is_even or tone.amplitude**2 < 2 * AUDIBLE * found.variance:
+        return None
+    views = [] if _is_calm(tone, residual) else [tone.members]
+    # Glitches that come at a steady pace are fitted as a crowd of sidebands, and show in their sum.
+    power = sum(each.amplitude**2 for each in found.partials)
+    if len(found.partials) > MOST_BRIEF and CLEARLY * tone.amplitude**2 > power:
+        views.insert(0, found.model.tones)
+    for terms in views:
+        if onsets := _onsets(_Watch(tone.frequency, terms, record, residual, clicks), record):
+            return Glitches(tone.frequency, np.array(onsets))
+    return None
+
+
+def faults_in(found: Found, record: Record, residual: Array, clicks: Array) -> list[Doubt]:
+    """`clicks` are the places of the samples that the search has left out."""
+    faults: list[Doubt] = []
+    if glitches := _glitches_in(found, record, residual, clicks):
+        faults.append(glitches)
+        nearest = np.searchsorted(glitches.ticks, clicks).clip(max=len(glitches.ticks) - 1)
+        clicks = clicks[np.abs(glitches.ticks[nearest] - clicks) > LONGEST_CLICK]
+    if len(clicks):
+        firsts = clicks[np.diff(clicks, prepend=-np.inf) > LONGEST_CLICK]
+        times = record.grid.times
+        faults.append(Clicks(len(clicks), firsts if times is None else times[firsts]))
+    return faults

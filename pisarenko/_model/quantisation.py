@@ -13,6 +13,8 @@ COARSEST_STEP = 1 / 32
 SPUR = 0.3
 # Of the peak: the amplitude of the spurs that single precision leaves.
 SINGLE_ROUNDING = 2e-8
+# Samples. The rounding of a longer cycle has hundreds of harmonics, which are as good as noise.
+LONGEST_LISTED_PERIOD = 512
 
 
 def step_of(rows: Array, scale: float) -> float:

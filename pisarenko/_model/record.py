@@ -10,7 +10,14 @@ from .._kernels import BLOCK_SAMPLES, ROUNDING
 from .._lines.spectrum import Spectrum, periodogram
 from .grid import Grid
 from .penalties import Penalties, penalties_for
-from .quantisation import COARSEST_STEP, SINGLE_ROUNDING, SPUR, period_of, step_of
+from .quantisation import (
+    COARSEST_STEP,
+    LONGEST_LISTED_PERIOD,
+    SINGLE_ROUNDING,
+    SPUR,
+    period_of,
+    step_of,
+)
 from .thresholds import DEPTH
 from .tone import Model
 from .trend import add_trend
@@ -163,7 +170,9 @@ class Record:
     @cached_property
     def _repeats_each_cycle(self) -> bool:
         """Then its rounding is a few harmonics, and no noise between them."""
-        if not self.period:
+        if not 0 < self.period <= LONGEST_LISTED_PERIOD:
+            return False
+        if not np.array_equal(self.rows[:, self.period :], self.rows[:, : -self.period]):
             return False
         powers = np.abs(np.fft.fft(joined(self.rows[:, : self.period])))[1:]
         return int(powers.argmax()) in (0, len(powers) - 1)

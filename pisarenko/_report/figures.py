@@ -5,18 +5,24 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._results.numbers import plain
-from .._units import SECONDS, natural_unit, time_unit
+from .._results.analysis import Analysis
+from .._results.numbers import A4, plain
+from .._results.provenance import Units
+from .._units import SECONDS, time_unit
 from .files import replacing
 from .fonts import families_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.text import Text
 
 TONE, SIGNAL, FLOOR, SPUR = "#c2410c", "#64748b", "#0369a1", "#7e22ce"
+LEFT = "#93c5fd"
 SERIES = (TONE, "#15803d", "#7e22ce", "#ca8a04", "#be185d", FLOOR)
 # Tones this far below the strongest do not widen a plot's frame.
 FRAMED_DB = 50
+# Letters. No title has room for more.
+LONGEST_TEXT = 200
 
 
 class Scale(NamedTuple):
@@ -28,6 +34,8 @@ class Scale(NamedTuple):
     level: str = "dB re amplitude 1"
     start: float = 0.0  # the time of the first sample
     epoch: float | None = None  # the Unix time at which times are 0, if they are dates
+    a4: float | None = None  # the pitch by which notes are named, if the samples are sound
+    column: str | None = None
 
     def __call__(self, frequencies: Any) -> Any:
         return (frequencies + self.center) * self.factor
@@ -52,12 +60,23 @@ class Scale(NamedTuple):
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
-def scale_for(origin: Any, rate: float, duration: float) -> Scale:
-    factor, unit = natural_unit(origin.frequency_unit, rate, duration)
-    level = "dBFS" if origin.is_audio else Scale().level
+def scale_for(units: Units, duration: float, a4: float = A4) -> Scale:
+    origin = units.origin
     is_dated = origin.frequency_unit == "Hz" and duration > SECONDS["minute"]
-    epoch = origin._epoch if is_dated else None
-    return Scale(unit, origin.center_frequency, factor, level, origin.start, epoch)
+    return Scale(
+        units.name,
+        origin.center_frequency,
+        units.factor,
+        "dBFS" if origin.is_audio else Scale().level,
+        origin.start,
+        origin.epoch if is_dated else None,
+        a4 if origin.is_audio else None,
+        origin.column,
+    )
+
+
+def scale_of(analysis: Analysis, a4: float = A4) -> Scale:
+    return scale_for(analysis._units, analysis._duration, a4)
 
 
 def given_or_new(ax: "Axes | None") -> "Axes":
@@ -103,10 +122,8 @@ def new_figure(rows: int, columns: int = 1, *, in_window: bool = False) -> list[
 def legend_above(ax: "Axes") -> None:
     """Inside the top of the axes, in as few rows as their width allows, with room made for it."""
     _, labels = ax.get_legend_handles_labels()
-    figure: Any = ax.figure.figure
-    inches = 0.85 * ax.get_position().width * figure.get_figwidth()
-    needed = len(labels) * 0.45 + 0.068 * sum(map(len, labels))
-    rows = math.ceil(needed / inches)
+    needed = len(labels) * 0.36 + 0.062 * sum(map(len, labels))
+    rows = math.ceil(needed / _inches(ax)[0])
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, top + (0.04 + 0.08 * rows) * (top - bottom))
     columns = math.ceil(len(labels) / max(rows, 1))
@@ -120,9 +137,30 @@ def legend_above(ax: "Axes") -> None:
     ).set_in_layout(False)
 
 
+def _set_text(text: "Text", words: str, inches: float) -> None:
+    """Users' words stay plain text, and lose their start if they are longer than that."""
+    words = plain(words)[-LONGEST_TEXT:]
+    text.set(text=words, family=families_for(words), parse_math=False, usetex=False)
+    figure: Any = text.figure
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
+        while (excess := max(text.get_window_extent().size) / figure.dpi / inches) > 1:
+            words = words[1 + int(len(words) * (1 - 1 / excess)) :]
+            text.set_text("…" + words)
+
+
+def _inches(ax: "Axes") -> tuple[float, float]:
+    figure: Any = ax.figure.figure
+    width, height = ax.get_position().size * figure.get_size_inches()
+    return width, height
+
+
 def set_title(ax: "Axes", text: str) -> None:
-    text = plain(text if len(text) < 100 else "…" + text[-99:])
-    ax.set_title(text, fontsize=10, family=families_for(text), parse_math=False, usetex=False)
+    _set_text(ax.set_title("", fontsize=10), text, 1.08 * _inches(ax)[0])
+
+
+def set_value_label(ax: "Axes", text: str) -> None:
+    _set_text(ax.set_ylabel(""), text, 0.9 * _inches(ax)[1])
 
 
 def save_figure(ax: "Axes", name: str) -> None:

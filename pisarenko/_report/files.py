@@ -17,6 +17,7 @@ from .._errors import InputError, ParameterError
 from .._units import seconds_in, time_unit
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+REPORT_SUFFIXES = (*PLOT_SUFFIXES, ".html")
 AUDIO_SUFFIXES = (".wav", ".flac", ".aiff")
 SAMPLE_SUFFIXES = (*AUDIO_SUFFIXES, ".npy", ".csv", ".txt")
 

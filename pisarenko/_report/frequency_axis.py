@@ -6,8 +6,10 @@ import numpy as np
 
 from .._checks import Array
 from .._errors import ParameterError
+from .._model.thresholds import LOBE_BINS
 from .._results.analysis import Analysis
 from .figures import Scale
+from .spectra import decibels, pooled, spectrum_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +24,9 @@ CRAMMED, WIDE = 0.02, 8.0
 MAIN = 10  # the strongest tones, which decide that
 # The margin beside the outermost tones: a share of their range, and at least so many bins.
 MARGIN, MARGIN_BINS = 0.12, 12
+# A peak that is not listed is framed if it is within the first of the highest, and rises by the
+# second out of a spectrum of so many cells.
+UNLISTED_DB, PROMINENCE_DB, PEAK_CELLS = 40, 12, 1000
 
 
 class Axis(NamedTuple):
@@ -72,12 +77,28 @@ def is_log(kind: AxisKind, strongest: Array, first: float, last: float, width: f
     return _crammed(np.log(main), np.log(last / first)) < _crammed(main, width)
 
 
+def _unlisted_peaks(analysis: Analysis) -> Array:
+    """The frequencies of those that the listed tones leave, and that a reader would miss."""
+    from scipy.signal import find_peaks
+
+    frequencies, power, density = spectrum_of(analysis._record, analysis._model, is_tapered=True)
+    pool = max(round(LOBE_BINS * density), len(power) // PEAK_CELLS)
+    levels = decibels(pooled(power, pool).max(axis=1))
+    if not len(levels) or not len(analysis):
+        return np.empty(0)
+    top = max(levels.max(), 20 * np.log10(analysis.amplitudes.max() / analysis._record.scale))
+    least = max(top - UNLISTED_DB, np.median(levels) + PROMINENCE_DB)
+    cells, _ = find_peaks(levels, height=least, prominence=PROMINENCE_DB)
+    places = pooled(frequencies, pool).mean(axis=1)[cells] * analysis._tick_rate
+    return places[(analysis.band[0] < places) & (places < analysis.band[1])]
+
+
 def axis_for(analysis: Analysis, kind: AxisKind = "auto", also: Array | None = None) -> Axis:
-    """It holds every tone, and the frequencies `also`."""
+    """It holds every tone, every other high peak, and the frequencies `also`."""
     require_kind(kind, is_complex := analysis._record.is_complex)
     band = analysis._found.band if analysis._record.is_even else None
     low, high = analysis.band
-    places = np.r_[analysis.frequencies, [] if also is None else also]
+    places = np.r_[analysis.frequencies, _unlisted_peaks(analysis), [] if also is None else also]
     one_bin, whole = analysis._tick_rate / analysis._record.length, high
     first, last = (places.min(), places.max()) if len(places) else (low, high)
     if len(places) and not band:

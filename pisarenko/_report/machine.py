@@ -19,6 +19,7 @@ from .._results.numbers import plain
 
 # What could steer a terminal. Tabs and line ends are left, as CSV quotes them.
 CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+FORMULA_STARTS = tuple("=+-@\t\r")
 ABOUT = ("source", "channel", "column", "rate", "frequency_unit")
 TRACK_COLUMNS = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS)
 
@@ -35,9 +36,7 @@ def _cell(value: Any) -> Any:
         value = CONTROL.sub(lambda code: plain(code[0]), value)
         # A spreadsheet would run these as formulas. A lone "-" is standard input.
         return (
-            "'" + value
-            if value != "-" and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
-            else value
+            "'" + value if value != "-" and value.lstrip(" ").startswith(FORMULA_STARTS) else value
         )
     return value
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._results.analysis import Analysis
-from .figures import SIGNAL, TONE, Scale, given_or_new
+from .._results.analysis import Analysis, require_fit
+from .figures import SIGNAL, TONE, Scale, given_or_new, scale_of
 from .frequency_axis import AxisKind, axis_for, with_stems
 from .spectra import decibels
 
@@ -46,12 +46,14 @@ def plot_pseudospectrum(analysis: Analysis, *, ax: "Axes | None" = None) -> "Axe
     It is 1/|V(f)|², where V is the eigenvector's transform, so it has a peak at every root. The
     heights of those peaks are no powers.
     """
-    draw_pseudospectrum(ax := given_or_new(ax), analysis, Scale(), "auto")
+    require_fit(analysis, "plot_pseudospectrum")
+    draw_pseudospectrum(ax := given_or_new(ax), analysis, scale_of(analysis), "auto")
     return ax
 
 
 def plot_roots(analysis: Analysis, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the eigenvector's roots on the unit circle, sized by power, and ring the tones."""
+    require_fit(analysis, "plot_roots")
     ax = given_or_new(ax)
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     ax.plot(circle.real, circle.imag, color="0.85", lw=0.8, zorder=0)

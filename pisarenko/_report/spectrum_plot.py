@@ -8,10 +8,22 @@ import numpy as np
 
 from .._checks import Array
 from .._model.tone import Model
-from .._results.analysis import Analysis
+from .._results.analysis import Analysis, require_fit
+from .._results.harmonic_text import note_name
 from .._results.harmonics import Harmonics
-from .._results.numbers import rounded
-from .figures import FLOOR, SIGNAL, SPUR, TONE, Scale, given_or_new
+from .._results.numbers import note, rounded
+from .figures import (
+    FLOOR,
+    LEFT,
+    SIGNAL,
+    SPUR,
+    TONE,
+    Scale,
+    given_or_new,
+    legend_above,
+    scale_of,
+    set_title,
+)
 from .frequency_axis import Axis, AxisKind, axis_for, with_stems
 from .labels import Label, place_labels
 from .spectra import decibels, spectrum_of
@@ -25,8 +37,12 @@ CURVE_POINTS, FLOOR_POINTS = 4000, 60
 FLOOR_BINS = 16
 # In dB: the room under the floor, and the least and the most that the frame spans without need.
 UNDER_FLOOR, LEAST_RANGE, MOST_RANGE = 20, 30, 140
-# The share of that range which is left above the highest tone, for its label and the legend.
-HEADROOM = 0.26
+# The share of that range which is left above the highest tone, for its label.
+HEADROOM = 0.14
+# The tones leak over the noise if the spectrum's median is so many dB above that of their residual.
+LEAKAGE_DB = 6
+# So many of the strongest tones of a sound get the name of their note.
+NAMED_NOTES = 10
 # A tone is struck if it decays by more than so many nepers over the record.
 STRUCK = 3.0
 # The most channels that are drawn behind the loudest.
@@ -50,16 +66,30 @@ def _is_tapered(analysis: Analysis) -> bool:
     return record.is_even and not (nepers > STRUCK).any()
 
 
-def curve_of(analysis: Analysis, places: Array) -> tuple[Array, Array]:
+def curve_of(
+    analysis: Analysis, places: Array, *, of_residual: bool = False
+) -> tuple[Array, Array]:
     """The frequencies and the levels of the samples' spectrum, with its peak from each of those
     places to the next."""
-    record, trend = analysis._record, analysis._found.model.trend
-    frequencies, power, _ = spectrum_of(record, Model((), trend), _is_tapered(analysis))
+    record, model = analysis._record, analysis._found.model
+    taken_out = model if of_residual else Model((), model.trend)
+    frequencies, power, _ = spectrum_of(record, taken_out, _is_tapered(analysis))
     frequencies = frequencies * analysis._tick_rate
     starts = np.unique(np.searchsorted(frequencies, places))
     starts = starts[starts < len(power)] if starts[0] < len(power) else starts - 1
     levels = decibels(np.maximum.reduceat(power[: starts[-1] + 1], starts))
     return frequencies[starts], levels + 20 * np.log10(record.scale)
+
+
+def curves_of(analysis: Analysis, places: Array) -> dict[str, tuple[Array, Array]]:
+    """By their names. Gaps and uneven times spread the tones over all frequencies, and then it is
+    the residual's spectrum that shows the noise."""
+    curves = {"spectrum" + " (Hann)" * _is_tapered(analysis): (whole := curve_of(analysis, places))}
+    if not analysis._record.is_even or analysis.missing:
+        left = curve_of(analysis, places, of_residual=True)
+        if np.median(whole[1] - left[1]) > LEAKAGE_DB:
+            curves["without the tones"] = left
+    return curves
 
 
 def floor_of(analysis: Analysis, edges: Array) -> tuple[Array, Array]:
@@ -82,12 +112,12 @@ def floor_of(analysis: Analysis, edges: Array) -> tuple[Array, Array]:
 
 def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tuple[float, float]:
     """Returns the highest level of the spectrum and the mean level of the floor."""
-    frequencies, curve = curve_of(analysis, axis.points(CURVE_POINTS))
-    label = "spectrum" + " (Hann)" * _is_tapered(analysis)
-    ax.plot(scale(frequencies), curve, color=SIGNAL, lw=0.6, label=label)
+    curves = curves_of(analysis, axis.points(CURVE_POINTS))
+    for (label, (frequencies, levels)), colour in zip(curves.items(), (SIGNAL, LEFT), strict=False):
+        ax.plot(scale(frequencies), levels, color=colour, lw=0.6, label=label)
     centres, floor = floor_of(analysis, axis.points(FLOOR_POINTS + 1))
     ax.plot(scale(centres), floor, color=FLOOR, lw=1.3, ls="--", label="noise floor")
-    return float(curve.max()), float(floor.mean())
+    return float(max(levels.max() for _, levels in curves.values())), float(floor.mean())
 
 
 def _draw_markers(ax: "Axes", analysis: Analysis, places: Array, levels: Array) -> None:
@@ -108,10 +138,24 @@ def _draw_markers(ax: "Axes", analysis: Analysis, places: Array, levels: Array) 
 def _tone_labels(analysis: Analysis, levels: Array, scale: Scale) -> list[Label]:
     digits = 6 + round(np.log10(1 + abs(scale.center) / analysis._tick_rate))
     places, errors = scale(analysis.frequencies), analysis.frequency_errors * scale.factor
-    return [
-        Label(places[i], levels[i], rounded(places[i], errors[i], digits), TONE)
-        for i in with_stems(analysis)
-    ]
+    labels = []
+    for rank, index in enumerate(with_stems(analysis)):
+        text = rounded(places[index], errors[index], digits)
+        if scale.a4 and rank < NAMED_NOTES:
+            text = f"{text} {note(places[index], scale.a4).partition(' ')[0]}".rstrip()
+        labels.append(Label(places[index], levels[index], text, TONE))
+    return labels
+
+
+def _headline(found: Harmonics, scale: Scale) -> str:
+    """What the measurement is for."""
+    if scale.a4 and not found.test_tone:
+        return note_name(found.fundamental, scale.a4)
+    if not np.isfinite(found.thd_db):
+        return ""
+    unit = f"dB({found.weighting})" if found.weighting else "dB"
+    sinad = f", SINAD {found.sinad_db:.1f} {unit}" * found.test_tone
+    return f"THD {found.thd_db:.1f} dB{sinad}"
 
 
 def _mark_harmonics(ax: "Axes", analysis: Analysis, found: Harmonics, scale: Scale) -> list[Label]:
@@ -130,10 +174,11 @@ def _mark_harmonics(ax: "Axes", analysis: Analysis, found: Harmonics, scale: Sca
         Label(place, level, f"H{number}".replace("H-", "H−"), TONE)
         for number, place, level in zip(found.numbers, places, levels, strict=True)
     ]
-    if np.isfinite(found.sfdr_db):
+    if np.isfinite(found.sfdr_db) and found.test_tone:
         x, y = scale(found.spur_frequency), levels[0] - found.sfdr_db
         style: dict[str, Any] = {"color": SPUR, "mfc": "none", "ms": 12, "mew": 1.3}
         ax.plot(x, y, "s", label=f"worst spur, {-found.sfdr_db:.1f} dBc".replace("-", "−"), **style)
+    ax.plot([], [], " ", label=_headline(found, scale).replace("-", "−"))
     return labels
 
 
@@ -158,7 +203,7 @@ def draw_spectrum(
     axis.apply(ax, scale)
     ax.set(ylim=(bottom, peak + HEADROOM * (peak - bottom)), ylabel=f"level ({scale.level})")
     ax.grid(alpha=0.2)
-    ax.legend(loc="upper right", ncols=6, fontsize=8, frameon=False, columnspacing=1.2)
+    legend_above(ax)
     place_labels(ax, labels, stems)
 
 
@@ -191,9 +236,13 @@ def plot_spectrum(
         analysis: What `analyze` returned.
         ax: The Matplotlib axes to draw on. By default a new pyplot figure is made.
         harmonics: What `harmonics` returned for this analysis. The harmonics are then numbered,
-            and the worst spur is marked.
+            and a test tone shows its THD, its SINAD and its worst spur.
         frequency_axis: "linear" or "log". By default the axis is logarithmic if the strong tones
             would otherwise be crammed together at its low end.
     """
-    draw_spectrum(ax := given_or_new(ax), analysis, Scale(), frequency_axis, harmonics)
+    require_fit(analysis, "plot_spectrum")
+    ax = given_or_new(ax)
+    if analysis.column and not ax.get_title():
+        set_title(ax, analysis.column)
+    draw_spectrum(ax, analysis, scale_of(analysis), frequency_axis, harmonics)
     return ax

@@ -70,7 +70,7 @@ def _opening(result: Fields, channels: int = 1) -> str:
     )
 
 
-def _harmonics(result: Fields, a4: float) -> str:
+def harmonics_text(result: Fields, a4: float) -> str:
     factor, unit = unit_for(result)
     measured = rescaled(result["harmonics"], factor)
     center = result["center_frequency"]
@@ -96,10 +96,10 @@ def analysis_text(result: Fields, *, in_full: bool, width: int, a4: float = A4) 
     if not result.get("harmonics"):
         return _opening(result) + listing
     if not is_note(result["harmonics"], is_audio=result["is_audio"]):
-        return f"{_opening(result)}{listing}\n{_harmonics(result, a4)}"
+        return f"{_opening(result)}{listing}\n{harmonics_text(result, a4)}"
     if not in_full:
         listing = f"{summary_of(result)}\nLeave out --harmonics, or give --tones, to list them.\n"
-    return f"{_opening(result)}{_harmonics(result, a4)}\n{listing}"
+    return f"{_opening(result)}{harmonics_text(result, a4)}\n{listing}"
 
 
 def joint_text(results: list[Fields], *, in_full: bool, width: int, a4: float = A4) -> str:
@@ -116,7 +116,7 @@ def joint_text(results: list[Fields], *, in_full: bool, width: int, a4: float = 
         text += _left_out(len(shown), len(tones))
     for name, result in zip(names, results, strict=True):
         if result.get("harmonics"):
-            text += f"\n{name}: {_harmonics(result, a4)}"
+            text += f"\n{name}: {harmonics_text(result, a4)}"
     return text
 
 

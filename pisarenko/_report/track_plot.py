@@ -1,15 +1,15 @@
 """Tracks over a spectrogram."""
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._checks import Array, checked_samples
-from .._errors import InputError
+from .._checks import Array, checked_samples, positive
+from .._errors import InputError, ParameterError
 from .._results.frames import Frame
-from .figures import FRAMED_DB, Scale, given_or_new
+from .figures import FRAMED_DB, Scale, given_or_new, scale_for, set_title
 from .frequency_axis import Axis, AxisKind, is_log, require_kind
 from .spectra import Spectrogram, decibels
 
@@ -24,6 +24,8 @@ RANGE_DB = 80
 STYLES = ((20, 1.8, 1.0), (35, 1.1, 0.85), (50, 0.7, 0.45), (np.inf, 0.5, 0.2))
 # A track of fewer windows than this, in a plot of many more, is a scrap.
 SCRAP = 3
+# In hops. A line may pass over one window that lacks its tone, but over no longer gap.
+LONGEST_STEP = 2.5
 
 
 def _tracks_in(points: Array) -> tuple[Array, Array, Array]:
@@ -31,6 +33,13 @@ def _tracks_in(points: Array) -> tuple[Array, Array, Array]:
     _, tracks, lengths = np.unique(points[:, 3], return_inverse=True, return_counts=True)
     powers = (points[:, 2] / points[:, 2].max(initial=1e-300)) ** 2
     return tracks, lengths, np.bincount(tracks, powers)
+
+
+def with_breaks(points: Array) -> Array:
+    """With a row of NaN, which lifts the pen, wherever a track ends or skips some windows."""
+    steps, is_same = np.diff(points[:, 0]), np.diff(points[:, 3]) == 0
+    is_break = ~is_same | (steps > LONGEST_STEP * steps[is_same].min(initial=np.inf))
+    return np.insert(points, np.flatnonzero(is_break) + 1, np.nan, axis=0)
 
 
 def _draw_lines(ax: "Axes", points: Array, scale: Scale) -> None:
@@ -42,7 +51,7 @@ def _draw_lines(ax: "Axes", points: Array, scale: Scale) -> None:
     colours = (-energies).argsort().argsort() % len(COLOURS)
     for grade, colour in sorted(set(zip(grades.tolist(), colours.tolist(), strict=True))):
         own = points[(grades[tracks] == grade) & (colours[tracks] == colour)]
-        own = np.insert(own, np.flatnonzero(np.diff(own[:, 3])) + 1, np.nan, axis=0)  # pen up
+        own = with_breaks(own)
         _, width, opacity = STYLES[grade]
         style: dict[str, Any] = {
             "lw": width,
@@ -53,7 +62,7 @@ def _draw_lines(ax: "Axes", points: Array, scale: Scale) -> None:
         ax.plot(scale.time(own[:, 0]), scale(own[:, 1]), ".-", color=COLOURS[colour], **style)
 
 
-def _axis_for(points: Array, frequencies: Array, kind: AxisKind) -> Axis:
+def track_axis(points: Array, frequencies: Array, kind: AxisKind) -> Axis:
     """It holds all but the faintest points, within the spectrogram's frequencies."""
     require_kind(kind, is_complex := frequencies[0] < 0)
     low, high, step = frequencies[0], frequencies[-1], frequencies[1] - frequencies[0]
@@ -83,7 +92,7 @@ def draw_tracks(
     from matplotlib.colors import LinearSegmentedColormap
 
     frequencies, image = spectrogram.frequencies * rate, decibels(np.array(spectrogram.columns).T)
-    axis, step = _axis_for(points, frequencies, kind), frequencies[1] - frequencies[0]
+    axis, step = track_axis(points, frequencies, kind), frequencies[1] - frequencies[0]
     shown = (frequencies >= axis.low - step) & (frequencies <= axis.high + step)
     edges = scale(frequencies[shown][[0, -1]] + [-step / 2, step / 2])
     top = min(image[shown].max(), 0.0 if scale.level == "dBFS" else np.inf)
@@ -102,12 +111,14 @@ def draw_tracks(
     ax.set(xlim=(start, end))
     axis.apply(ax, scale, "y")
     scale.label_time(ax)
+    if scale.column and not ax.get_title():
+        set_title(ax, scale.column)
 
 
 def plot_tracks(
     frames: Sequence[Frame],
-    samples: ArrayLike,
-    rate: float,
+    samples: Any,
+    rate: float | None = None,
     *,
     ax: "Axes | None" = None,
     frequency_axis: AxisKind = "auto",
@@ -116,11 +127,21 @@ def plot_tracks(
 
     Args:
         frames: What `track` returned.
-        samples, rate: What `track` was given.
+        samples, rate: What `track` was given. In place of a path, give what `read` returns for it.
         ax: The Matplotlib axes to draw on. By default a new pyplot figure is made.
         frequency_axis: "linear" or "log". By default it is whichever reads better.
     """
-    values, spectrogram = checked_samples(samples), Spectrogram()
+    if hasattr(samples, "frequency_unit"):  # a recording
+        samples, rate = samples.samples, samples.rate
+    if isinstance(samples, str | os.PathLike):
+        raise ParameterError("plot_tracks takes no path; write plot_tracks(frames, read(path))")
+    if not all(isinstance(frame, Frame) for frame in frames[:1]):
+        raise ParameterError(
+            "plot_tracks takes what `track` returned; write "
+            "plot_tracks(track(samples, rate), samples, rate)"
+        )
+    rate = positive("rate", 1.0 if rate is None else rate)
+    values, spectrogram = checked_samples(np.squeeze(samples)), Spectrogram()
     if not frames or frames[-1].time * rate > len(values):
         raise InputError("plot_tracks needs the frames that `track` returned for these samples")
     size = round(2 * frames[0].time * rate)
@@ -129,13 +150,14 @@ def plot_tracks(
         spectrogram.add(values[first : first + size])
     half = (frames[1].time - frames[0].time) / 2 if len(frames) > 1 else frames[0].time
     points = np.concatenate([frame._points() for frame in frames])
+    duration = len(values) / rate
     draw_tracks(
         ax := given_or_new(ax),
         points,
         spectrogram,
         (frames[0].time - half, frames[-1].time + half),
         rate,
-        Scale(),
+        scale_for(frames[0]._origin.units(rate, duration, rate), duration),
         frequency_axis,
     )
     return ax

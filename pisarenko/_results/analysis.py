@@ -113,6 +113,10 @@ class Analysis(Tones):
         require_fit(self, "fitted")
         return self._as_given(joined(self._record.values_of(self._model)))
 
+    def _tones_alone(self) -> Array:
+        model = self._model._replace(trend=np.empty(0))
+        return self._as_given(joined(self._record.values_of(model)))
+
     def predict(self, times: ArrayLike) -> Array:
         """The offset plus the listed tones at any times, in the record or beyond it.
 

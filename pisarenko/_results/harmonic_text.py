@@ -10,6 +10,8 @@ from .tables import on_the_point, table
 LISTED_HARMONICS = 24
 # So many partials of a note are enough to know it by.
 LISTED_PARTIALS = 16
+# A steady tone with a THD above this may be a synthesiser's note, and gets its name too.
+RICH_DB = -20
 
 
 def ratio_lines(measured: Fields, center: float) -> list[str]:
@@ -41,7 +43,7 @@ def is_note(measured: Fields, *, is_audio: bool) -> bool:
 
 def _opening(measured: Fields, unit: str, name: str) -> str:
     value, error = with_error(measured["fundamental"], measured["fundamental_error"])
-    text = f"{name}fundamental {value} ± {error} {unit}".rstrip()
+    text = f"{name and name + ', '}fundamental {value} ± {error} {unit}".rstrip()
     if measured.get("inharmonicity"):
         text += f", inharmonicity {measured['inharmonicity']:.3g}"
     if measured.get("span_end"):
@@ -65,11 +67,15 @@ def _frequencies(levels: list[Fields], measured: Fields, digits: int) -> list[st
     )
 
 
+def note_name(frequency: float, a4: float) -> str:
+    """Empty if it is too low or too high to hear."""
+    name, _, cents = note(frequency, a4).partition(" ")
+    return name and f"note {name} {cents.strip()} cents" + f" (A4 = {a4:g} Hz)" * (a4 != A4)
+
+
 def _note_text(measured: Fields, a4: float) -> str:
     first = measured["fundamental"]
-    name, _, cents = note(first, a4).partition(" ")
-    tuning = f" (A4 = {a4:g} Hz)" * (a4 != A4)
-    text = _opening(measured, "Hz", f"note {name} {cents.strip()} cents{tuning}, " * bool(name))
+    text = _opening(measured, "Hz", note_name(first, a4))
     levels = [level for level in measured["levels"] if level["significant"]]
     shown = levels[:LISTED_PARTIALS]
     strongest = max(level["level_db"] for level in levels)
@@ -110,8 +116,9 @@ def harmonic_text(
         figures = f"{level['amplitude']:.4g}", fixed(level["level_db"], 2)
         rows.append([str(level["number"]), frequency, *figures, remark])
     level_unit = "dB re strongest" if measured["thd_db"] is None else "dBc"
+    is_rich = is_audio and (measured["thd_db"] or 0) > RICH_DB
     return (
-        _opening(measured, unit, "")
+        _opening(measured, unit, note_name(measured["fundamental"], a4) * is_rich)
         + table(["harmonic", "frequency", "amplitude", level_unit, ""], rows, [4])
         + _left_out(shown, levels, "harmonics")
         + "".join(line + "\n" for line in _measures(measured, center))

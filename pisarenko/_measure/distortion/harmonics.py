@@ -9,7 +9,7 @@ from ..._checks import Array, magnitude_of, positive
 from ..._errors import InputError
 from ..._lines.lines import in_band, wrapped
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF
+from ..._model.thresholds import BRIEF, NEGLIGIBLE
 from ..._model.tone import Partial
 from ..._model.waves import joined
 from ..._results.analysis import Analysis, require_fit
@@ -26,10 +26,11 @@ from .span import span_of
 from .weighting import Weighting, gains, require_weighting
 
 DECIBELS = 10 / math.log(10)  # in a small relative change of power
-# A test tone's amplitude, at so many times, stays within this share but for brief moments. That is
-# 1 dB, which a tape holds and a breath or a bow does not.
+# A test tone's amplitude, at so many times, stays within the first share but for brief moments.
+# That is 1 dB, which a tape holds. A good player does too, so a tone that is as rich in harmonics
+# as a note must stay within the second.
 LEVEL_POINTS = 256
-LEVEL = 0.11
+LEVEL, LEVEL_IF_RICH = 0.11, 0.02
 
 
 class Power(NamedTuple):
@@ -121,7 +122,9 @@ def _is_test_tone(series: Series, record: Record) -> bool:
         return False
     sizes = np.abs(envelope_of(first.members, first.frequency, record.length, LEVEL_POINTS))
     low, high = np.quantile(sizes, [BRIEF, 1 - BRIEF])
-    return bool(low > (1 - LEVEL) * high)
+    power = sum(tone.amplitude**2 for tone in series.tones.values())
+    is_rich = first.amplitude**2 < (1 - NEGLIGIBLE) * power
+    return bool(low > (1 - (LEVEL_IF_RICH if is_rich else LEVEL)) * high)
 
 
 def _ratios(

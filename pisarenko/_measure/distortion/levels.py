@@ -20,7 +20,7 @@ from .series import Series, folded
 # Harmonics up to this one are measured even where they are lost in the noise.
 ALWAYS_MEASURED = 10
 # Each takes a pass over the samples, so only those that the search found go beyond this one.
-MOST_MEASURED = 250
+MOST_MEASURED = 500
 # A wandering harmonic lies within so many times its number times the fundamental's width, but
 # never further from its place than this share of the fundamental.
 WIDTHS = 3.0
@@ -106,12 +106,11 @@ def parts_of(record: Record, found: Found, tones: list[Partial], series: Series)
         if (own and own.amplitude >= amplitude) or amplitude**2 < EXPLAINED * power:
             continue
         noise = pieces[0].level if pieces else float(floor_near(spectrum, np.array([place]))[0])
-        is_clear = (
-            amplitude** 2 * record.unit_height
-            > noise * record.penalties.tone + record.spur_height(left)
-        )
-        is_exact = bool(record.period) and amplitude > record.resolution
-        is_there = is_exact or (is_clear and is_moving)
+        excess = amplitude**2 * record.unit_height - noise * record.penalties.tone
+        if record.period:
+            is_there = excess > 0 and amplitude > record.resolution
+        else:
+            is_there = is_moving and excess > record.spur_height(left)
         if not is_there and abs(number) > ALWAYS_MEASURED:
             continue
         levels[number] = Level(own.frequency if own else place, amplitude, noise, is_there)

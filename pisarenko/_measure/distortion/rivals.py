@@ -16,6 +16,8 @@ UNDER_HUM = 3e-3
 # amplitude of the harmonics within two of it.
 LOWEST_MULTIPLE = 4
 STANDS_OUT = 5.0
+# The mains have odd harmonics of their own, which may stand out too, with up to this share.
+OWN_ODD = 0.1
 
 
 def _is_foreign(tone: Partial, series: Series) -> bool:
@@ -23,6 +25,8 @@ def _is_foreign(tone: Partial, series: Series) -> bool:
     if number is None:
         multiple = tone.frequency / series.fundamental
         return abs(multiple - round(multiple)) > NOTCH or multiple < 0.5
+    if number % 2 and tone.amplitude < OWN_ODD * series.strongest.amplitude:
+        return False
     beside = [each.amplitude for k, each in series.tones.items() if 0 < abs(k - number) <= 2]
     return number >= LOWEST_MULTIPLE and tone.amplitude > STANDS_OUT * max(beside, default=0.0)
 

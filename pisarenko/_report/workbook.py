@@ -1,0 +1,47 @@
+"""Results as an Excel workbook, with the rows and the columns of the CSV output."""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .machine import FORMULA_STARTS
+
+# A sheet holds no more. The rest go on in the next.
+ROWS_PER_SHEET = 2**20 - 1
+TEXT_COLUMNS = ("source", "column", "frequency_unit", "shape", "weighting")
+
+
+def _cell(sheet: Any, name: str, text: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not text:
+        return None
+    if name not in TEXT_COLUMNS:
+        return text == "true" if text in ("true", "false") else float(text)
+    # The apostrophe that keeps it from being a formula in CSV is not needed in a cell of text.
+    is_guarded = text[0] == "'" and text[1:].lstrip(" ").startswith(FORMULA_STARTS)
+    cell = WriteOnlyCell(sheet, text[is_guarded:])
+    cell.data_type = "s"
+    return cell
+
+
+def write_workbook(path: Path, lines: Iterable[str]) -> None:
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    rows = csv.reader(lines)
+    names = next(rows, [])
+
+    def new_sheet() -> Any:
+        sheet = book.create_sheet(f"tones {len(book.worksheets) + 1}".removesuffix(" 1"))
+        sheet.freeze_panes = "A2"
+        sheet.append(names)
+        return sheet
+
+    sheet = new_sheet()
+    for index, row in enumerate(rows):
+        if index and not index % ROWS_PER_SHEET:
+            sheet = new_sheet()
+        sheet.append([_cell(sheet, name, text) for name, text in zip(names, row, strict=True)])
+    book.save(path)
