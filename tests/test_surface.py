@@ -48,12 +48,14 @@ NAMES = {
     "pisarenko.Decomposition": "frequencies powers noise_variance",
     "pisarenko.Analysis": (
         f"{TONES} noise_variance offset rate sample_count missing warnings "
-        "eigenpair lines uneven band component fitted predict residual"
+        "eigenpair lines uneven band component fitted predict residual to_frame"
     ),
-    "pisarenko.Frame": f"{TONES} time track_ids",
+    "pisarenko.Frame": f"{TONES} time track_ids to_frame",
+    "pisarenko.Tracks": "list",
     "pisarenko.Harmonics": (
         "fundamental fundamental_error numbers frequencies amplitudes levels_db "
-        f"significant thd_db thd_n_db sinad_db sfdr_db enob snr_db {MORE_MEASURES} warnings"
+        f"significant thd_db thd_n_db sinad_db sfdr_db enob snr_db {MORE_MEASURES} warnings "
+        "aliased test_tone to_frame"
     ),
     "pisarenko.FileResult": "source results error",
     "pisarenko.InputError": "ValueError",
@@ -62,10 +64,10 @@ NAMES = {
 READING_FLAGS = f"{READING} time_unit".replace("_", "-")
 FLAGS = {
     "analyze": (
-        "tones band known joint order method harmonics fundamental weighting "
+        "tones band known joint order method harmonics fundamental weighting a4 "
         f"{READING_FLAGS} sigma-column format "
-        "plot show waveform pseudospectrum roots frequency-axis residual predict output resume "
-        "jobs scheduler"
+        "plot show waveform pseudospectrum roots frequency-axis residual fitted predict "
+        "output resume jobs scheduler"
     ),
     "track": f"window hop tones band {READING_FLAGS} format plot show frequency-axis output jobs",
     "eig": (
@@ -106,6 +108,13 @@ def test_names():
     assert found == NAMES
 
 
+def test_members_that_are_no_fields():
+    for kind in (pisarenko.Analysis, pisarenko.Frame):
+        properties = inspect.getmembers(kind, lambda member: isinstance(member, property))
+        assert [name for name, _ in properties if name[0] != "_"] == ["column", "frequency_unit"]
+    assert [name for name in vars(pisarenko.Tracks) if name[0] != "_"] == ["to_frame"]
+
+
 @pytest.mark.parametrize("name", commands.commands)
 def test_flags(name):
     flags = [
@@ -128,10 +137,10 @@ def test_output_fields(command):
         "warnings tones harmonics"
     )
     assert " ".join(result["tones"][0]) == f"{TONE} {SHAPE} {PEAK}"
-    assert " ".join(result["harmonics"]) == f"{MEASURES} snr_db {MORE_MEASURES} levels"
+    assert " ".join(result["harmonics"]) == f"{MEASURES} snr_db {MORE_MEASURES} levels test_tone"
     assert (
         " ".join(result["harmonics"]["levels"][0])
-        == "number frequency amplitude level_db significant"
+        == "number frequency amplitude level_db significant aliased"
     )
     about = "source channel column rate frequency_unit"
     assert header == (

@@ -21,8 +21,6 @@ LEFT = "#93c5fd"
 SERIES = (TONE, "#15803d", "#7e22ce", "#ca8a04", "#be185d", FLOOR)
 # Tones this far below the strongest do not widen a plot's frame.
 FRAMED_DB = 50
-# Letters. No title has room for more.
-LONGEST_TEXT = 200
 
 
 class Scale(NamedTuple):
@@ -71,7 +69,7 @@ def scale_for(units: Units, duration: float, a4: float = A4) -> Scale:
         origin.start,
         origin.epoch if is_dated else None,
         a4 if origin.is_audio else None,
-        origin.column,
+        origin.column_name,
     )
 
 
@@ -138,15 +136,27 @@ def legend_above(ax: "Axes") -> None:
 
 
 def _set_text(text: "Text", words: str, inches: float) -> None:
-    """Users' words stay plain text, and lose their start if they are longer than that."""
-    words = plain(words)[-LONGEST_TEXT:]
-    text.set(text=words, family=families_for(words), parse_math=False, usetex=False)
+    """Users' words stay plain text. If they are longer than that, a file's name gets a line of its
+    own, and a line that is still too long loses its middle."""
+    words = plain(words)
+    text.set(family=families_for(words), parse_math=False, usetex=False)
     figure: Any = text.figure
+
+    def excess(line: str) -> float:
+        text.set_text(line)
+        return max(text.get_window_extent().size) / figure.dpi / inches
+
+    def shortened(line: str) -> str:
+        kept, shown = len(line), line
+        while (ratio := excess(shown)) > 1 and kept > 1:
+            kept = min(int(kept / ratio), kept - 1)
+            shown = f"{line[: kept // 2]}…{line[len(line) - kept // 2 :]}"
+        return shown
+
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
-        while (excess := max(text.get_window_extent().size) / figure.dpi / inches) > 1:
-            words = words[1 + int(len(words) * (1 - 1 / excess)) :]
-            text.set_text("…" + words)
+        lines = words.split(": ", 1) if excess(words) > 1 else [words]
+        text.set_text("\n".join(map(shortened, lines)))
 
 
 def _inches(ax: "Axes") -> tuple[float, float]:

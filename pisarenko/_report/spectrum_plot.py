@@ -110,14 +110,18 @@ def floor_of(analysis: Analysis, edges: Array) -> tuple[Array, Array]:
     return ((edges[:-1] + edges[1:]) / 2)[is_seen], levels
 
 
+def lowest_level(floor: Array) -> float:
+    return float(min(floor.mean() - UNDER_FLOOR, np.quantile(floor, 0.05) - UNDER_FLOOR / 2))
+
+
 def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tuple[float, float]:
-    """Returns the highest level of the spectrum and the mean level of the floor."""
+    """Returns the highest level of the spectrum and the lowest that shows its noise."""
     curves = curves_of(analysis, axis.points(CURVE_POINTS))
     for (label, (frequencies, levels)), colour in zip(curves.items(), (SIGNAL, LEFT), strict=False):
         ax.plot(scale(frequencies), levels, color=colour, lw=0.6, label=label)
     centres, floor = floor_of(analysis, axis.points(FLOOR_POINTS + 1))
     ax.plot(scale(centres), floor, color=FLOOR, lw=1.3, ls="--", label="noise floor")
-    return float(max(levels.max() for _, levels in curves.values())), float(floor.mean())
+    return float(max(levels.max() for _, levels in curves.values())), lowest_level(floor)
 
 
 def _draw_markers(ax: "Axes", analysis: Analysis, places: Array, levels: Array) -> None:
@@ -187,7 +191,7 @@ def draw_spectrum(
 ) -> None:
     also = np.r_[harmonics.frequencies, harmonics.spur_frequency] if harmonics else np.empty(0)
     axis = axis_for(analysis, kind, also[np.isfinite(also)])
-    peak, floor = _draw_curves(ax, analysis, axis, scale)
+    peak, lowest = _draw_curves(ax, analysis, axis, scale)
     places, levels = scale(analysis.frequencies), decibels(analysis.amplitudes**2)
     _draw_markers(ax, analysis, places, levels)
     labels = _mark_harmonics(ax, analysis, harmonics, scale) if harmonics else []
@@ -196,7 +200,7 @@ def draw_spectrum(
 
     marked = np.r_[levels, [label.y for label in labels]]
     peak = max(peak, marked.max(initial=-np.inf))
-    bottom = min(max(floor - UNDER_FLOOR, peak - MOST_RANGE), peak - LEAST_RANGE)
+    bottom = min(max(lowest, peak - MOST_RANGE), peak - LEAST_RANGE)
     bottom = min(bottom, marked.min(initial=np.inf) - UNDER_FLOOR / 2)
     stems = np.column_stack([places, levels])[with_stems(analysis)]
     ax.vlines(stems[:, 0], bottom, stems[:, 1], color=TONE, lw=1.0)
@@ -242,7 +246,8 @@ def plot_spectrum(
     """
     require_fit(analysis, "plot_spectrum")
     ax = given_or_new(ax)
-    if analysis.column and not ax.get_title():
-        set_title(ax, analysis.column)
-    draw_spectrum(ax, analysis, scale_of(analysis), frequency_axis, harmonics)
+    scale = scale_of(analysis)
+    if scale.column and not ax.get_title():
+        set_title(ax, scale.column)
+    draw_spectrum(ax, analysis, scale, frequency_axis, harmonics)
     return ax

@@ -1,6 +1,6 @@
 """An analysis in time: the samples, what was fitted to them, and what that leaves."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -55,10 +55,16 @@ def _draw_fit(ax: "Axes", analysis: Analysis, scale: Scale) -> None:
 
 
 def _label_residual(ax: "Axes", zero: float, low: float, high: float, height: float) -> None:
-    """Its own scale stands at the right, beside it alone."""
-    from matplotlib.ticker import MaxNLocator
+    """Its own scale stands at the right, and that of the samples ends above it."""
+    from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-    side = ax.secondary_yaxis("right", functions=(lambda y: y - zero, lambda y: y + zero))
+    class AboveTheResidual(ScalarFormatter):
+        def __call__(self, value: float, pos: int | None = None) -> str:
+            return super().__call__(value, pos) if value > zero + high else ""
+
+    ax.yaxis.set_major_formatter(AboveTheResidual())
+    shifts: Any = (lambda y: y - zero, lambda y: y + zero)
+    side = ax.secondary_yaxis("right", functions=shifts)
     ticks = np.array(MaxNLocator(4).tick_values(low, high))
     is_thin = high - low < height / 6
     side.set_ticks([0] if is_thin else ticks[(low <= ticks) & (ticks <= high)])

@@ -94,7 +94,7 @@ class Tracks(list[Frame]):
     def _parts(self) -> tuple[str, Columns]:
         points = np.concatenate([np.empty((0, 4)), *(frame._points() for frame in self)])
         count = len(np.unique(points[:, 3]))
-        column = f" of {plain(name)}" if (name := self._units.origin.column) else ""
+        column = f" of {plain(name)}" if (name := self._units.origin.column_name) else ""
         heading = f"Tracks{column}: {counted(count, 'track')} in {counted(len(self), 'window')}"
         heading += f"; these are the {LISTED_TRACKS} strongest" * (count > LISTED_TRACKS)
         return heading, track_columns(strongest_tracks(points, LISTED_TRACKS), self._units)

@@ -18,6 +18,11 @@ class Provenance(NamedTuple):
     start: float = 0.0
     epoch: float | None = None  # the Unix time of the file's first sample, if it has dates
 
+    @property
+    def column_name(self) -> str | None:
+        """For people, to whom a bare number would say nothing."""
+        return f"column {self.column}" if self.column and self.column.isdecimal() else self.column
+
     def units(self, rate: float, duration: float, tick_rate: float) -> "Units":
         """Those in which people read a record of that rate and duration."""
         factor, unit = natural_unit(self.frequency_unit, rate, duration)

@@ -129,7 +129,7 @@ class Tones:
 
     def _heading(self) -> list[str]:
         first, *others = self._summary()
-        column = f" of {plain(self.column)}" if self.column else ""
+        column = f" of {plain(name)}" if (name := self._origin.column_name) else ""
         return [f"{type(self).__name__}{column}: {first}", *others]
 
     def __repr__(self) -> str:

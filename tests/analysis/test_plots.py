@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
-from common import cosine, rotation, white
+from common import DATA, cosine, rotation, white
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import pisarenko
+from pisarenko import analyze
 from pisarenko._report.figures import has_display
 from pisarenko._report.fonts import families_for
 from pisarenko._report.spectra import Spectrogram
@@ -131,3 +133,71 @@ def test_the_floor_has_no_hole_under_a_wandering_tone():
     ax = pisarenko.plot_spectrum(found, ax=Figure().subplots())
     (floor,) = (line for line in ax.lines if line.get_label() == "noise floor")
     assert found.shapes.tolist() == ["wandering"] and np.ptp(floor.get_ydata()) < 8
+
+
+def gapped_star():
+    nights = np.r_[0:30, 70:100][:, None] + np.random.default_rng(0).uniform(0, 0.3, (60, 6))
+    times = np.sort(nights.ravel())
+    return analyze(np.cos(2 * np.pi * 2.7 * times) + white(360, 0.01), times=times)
+
+
+@pytest.mark.parametrize(
+    "options", [["--waveform", "--pseudospectrum", "--roots"], ["--harmonics"]]
+)
+def test_all_text_lies_inside_the_figure(command, tmp_path, monkeypatch, options):
+    tides = sum(cosine(f / 24, 4000, 100 / k) for k, f in enumerate([1.93, 1, 0.93, 2.1, 1.2], 1))
+    path = tmp_path / ("a very long name " * 8 + ".csv")
+    header = "time (days)," + "the level of the SEA at WAIKIKI " * 5
+    table = np.c_[np.arange(4000) / 24, 1400 + tides + white(4000)]
+    np.savetxt(path, table, delimiter=",", header=header, comments="")
+    drawn, draw = [], Text.draw
+
+    def noting(text, renderer):
+        if text.get_visible() and text.get_text().strip():
+            drawn.append((text.get_text(), text.get_window_extent(renderer).extents))
+        draw(text, renderer)
+
+    def save(ax, _):
+        ax.figure.draw_without_rendering()
+        monkeypatch.setattr(Text, "draw", noting)
+        ax.figure.draw_without_rendering()
+        drawn.append(ax.figure.bbox.size)
+
+    monkeypatch.setattr("pisarenko._report.figures.save_figure", save)
+    assert command("analyze", path, *options, "--plot", tmp_path / "a.png").status == 0
+    *texts, size = drawn
+    assert len(texts) > 20
+    assert [text for text, box in texts if (box[:2] < 0).any() or (box[2:] > size).any()] == []
+
+
+def test_no_line_crosses_a_gap_and_the_residual_hides_no_sample():
+    samples, residual, envelope = pisarenko.plot_waveform(
+        gapped_star(), ax=Figure().subplots()
+    ).lines
+    assert residual.get_ydata().max() < samples.get_ydata().min()
+    times, heights = envelope.get_data()
+    assert np.isnan(heights[abs(times - 50) < 19]).all() and heights[times < 29] == pytest.approx(
+        1, abs=0.01
+    )
+
+
+def test_the_floor_of_uneven_samples_lies_on_a_spectrum():
+    ax = pisarenko.plot_spectrum(gapped_star(), ax=Figure().subplots())
+    levels = {line.get_label(): np.median(line.get_ydata()) for line in ax.lines[:3]}
+    assert abs(levels["without the tones"] - levels["noise floor"]) < 4
+
+
+def test_the_frame_holds_peaks_that_are_not_listed():
+    samples = cosine(0.1, 4000) + cosine(0.4, 4000, 0.1) + white(4000, 0.01)
+    ax = pisarenko.plot_spectrum(analyze(samples, tones=1), ax=Figure().subplots())
+    assert 0.4 < ax.get_xlim()[1] <= 0.5
+
+
+def test_sound_has_its_notes_named_and_a_test_tone_its_distortion():
+    ax = pisarenko.plot_spectrum(analyze(DATA / "chord.wav"), ax=Figure().subplots())
+    assert sum(text.get_text().endswith(" A4") for text in ax.texts) == 2
+    found = analyze(DATA / "distorted.wav")
+    ax = pisarenko.plot_spectrum(
+        found, ax=Figure().subplots(), harmonics=pisarenko.harmonics(found)
+    )
+    assert "THD −40.0 dB, SINAD 40.0 dB" in [text.get_text() for text in ax.get_legend().texts]

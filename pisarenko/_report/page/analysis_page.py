@@ -11,7 +11,7 @@ from ..courses import blank_in_gaps, envelopes_of, page_grid, real_part
 from ..figures import FLOOR, LEFT, SERIES, SIGNAL, TONE, Scale
 from ..frequency_axis import Axis, AxisKind, axis_for
 from ..spectra import decibels
-from ..spectrum_plot import FLOOR_POINTS, MOST_RANGE, UNDER_FLOOR, curves_of, floor_of
+from ..spectrum_plot import FLOOR_POINTS, MOST_RANGE, UNDER_FLOOR, curves_of, floor_of, lowest_level
 from .document import (
     MOST_ROWS,
     chart,
@@ -68,7 +68,7 @@ def _spectrum(
     centres, floor = floor_of(analysis, axis.points(FLOOR_POINTS + 1))
     traces.append(_line("noise floor", scale(centres), floor, FLOOR, 1.5, hoverinfo="skip"))
     top = max(traces[0]["y"].max(), tones["y"].max(initial=-np.inf)) + UNDER_FLOOR / 2
-    bottom = max(floor.mean() - UNDER_FLOOR, top - MOST_RANGE)
+    bottom = max(lowest_level(floor), top - MOST_RANGE)
     bottom = min(bottom, tones["y"].min(initial=top) - UNDER_FLOOR)
     stems = {"array": 0 * tones["y"], "arrayminus": tones["y"] - bottom, "width": 0, "thickness": 1}
     traces.append(tones | {"error_y": stems | {"symmetric": False}})

@@ -1,0 +1,138 @@
+"""Reports in HTML as a browser shows them, and the other files that a user can ask for."""
+
+import io
+import re
+import shutil
+from base64 import b64decode
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import soundfile
+from common import DATA, cosine, white
+
+from pisarenko import read, track
+from pisarenko._report.page import players, track_page
+
+MARKUP = "<img src=x onerror=document.title=1>&amp;$x$"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def report(browser, command, tmp_path):
+    """Opens that of a command. It must neither fetch anything nor raise an error."""
+    page, faults = browser.new_page(offline=True), []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
+
+    def opened(*arguments):
+        assert command(*arguments, "--plot", tmp_path / "r.html").status == 0
+        page.goto((tmp_path / "r.html").as_uri())
+        page.wait_for_selector(".scatterlayer .trace")
+        return page
+
+    yield opened
+    page.close()
+    assert not faults
+
+
+def test_a_chord_can_be_explored_and_heard(report):
+    page = report("analyze", DATA / "chord.wav")
+    rows = page.locator("tbody tr")
+    assert rows.count() == 5 and page.locator("#envelopes-1 .scatterlayer .trace").count() == 5
+    rows.filter(has_text="440.8").click()
+    marks = page.locator("#spectrum-1 .scatterlayer .point")
+    page.wait_for_function("document.getElementById('spectrum-1').layout.xaxis.range[0] > 400")
+    lower, upper = (box for mark in marks.all() if (box := mark.bounding_box())["x"] > 0)
+    assert upper["x"] - lower["x"] > 2 * upper["width"]
+    page.mouse.move(upper["x"] + 3, upper["y"] + 3)
+    assert "440.8" in page.locator("#spectrum-1 .hovertext").text_content()
+
+    for is_descending in (False, True):
+        page.locator("th", has_text="amplitude").first.click()
+        amplitudes = [float(cell) for cell in page.locator("td:nth-child(2)").all_inner_texts()]
+        assert amplitudes == sorted(amplitudes, reverse=is_descending)
+    page.wait_for_function("[...document.querySelectorAll('audio')].every(a => a.duration > 0)")
+    durations = page.evaluate("[...document.querySelectorAll('audio')].map(a => a.duration)")
+    assert durations == pytest.approx([soundfile.info(DATA / "chord.wav").duration] * 3, abs=0.1)
+
+
+def test_tracks_can_be_explored_and_heard(report):
+    page = report("track", DATA / "glide.wav", "--jobs", 1)
+    assert page.locator("#tracks .hm").count() == 1 and page.locator("audio").count() == 3
+    before = page.evaluate("document.getElementById('tracks').layout.yaxis.range")
+    page.locator("tbody tr").first.click()
+    assert page.evaluate("document.getElementById('tracks').layout.yaxis.range") != before
+
+
+def test_users_text_stays_text(report, tmp_path):
+    dates = pd.date_range("2024-01-01", periods=600, freq="h")
+    path = tmp_path / "<i>tide.csv"
+    pd.DataFrame({"time": dates, f"</script>{MARKUP}": cosine(0.08, 600)}).to_csv(path, index=False)
+    page = report("analyze", path)
+    assert MARKUP in page.inner_text("h1") and page.title() == "<i>tide.csv"
+    assert page.locator("img, i, audio").count() == 0
+    assert "2024" in page.locator("#envelopes-1 .xaxislayer-above").text_content()
+
+
+def test_the_players_are_small_and_play_what_they_say():
+    rate = 8000
+    count = players.playable_length(rate) // 10
+    tones, noise = cosine(0.1, count, 0.1), white(count, 1e-4)
+    text = players.players(tones + noise, tones, rate, is_whole=False)
+    assert 10 * len(text) < 4.2e6 and "dB louder" in text
+    sounds = [
+        soundfile.read(io.BytesIO(b64decode(x)))[0] for x in re.findall("base64,(.*?)'", text)
+    ]
+    shares = [(power := abs(np.fft.rfft(x[:48000])) ** 2)[800] / power.sum() for x in sounds]
+    assert shares == pytest.approx([1, 1, 0], abs=0.02)
+
+
+def test_the_sound_of_tracks_is_that_of_their_tones():
+    time = np.arange(8000) / 8000
+    tones = np.cos(2 * np.pi * (400 + 50 * time) * time) + np.exp(-3 * time) * np.sin(7000 * time)
+    frames = track(tones + white(8000, 1e-3), 8000, jobs=1)
+    assert np.std(track_page.sound_of(frames, 800, 8000, 8000) - tones) < 2e-3
+
+
+def test_a_report_without_plotly_is_refused_before_the_work(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    run = command("analyze", DATA / "chord.wav", "--plot", tmp_path / "r.html")
+    run.refused(1, "pip install plotly")
+
+
+def test_the_fitted_tones_and_the_residual_add_up(command, tmp_path):
+    fitted, rest = tmp_path / "fitted.wav", tmp_path / "rest.wav"
+    command("analyze", DATA / "chord.wav", "--fitted", fitted, "--residual", rest)
+    whole, tones, noise = (read(path).samples for path in (DATA / "chord.wav", fitted, rest))
+    np.testing.assert_allclose(tones + noise, whole, atol=1e-6)
+    assert noise.std() < 0.1 * tones.std()
+
+
+def test_a_workbook_has_numbers_and_text(command, tmp_path):
+    pd.DataFrame({"=1+1": cosine(0.1, 300)}).to_csv(path := tmp_path / "a.csv", index=False)
+    assert command("analyze", path, "-o", tmp_path / "out.xlsx").status == 0
+    names, cells = openpyxl.load_workbook(tmp_path / "out.xlsx").active.rows
+    row = {name.value: cell for name, cell in zip(names, cells, strict=True)}
+    assert (row["column"].value, row["column"].data_type) == ("=1+1", "s")
+    assert (row["frequency"].value, row["steady"].value) == (pytest.approx(0.1), True)
+    assert command("track", path, "--jobs", 1, "-o", tmp_path / "out.xlsx").status == 0
+    assert pd.read_excel(tmp_path / "out.xlsx")["frequency"].tolist() == pytest.approx([0.1] * 7)
+
+
+@pytest.mark.parametrize("name", ["x.xls", "x.parquet", "x.png", "x.html"])
+def test_no_text_is_written_under_the_name_of_another_format(command, tmp_path, name):
+    command("analyze", DATA / "chord.wav", "-o", tmp_path / name).refused(2, ".csv", ".xlsx")
+    assert not list(tmp_path.iterdir())
