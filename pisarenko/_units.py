@@ -127,7 +127,12 @@ def rate_of(text: str) -> tuple[float, str | None]:
 
 def converted(text: str, unit: str) -> float:
     """A frequency such as 1.5/day, in another unit."""
-    value, own = rate_of(text)
+    try:
+        value, own = rate_of(text)
+    except ParameterError:
+        raise ParameterError(
+            f"a frequency must be a number, which may have a unit as in 1.5/day; got {text!r}"
+        ) from None
     if own is None:
         return value
     return value * _seconds_in_known(unit, text) / (seconds_in(own) or 1.0)

@@ -12,7 +12,16 @@ import numpy as np
 from .._checks import Array
 from .._kernels import BLOCK_SAMPLES
 from .._model.record import Record
-from .._model.thresholds import AUDIBLE, BRIEF, CLEARLY, MOST_BRIEF, NEAR_BINS, ROUGHNESS, SURE
+from .._model.thresholds import (
+    AUDIBLE,
+    BRIEF,
+    CLEARLY,
+    MOST_BRIEF,
+    NEAR_BINS,
+    NEGLIGIBLE,
+    ROUGHNESS,
+    SURE,
+)
 from .._model.tone import Partial, Tone
 from .._model.waves import add_tones
 from .._results.found import Clicks, Doubt, Found, Glitches
@@ -94,8 +103,8 @@ def _holds_its_level(powers: Array, steady: Array) -> bool:
     return bool(high < LEVEL * low and powers[steady].sum() > (1 - BRIEF) * powers.sum())
 
 
-def _disturbances(powers: Array, is_broken: Array) -> list[int]:
-    """The first broken cell of each that has the steady tone before and after it."""
+def _disturbances(powers: Array, is_broken: Array) -> list[Array]:
+    """The cells of each that has the steady tone before and after it."""
     usual = float(np.quantile(powers, 0.5, weights=powers + 1e-300, method="inverted_cdf"))
     is_steady = (ROUGHNESS * powers > usual) & (powers < ROUGHNESS * usual) & ~is_broken
     steady, odd = np.flatnonzero(is_steady), np.flatnonzero(~is_steady)
@@ -103,7 +112,7 @@ def _disturbances(powers: Array, is_broken: Array) -> list[int]:
         return []
     runs = np.split(odd, np.flatnonzero(np.diff(odd) > CALM_CELLS) + 1)
     inner = (run for run in runs if steady[0] < run[0] and run[-1] < steady[-1])
-    return [int(run[is_broken[run]][0]) for run in inner if is_broken[run].any()]
+    return [run for run in inner if is_broken[run].any()]
 
 
 def _onsets(watch: _Watch, record: Record) -> list[int]:
@@ -112,7 +121,12 @@ def _onsets(watch: _Watch, record: Record) -> list[int]:
     powers, breaks = watch.cells()
     usual = np.quantile(breaks[AUDIBLE * powers >= powers.mean()], 1 - 2 * BRIEF)
     limit = SURE * max(float(usual), max(record.step, record.resolution) ** 2)
-    return [watch.onset_in(cell, limit) for cell in _disturbances(powers, breaks > limit)]
+    onsets = []
+    for run in _disturbances(powers, breaks > limit):
+        # The other tones are fitted badly beside a glitch, which must not move its time.
+        least = max(limit, NEGLIGIBLE * breaks[run].max())
+        onsets.append(watch.onset_in(int(run[(breaks[run] > least).argmax()]), least))
+    return onsets
 
 
 def _glitches_in(found: Found, record: Record, residual: Array, clicks: Array) -> Glitches | None:

@@ -128,6 +128,11 @@ def figures_of(row: Row, record: Record) -> Partial:
     else:
         main = row.tones[row.main] if row.main else _steady_part(row.tones, record)
         partial = partial_of([main], record)._replace(members=tuple(row.tones))
+    if row.main:  # so near to it, the known tone may have taken a share of its amplitude
+        gain = math.sqrt(_power_of(row.tones, record)) / partial.amplitude
+        partial = partial._replace(
+            amplitude=gain * partial.amplitude, onset_amplitude=gain * partial.onset_amplitude
+        )
     if first.envelope is KNOWN and row.main != 0:  # its error says how far off it is, or goes
         error = math.hypot(partial.frequency_error, apart(partial.frequency, first.frequency))
         return partial._replace(frequency=first.frequency, frequency_error=error, significant=True)

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 from lists import spectrum_of
-from reporting import best_time, best_times, duration, heading, row, run_parts
+from reporting import best_time, best_times, duration, heading, peak_megabytes, row, run_parts
+from scipy import ndimage, signal
 from signals import cramer_rao, misses, noise
 
 import pisarenko
@@ -131,14 +132,30 @@ def recordings(paths):
         row(Path(path).name, f"{len(samples):,}", *cells)
 
 
+def clear_peaks(window, rate):
+    """Those of its Hann spectrum that are 20 dB over the median near them, and within 50 dB of
+    the highest."""
+    levels = 20 * np.log10(np.abs(np.fft.rfft(window * np.hanning(len(window)))) + 1e-30)
+    least = np.maximum(ndimage.median_filter(levels, 41) + 20, levels.max() - 50)
+    return signal.find_peaks(levels, height=least, prominence=15)[0] * rate / len(window)
+
+
 def tracking(paths):
-    heading("`track` on one core", "recording", "speed over real time", "tones a window")
+    columns = "speed over real time", "time over an STFT's", "tones a window", "clear peaks listed"
+    heading("`track` on one core", "recording", *columns)
     for path in paths:
         samples, rate = pisarenko.read(path)
         follow = partial(pisarenko.track, samples, rate, jobs=1)
-        count = np.mean([len(frame) for frame in follow()])
-        speed = len(samples) / rate / best_time(follow, budget=2)
-        row(Path(path).name, f"{speed:.1f} ×", f"{count:.0f}")
+        frames, hits = follow(), []
+        size = round(2 * frames[0].time * rate)
+        for frame in frames:
+            window = samples[round(frame.time * rate - size / 2) :][:size]
+            for peak in clear_peaks(window, rate):
+                hits.append((np.abs(frame.frequencies - peak) < 2 * rate / size).any())
+        ours, theirs = best_times(follow, partial(signal.stft, samples, nperseg=size), rounds=8)
+        speeds = f"{len(samples) / rate / ours:.1f} ×", f"{ours / theirs:.0f} ×"
+        count = np.mean([len(frame) for frame in frames])
+        row(Path(path).name, *speeds, f"{count:.0f}", f"{np.mean(hits):.1%}")
 
 
 def medley(paths, seconds):
@@ -153,14 +170,15 @@ def medley(paths, seconds):
 
 
 def busy(paths):
-    heading("Busy sounds", "sound", "length", "time", "tones listed", "advises `track`")
+    heading("Busy sounds", "sound", "length", "time", "tones listed", "advises `track`", "peak MB")
     pisarenko.analyze(medley(paths, 1))
     pink = noise("pink", 441_000, np.random.default_rng(0))
     for name, seconds in (("pink noise", 10), ("music", 3), ("music", 10), ("music", 600)):
         samples, start = medley(paths, seconds) if name == "music" else pink, time.perf_counter()
         found = pisarenko.analyze(samples, AUDIO_RATE)
         advice = "yes" if any("`track`" in warning for warning in found.warnings) else "no"
-        row(name, duration(seconds), duration(time.perf_counter() - start), len(found), advice)
+        taken = duration(time.perf_counter() - start)
+        row(name, duration(seconds), taken, len(found), advice, f"{peak_megabytes():.0f}")
 
 
 if __name__ == "__main__":

@@ -45,7 +45,7 @@ def test_an_unknown_tone_half_a_bin_from_a_known_one():
 def test_a_tone_just_off_its_known_frequency_is_that_one(bins, length):
     found = analyze(cosine(0.05 + bins / length, length, 1, 1) + white(length, 0.01), known=[0.05])
     assert found.frequencies.tolist() == [0.05] and found.significant.all()
-    assert found.amplitudes[0] == pytest.approx(1, abs=0.06) and found.residual().std() < 0.011
+    assert found.amplitudes[0] == pytest.approx(1, abs=0.02) and found.residual().std() < 0.011
 
 
 def test_a_known_tone_keeps_its_decay_and_its_onset():
@@ -72,7 +72,7 @@ def test_refusals():
         with pytest.raises(InputError, match="not inside the band"):
             analyze(white(100), 1000, known=known, band=band)
     for known in (["fifty"], [np.nan], [[1, 2], [3]]):
-        with pytest.raises(ParameterError, match="finite frequencies"):
+        with pytest.raises(ParameterError, match=r"finite frequencies|a frequency must be"):
             analyze(white(100), known=known)
 
 

@@ -198,7 +198,7 @@ def test_a_long_silence_has_no_tones(kind):
     assert (len(found), found.noise_variance, found.warnings) == (0, 0, ())
 
 
-@pytest.mark.parametrize(("frequency", "length"), [(0.1234, 1000), (1 / 48, 9600), (-0.31, 30000)])
+@pytest.mark.parametrize(("frequency", "length"), [(0.1234, 1000), (5 / 48, 9600), (-0.31, 30000)])
 def test_a_complex_tone_of_eight_bits_without_dither(frequency, length):
     found = analyze(np.round(rotation(frequency, length, 127)))
     close(found.frequencies, [frequency], atol=0.01 / length)

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 import soundfile
 from common import cosine, frequencies_in, outside, white
@@ -115,6 +116,26 @@ def test_journal_of_version_1_opens(archive, tmp_path, command):
         "as stored",
         str(changed),
     ]
+
+
+@pytest.mark.parametrize("name", ["tones.csv", "tones.xlsx", "tones.txt"])
+def test_a_batch_of_the_first_release_is_finished(tmp_path, command, monkeypatch, name):
+    stored = outside("field/journal-v1")
+    shutil.copytree(stored / "in", tmp_path / "in")
+    shutil.copyfile(stored / "tones.csv.journal", tmp_path / f"{name}.journal")
+    monkeypatch.chdir(tmp_path)
+    subprocess.run(["sh", "-s"], input=(stored / "restore-mtimes.sh").read_bytes(), check=True)
+    run = command("analyze", "in", "--tones", 1, "--jobs", 1, "--output", name, "--resume")
+    wanted = pd.read_csv(stored / "expected.csv", float_precision="round_trip")
+    assert run.status == 0 and not (tmp_path / f"{name}.journal").exists()
+    if name.endswith(".txt"):
+        assert (tmp_path / name).read_text().count("1 tone at") == len(wanted)
+        return
+    found = pd.read_csv(name) if name.endswith(".csv") else pd.read_excel(name)
+    assert list(found)[: wanted.shape[1]] == list(wanted)
+    assert found["source"].tolist() == wanted["source"].tolist()
+    assert found["frequency"].tolist() == pytest.approx(wanted["frequency"].tolist(), abs=1e-3)
+    assert found["frequency"][0] == pytest.approx(wanted["frequency"][0], rel=1e-14)  # as stored
 
 
 def test_dask_cluster_with_a_worker_killed(archive, tmp_path, command, monkeypatch):

@@ -96,7 +96,7 @@ def test_users_text_stays_text(command, tmp_path):
     for text in (run.out, (tmp_path / "a.svg").read_text()):
         assert "=$\\bad$ [red]音\\x1b.csv" in text and column in text
     row = rows_in(command("analyze", name, "--format", "csv").out)[0]
-    assert (row["source"], row["column"]) == ("'" + name, "'" + column)
+    assert (row["source"], row["column"]) == ("'" + name.replace("\x1b", "\\x1b"), "'" + column)
 
 
 @pytest.mark.parametrize(

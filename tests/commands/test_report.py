@@ -55,7 +55,7 @@ def test_a_chord_can_be_explored_and_heard(report):
     rows.filter(has_text="440.8").click()
     marks = page.locator("#spectrum-1 .scatterlayer .point")
     page.wait_for_function("document.getElementById('spectrum-1').layout.xaxis.range[0] > 400")
-    lower, upper = (box for mark in marks.all() if (box := mark.bounding_box())["x"] > 0)
+    lower, upper = (marks.nth(index).bounding_box() for index in (1, 2))
     assert upper["x"] - lower["x"] > 2 * upper["width"]
     page.mouse.move(upper["x"] + 3, upper["y"] + 3)
     assert "440.8" in page.locator("#spectrum-1 .hovertext").text_content()

@@ -56,7 +56,17 @@ def share_of(series: Series, tones: list[Partial], record: Record) -> float:
     return float(powers[is_own].sum() / powers[is_counted].sum())
 
 
-def _evidence(series: Series, top: Partial, number: int) -> float:
+def _equals_of(tone: Partial, series: Series, tones: list[Partial]) -> int:
+    """How many others around its place are about as strong, and could as well have been there."""
+    spacing = abs(series.fundamental)
+    return sum(
+        BESIDE * spacing < abs(other.frequency - tone.frequency) < spacing / 2
+        for other in tones
+        if 2 * other.amplitude > tone.amplitude
+    )
+
+
+def _evidence(series: Series, tones: list[Partial], top: Partial, number: int) -> float:
     """In nats, that its places are filled as those of a note are, up to where it best ends.
 
     Hum falls on the places between the multiples of `top` the more easily, the more there are.
@@ -67,6 +77,8 @@ def _evidence(series: Series, top: Partial, number: int) -> float:
         if 0 < k < len(counts):
             share = tone.amplitude / top.amplitude / (number - 1 if k % number else 1)
             counts[k] = np.interp(20 * math.log10(share + 1e-300), (FAINT_DB, CLEAR_DB), (0, 1))
+            if k % number and counts[k]:
+                counts[k] /= 1 + _equals_of(tone, series, tones)
     empty = math.log((1 - FILLED) / (1 - CHANCE))
     nats = counts * math.log(FILLED / CHANCE) + (1 - counts) * empty
     nats[0] = (1 - counts[1]) * empty  # a note seldom lacks its first partial
@@ -89,6 +101,6 @@ def find_series(tones: list[Partial], record: Record) -> Series | None:
         series = series_of(sounding, top, number, record)
         share = share_of(series, tones, record)
         if number == 1 or is_explained(series, share):
-            nats = _evidence(series, top, number) - math.log(1 + CHANCE - share)
+            nats = _evidence(series, tones, top, number) - math.log(1 + CHANCE - share)
             candidates.append((nats, series))
     return max(candidates, key=lambda each: each[0])[1]

@@ -24,7 +24,8 @@ def _is_foreign(tone: Partial, series: Series) -> bool:
     number = next((k for k, each in series.tones.items() if each is tone), None)
     if number is None:
         multiple = tone.frequency / series.fundamental
-        return abs(multiple - round(multiple)) > NOTCH or multiple < 0.5
+        tolerance = NOTCH if round(multiple) == 1 else MAINS_TOLERANCE
+        return abs(multiple - round(multiple)) > tolerance or multiple < 0.5
     if number % 2 and tone.amplitude < OWN_ODD * series.strongest.amplitude:
         return False
     beside = [each.amplitude for k, each in series.tones.items() if 0 < abs(k - number) <= 2]
