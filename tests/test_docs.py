@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import re
+import runpy
 import shlex
 import shutil
 
@@ -66,3 +67,8 @@ def test_links(path):
 def test_ci_runs_the_readme_line():
     line = re.search(r"^python3 -m venv .*pytest.*$", text_of(ROOT / "README.md"), re.MULTILINE)[0]
     assert line in text_of(ROOT / ".ci/run")
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    script = runpy.run_path(str(ROOT / "scripts/make_reference.py"))
+    assert text_of(script["PAGE"]) == script["reference"](), "run scripts/make_reference.py"

@@ -20,7 +20,7 @@ from .fields import rate_for_units
 from .found import Found
 from .numbers import counted
 from .provenance import Units
-from .tones import TONE_ATTRIBUTES, Tones
+from .tones import Tones, with_tone_attributes
 
 # What a result that a program has built itself holds in place of the samples and their fit.
 ABSENT: Any = None
@@ -45,7 +45,7 @@ class Analysis(Tones):
         eigenpair, lines: The decomposition of the samples' autocovariance (of the band, less
             the mean). The search decomposes each region that stands out in the same way."""
 
-    __doc__ = (__doc__ or "") + TONE_ATTRIBUTES
+    __doc__ = with_tone_attributes(__doc__)
 
     noise_variance: float
     offset: float

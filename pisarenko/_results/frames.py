@@ -11,7 +11,7 @@ from .notebook import data_frame, html_lines, html_table
 from .numbers import counted, plain, rounded
 from .provenance import Provenance, Units
 from .tables import Columns, table
-from .tones import TONE_ATTRIBUTES, Tones
+from .tones import Tones, with_tone_attributes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,7 +30,7 @@ class Frame(Tones):
         time: The time of the window's centre.
         track_ids: For each tone, a number from 1 that it keeps from window to window."""
 
-    __doc__ = (__doc__ or "") + TONE_ATTRIBUTES
+    __doc__ = with_tone_attributes(__doc__)
 
     time: float
     track_ids: Array

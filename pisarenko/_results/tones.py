@@ -1,5 +1,7 @@
 """The arrays that describe a list of tones, which `Analysis` and `Frame` share."""
 
+import inspect
+import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +44,12 @@ TONE_ATTRIBUTES = """
         frequency_unit: "Hz", "cycles/day" and so on for a file or a `Recording`, and otherwise "".
         column: The name of the column that was analysed, or None.
 """
+
+
+def with_tone_attributes(docstring: str | None) -> str:
+    return inspect.cleandoc(docstring or "") + textwrap.indent(
+        textwrap.dedent(TONE_ATTRIBUTES), "    "
+    )
 
 
 def _not_given() -> Array:

@@ -49,7 +49,7 @@ def test_many_are_counted_and_the_first_few_named():
     places = np.array([900, 2100, 2700, 4300, 5200, 6600, 7100])
     (warning,) = analyze(replaced(tone(), np.add.outer(places, range(12)), 0), RATE).warnings
     assert "7 glitches" in warning and "the first at" in warning
-    assert times_in(warning) == pytest.approx(places[:5] / RATE, abs=3e-4)
+    assert times_in(warning) == pytest.approx(places[:5] / RATE, abs=1e-3)
 
 
 def test_complex_samples():

@@ -224,7 +224,7 @@ def harmonics(
             if tones and guess
             else "there is no tone, so there are no harmonics to measure"
         )
-    warnings = rival_warning(tones, whole, record, analysis._units) if guess is None else ()
+    warnings = rival_warning(tones, whole, found, record, analysis._units) if guess is None else ()
     series = whole
     (start, end) = span_of(whole.tones.get(1) or whole.strongest, found, record)
     if end - start < record.length:

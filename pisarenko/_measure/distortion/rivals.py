@@ -2,6 +2,7 @@
 
 from ..._model.record import Record
 from ..._model.tone import Partial
+from ..._results.found import Found
 from ..._results.provenance import Units
 from .carrier import NOTCH
 from .octave import is_explained, share_of
@@ -44,7 +45,7 @@ def _under_hum(tones: list[Partial], series: Series, record: Record) -> Partial 
 
 
 def rival_warning(
-    tones: list[Partial], series: Series, record: Record, units: Units
+    tones: list[Partial], series: Series, found: Found, record: Record, units: Units
 ) -> tuple[str, ...]:
     def name(frequency: float) -> str:
         return units.named(f"{float(units.frequency(frequency, abs(frequency) * 1e-5)):.12g}")
@@ -57,12 +58,17 @@ def rival_warning(
             f"the tone at {taken}, which may be mains hum, is taken for the fundamental; "
             f"if the one at {name(rival.frequency)} is the test tone, name it with --fundamental",
         )
-    if is_explained(series, share := share_of(series, tones, record)):
+    share = share_of(series, tones, record)
+    if found.has_passing_tones:  # the residual then holds notes too
+        listed = sum(tone.amplitude**2 for tone in tones) * len(record.rows) / 2
+        share *= listed / (listed + found.variance)
+    if is_explained(series, share):
         return ()
     own = set(map(id, series.tones.values()))
-    other = next(tone for tone in tones if id(tone) not in own and not is_leak(tone, record))
+    others = [tone for tone in tones if id(tone) not in own and not is_leak(tone, record)]
+    left_out = f", and leaves out the one at {name(others[0].frequency)}" if others else ""
     return (
-        f"no one series explains the tones: that of {taken} holds {share:.0%} of their power, and "
-        f"leaves out the one at {name(other.frequency)}; name the fundamental with --fundamental, "
-        "or pick one note with --start and --duration",
+        f"no one series explains the tones: that of {taken} holds {share:.0%} of their power"
+        f"{left_out}; name the fundamental with --fundamental, or pick one note with --start and "
+        "--duration",
     )
