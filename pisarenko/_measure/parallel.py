@@ -28,11 +28,11 @@ def job_count(jobs: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _is_daemon() -> bool:
-    """Such a process, as those of a `multiprocessing.Pool` are, may start no others."""
+def _helpers_for(jobs: int) -> int:
+    """A daemon, as the processes of a `multiprocessing.Pool` are, may start no others."""
     import multiprocessing
 
-    return multiprocessing.current_process().daemon
+    return 0 if multiprocessing.current_process().daemon else jobs - 1
 
 
 @dataclass
@@ -89,12 +89,13 @@ def map_on_cores(
     """
     waiting: deque[_Task] = deque()
     workers: list[Worker] = []
+    stand_in = if_killed or function
     busy = 0.0
     began = time.perf_counter()
 
     def next_result() -> Result:
         while waiting[0].future.exception() and waiting[0].worker and waiting[0].is_lost:
-            _mend(waiting, function, if_killed or function)
+            _mend(waiting, function, stand_in)
         result = waiting[0].future.result()
         waiting.popleft()
         return result
@@ -103,8 +104,8 @@ def map_on_cores(
         for item in items:
             # A live source that this process keeps up with needs no help.
             if not workers and busy > max(WORTH_WORKERS, (time.perf_counter() - began) / 2):
-                workers = hired(0 if _is_daemon() else jobs - 1)
-            _mend(waiting, function, if_killed or function)
+                workers = hired(_helpers_for(jobs))
+            _mend(waiting, function, stand_in)
             if worker := _free_worker(workers, waiting):
                 waiting.append(_Task(item, worker.submit(function, item), worker))
             else:

@@ -14,16 +14,18 @@ from .partials import Row, figures_of, is_listed, rows_of_list
 
 
 def _beam(versions: Sequence[Sequence[Tone]]) -> list[Tone]:
-    """The mix of a row's channels in which it stands highest over the noise, whose level is 1."""
+    """The mix of a row's channels in which it stands highest over the noise, whose level is 1.
+
+    That goes by their envelopes. The outermost coefficients of a spline are mostly noise.
+    """
     deviations = np.sqrt([tones[0].level for tones in versions]) + 1e-150
-    terms = zip(*versions, strict=True)
-    scaled = [
-        np.array([tone.coefficients for tone in term]) / deviations[:, None] for term in terms
-    ]
-    directions, _, _ = np.linalg.svd(np.hstack(scaled), full_matrices=False)
+    envelopes = np.array([envelope_of(tones).values for tones in versions]) / deviations[:, None]
+    _, directions = np.linalg.eigh(envelopes @ envelopes.conj().T)
+    gains = directions[:, -1].conj() / deviations
+    mixes = (gains @ [tone.coefficients for tone in term] for term in zip(*versions, strict=True))
     return [
-        tone._replace(coefficients=directions[:, 0].conj() @ coefficients, level=1.0, floor=1.0)
-        for tone, coefficients in zip(versions[0], scaled, strict=True)
+        tone._replace(coefficients=coefficients, level=1.0, floor=1.0)
+        for tone, coefficients in zip(versions[0], mixes, strict=True)
     ]
 
 

@@ -19,7 +19,7 @@ LISTED = 24
 def heading(about: Fields, channels: int = 1) -> str:
     """What was read: the file, its channel or column, the rate, and the span if it is known."""
     unit = about["frequency_unit"]
-    name = channel_name(about) if about["channel"] else f"column {channel_name(about)}"
+    name = channel_name(about) if about["channel"] else f"column {plain(about['column'])}"
     parts = [counted(channels, "channel") if channels > 1 else name]
     if about.get("uneven"):
         parts.append("uneven times")

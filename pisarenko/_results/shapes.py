@@ -22,7 +22,10 @@ def relative_shapes(amplitudes: Array, phases: Array) -> Array:
 
 
 def channel_name(result: Fields) -> str:
-    return f"channel {result['channel']}" if result["channel"] else plain(result["column"])
+    """A bare number would say nothing."""
+    if result["channel"]:
+        return f"channel {result['channel']}"
+    return "column " * result["column"].isdecimal() + plain(result["column"])
 
 
 def _cell(share: complex, tone: Fields) -> str:

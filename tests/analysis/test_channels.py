@@ -153,3 +153,10 @@ def test_the_phase_advance_of_a_proton_beam():
     wave = np.hanning(6000) * np.exp(-1j * TAU * found[0].frequencies[place] * np.arange(6000))
     (first, second, *_), (one, other, *_) = wave @ samples, amplitudes_of(found)[place]
     assert np.angle(other / one) == pytest.approx(np.angle(second / first), abs=0.01)
+
+
+def test_the_damping_of_a_resonance_comes_from_the_mix_that_shows_it():
+    """In this record the outermost coefficients of one spline are far larger than the rest."""
+    rng = np.random.default_rng(0)
+    samples, _, ratios = [driven_modes(rng) for _ in range(11)][-1]
+    assert analyze_channels(samples)[0].damping_ratios == pytest.approx(ratios, rel=0.25)
