@@ -36,7 +36,7 @@ def four_tones(count, seed=0):
 
 
 def short():
-    heading("N = 512, count known", "case", "analyze", "ESPRIT at N/3", "ratio")
+    heading("N = 512, count known", "case", "analyze", "ESPRIT at N/3", "time over ESPRIT's")
     for name, case in CASES.items():
         if case.length == 512:
             rng, tones = np.random.default_rng(1), len(case.amplitudes)
@@ -78,7 +78,7 @@ def process_time(command, **environment):
 
 
 def start():
-    heading("A whole process", "file", "run", "time", "over importing the libraries")
+    heading("A whole process", "file", "run", "time", "time over the imports'")
     imports = [sys.executable, "-c", "import numba, scipy.fft, soundfile"]
     for name in ("chord.wav", "ringdown.wav"):
         command = [*COMMAND, "analyze", str(Path(__file__).parents[2] / "data" / name)]
@@ -91,7 +91,7 @@ def start():
 
 
 def track():
-    heading("Windows of 2,048 samples, 4 tones", "method", "a window", "speed over ESPRIT")
+    heading("Windows of 2,048 samples, 4 tones", "method", "a window", "times as fast as ESPRIT")
     samples = four_tones(2048 * 4000)
     windows = samples.reshape(-1, 2048)
     follow = partial(pisarenko.track, samples, RATE, window=2048 / RATE, hop=2048 / RATE, tones=4)
@@ -132,7 +132,7 @@ def hour():
 
 
 def table():
-    heading("A million rows of CSV", "columns", "read", "numpy.loadtxt", "ratio")
+    heading("A million rows of CSV", "columns", "read", "numpy.loadtxt", "time over loadtxt's")
     values = four_tones(10**6)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")

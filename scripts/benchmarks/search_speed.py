@@ -53,7 +53,7 @@ def peaks_refined(samples, count, steps=8):
 
 def many():
     columns = "analyze", "tones listed", "RMSE / bound", "FFT peaks, refined", "RMSE / bound"
-    heading("Many tones", "tones", "samples", *columns, "ratio")
+    heading("Many tones", "tones", "samples", *columns, "time over the peer's")
     pisarenko.analyze(comb(200, 8192, np.random.default_rng(0))[0])
     for count, length in ((2000, 65536), (20000, 655360)):
         samples, truth = comb(count, length, np.random.default_rng(1))

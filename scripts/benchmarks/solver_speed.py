@@ -111,7 +111,7 @@ def peers(recordings):
     from matplotlib.figure import Figure
 
     axes = Figure(figsize=(7, 4.2), layout="constrained").subplots()
-    heading("Mean time", "matrices", "order", "toeplitz", "fastest peer", "which", "ratio")
+    heading("Mean time", "matrices", "order", "toeplitz", "fastest peer", "which", "times as fast")
     rng = np.random.default_rng(1)
     for family, style in [("random", "o-"), ("audio", "s--")][: 2 if recordings else 1]:
         curve = []
@@ -238,7 +238,7 @@ def threads():
 
 
 def whole():
-    columns = "eigenvalues", "scipy.linalg.eigvalsh", "ratio", "difference / ‖T‖"
+    columns = "eigenvalues", "scipy.linalg.eigvalsh", "times as fast", "difference / ‖T‖"
     heading("The whole spectrum at order 1,024", "column", *columns)
     for name, unit in (("real", 0), ("complex", 1j)):
         real, imaginary = np.random.default_rng(7).normal(size=(2, 1024))
