@@ -37,6 +37,7 @@ def test_noise_free_tones_and_no_others(name):
 
 
 @given(st.integers(40, 3000), st.integers(0, 10**6), st.integers(1, 4), st.booleans())
+@pytest.mark.slow
 def test_random_noise_free_tones(length, seed, count, is_complex):
     rng = np.random.default_rng(seed)
     frequencies = (np.sort(rng.choice(5, count, replace=False)) + rng.uniform(0.3, 0.7, count)) / 10
@@ -176,6 +177,7 @@ def test_a_linear_fade_is_one_tone_and_no_pair_that_cancels(length, noise, start
         assert found.noise_variance < 1.2 * noise**2
 
 
+@pytest.mark.slow
 def test_no_cancelling_amplitudes():
     rng, time = np.random.default_rng(4), np.arange(800) / 800
     for _ in range(100):

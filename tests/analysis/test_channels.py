@@ -19,6 +19,7 @@ def amplitudes_of(found):
     return np.transpose([each.amplitudes * np.exp(1j * each.phases) for each in found])
 
 
+@pytest.mark.slow
 def test_errors_are_those_of_the_joint_bound():
     rng, misses, stated = np.random.default_rng(0), [], []
     for _ in range(25):

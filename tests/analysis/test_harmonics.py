@@ -201,6 +201,7 @@ A_TABLE = """-70.4 -63.4 -56.7 -50.5 -44.7 -39.4 -34.6 -30.2 -26.2 -22.5 -19.1 -
 -8.6 -6.6 -4.8 -3.2 -1.9 -0.8 0 0.6 1.0 1.2 1.3 1.2 1.0 0.5 -0.1 -1.1 -2.5 -4.3 -6.6 -9.3"""
 
 
+@pytest.mark.slow
 def test_a_weighting_follows_the_standard():
     for band, wanted in enumerate(A_TABLE.split(), 10):
         samples = cosine(1117 / 48000, 24000) + cosine(10 ** (band / 10) / 48000, 24000, 0.01)
@@ -218,6 +219,7 @@ def test_a_weighting_of_white_noise():
 
 
 @pytest.mark.parametrize(("level", "pole"), [(0.02, 0.0), (0.002, 0.0), (0.01, 0.7)])
+@pytest.mark.slow
 def test_the_errors_of_thd_and_sinad_cover(level, pole):
     rng, hits = np.random.default_rng(0), []
     distortion, noise = 1.25 * level**2, 2 * 0.003**2 / (1 - pole**2)

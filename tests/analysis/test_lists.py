@@ -43,6 +43,7 @@ def crowds_resolved():
     return resolved
 
 
+@pytest.mark.slow
 def test_an_even_grid_in_the_place_of_the_roots_is_worse(monkeypatch):
     from_roots = crowds_resolved()
     for module in (lines, crowd, colour):
@@ -174,6 +175,7 @@ def test_a_comb_of_lines_gets_no_edges_from_its_own_leakage():
 
 
 @pytest.mark.parametrize("length", [1000, 2000, 20000])
+@pytest.mark.slow
 def test_thumps_and_gusts_are_no_tones(length):
     rng, false = np.random.default_rng(7), 0
     for _ in range(20):

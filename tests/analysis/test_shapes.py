@@ -24,6 +24,7 @@ def smooth(length, turns, seed):
 
 
 @pytest.mark.parametrize("name", DECAYING | OTHERS)
+@pytest.mark.slow
 def test_bound_count_and_errors(name):
     case, rng = (DECAYING | OTHERS)[name], np.random.default_rng(11)
     trials = [shaped_trial(case, rng) for _ in range(60 if case.length == 1024 else 20)]

@@ -10,6 +10,7 @@ import pisarenko
 
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_bound_count_and_errors(name, is_complex):
     trials = trials_of(CASES[name], 150, is_complex)
     pairs = [(trial, pisarenko.analyze(trial.samples)) for trial in trials]
@@ -31,6 +32,7 @@ def test_bound_count_and_errors(name, is_complex):
 
 
 @pytest.mark.parametrize("colour", COLOURS)
+@pytest.mark.slow
 def test_noise_alone_has_no_tones(colour):
     rng = np.random.default_rng(1)
     lengths = [128] * 200 + [1000] * 80 + [8192] * 17 + [65536] * 3
@@ -38,6 +40,7 @@ def test_noise_alone_has_no_tones(colour):
 
 
 @pytest.mark.parametrize("colour", COLOURS)
+@pytest.mark.slow
 def test_errors_cover_the_truth(colour):
     shares = covered_in(colour, 400, np.random.default_rng(2))
     assert shares == pytest.approx([0.95] * 3, abs=0.03)

@@ -24,12 +24,14 @@ def tone(frequency, amplitude=1.0, phase=0.0, times=SINCE):
 
 @pytest.mark.parametrize("name", SAMPLINGS)
 @pytest.mark.parametrize("case", [((0.5, 0.15, 0.3), 0.0), ((1.0,), 3.0)], ids=["steady", "decay"])
+@pytest.mark.slow
 def test_on_the_bound(name, case):
     right, ratio, covered = figures(SAMPLINGS[name], *case, 60)
     assert right >= 0.95 and ratio < 1.25 and covered > 0.87
 
 
 @pytest.mark.parametrize("name", SAMPLINGS)
+@pytest.mark.slow
 def test_noise_has_no_tones(name):
     assert false_share(SAMPLINGS[name], 100) <= 0.02
 
@@ -74,6 +76,7 @@ def test_shapes(samples, shapes):
     assert found.noise_variance == pytest.approx(1e-4, rel=0.2)
 
 
+@pytest.mark.slow
 def test_more_tones_than_one_fit_takes():
     rng = np.random.default_rng(2)
     times, truth = rng.uniform(0, 1e4, 20000), 0.05 + 0.015 * (np.arange(60) + rng.random(60) / 2)
@@ -130,6 +133,7 @@ def test_an_alias_is_named():
     assert not analyze(tone(2.3) + NOISE, times=TIMES, band=(0, 9)).warnings
 
 
+@pytest.mark.slow
 def test_red_noise_has_no_tones():
     rng = np.random.default_rng(5)
     walks = np.cumsum(rng.normal(size=(30, 600)) * np.sqrt(np.diff(TIMES, prepend=0)), axis=1)
@@ -233,6 +237,7 @@ def test_nearly_even_times_give_the_fit_at_the_true_times(jitter, is_complex):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_nearly_even_times_with_a_square_wave_and_a_tone_at_half_the_rate(seed):
     times = phone_times(np.random.default_rng(seed), 0.02, 3100)
     samples = np.sign(np.cos(TAU * 10.03 * times)) + 0.3 * np.cos(TAU * 49.95 * times + seed)

@@ -84,6 +84,7 @@ def test_output_in_the_folder_is_no_input(archive, command):
         assert len((archive / "all.csv").read_text().splitlines()) == 1 + COUNT
 
 
+@pytest.mark.slow
 def test_resume_after_a_kill(archive, tmp_path, command):
     output, journal = tmp_path / "all.json", tmp_path / "all.json.journal"
     arguments = ["analyze", str(archive), "--tones", "1", "--output", str(output)]
@@ -138,6 +139,7 @@ def test_a_batch_of_the_first_release_is_finished(tmp_path, command, monkeypatch
     assert found["frequency"][0] == pytest.approx(wanted["frequency"][0], rel=1e-14)  # as stored
 
 
+@pytest.mark.slow
 def test_dask_cluster_with_a_worker_killed(archive, tmp_path, command, monkeypatch):
     distributed = pytest.importorskip("distributed")
     output, add, added = tmp_path / "all.json", Journal.add, []
@@ -238,6 +240,7 @@ def counts_from_both(folder):
     return len(list(frames)), [each.error for each in files]
 
 
+@pytest.mark.slow
 def test_inside_a_pool_of_the_users_own(archive):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.apply(counts_from_both, [archive]) == (256, [None, None])

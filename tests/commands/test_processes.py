@@ -21,6 +21,8 @@ from common import COMMAND, DATA, ROOT, frequencies_in
 from pisarenko._cli import compiling
 from pisarenko._measure import warming
 
+pytestmark = pytest.mark.slow
+
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 CHORD = (DATA / "chord.wav").read_bytes()
 ENDLESS_HEADER = CHORD[:4] + b"\xff" * 4 + CHORD[8:40] + b"\xff" * 4

@@ -9,6 +9,8 @@ from common import DATA, ROOT, cosine, outside, white
 
 import pisarenko
 
+pytestmark = pytest.mark.slow
+
 
 def script(name, *arguments):
     command = [sys.executable, ROOT / "scripts" / name, *map(str, arguments)]
