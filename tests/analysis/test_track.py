@@ -162,3 +162,11 @@ def test_a_window_with_very_many_tones_lists_them_all():
     (frame,) = track(samples + white(2**15, 0.1), 1, window=2**15)
     np.testing.assert_allclose(frame.frequencies, frequencies, atol=1e-6)
     assert len(pisarenko.analyze(samples + white(2**15, 0.1))) == count
+
+
+@pytest.mark.parametrize("rise", [0.5, 1, 10])
+def test_a_slope_hides_no_faint_tone(rise):
+    tones = cosine(5.2 / 256, 1024) + cosine(10.4 / 256, 1024, 0.1, 1) + white(1024, 0.01)
+    frames = pisarenko.track(tones + rise * np.arange(1024) / 256, 256, window=1, hop=1, jobs=1)
+    for frame in frames:
+        np.testing.assert_allclose(frame.frequencies, [5.2, 10.4], atol=0.05)

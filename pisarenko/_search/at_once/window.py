@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._checks import Band
 from ..._fit.bank.bank import Bank
-from ..._fit.bank.fit import BankFit, bare_fit
+from ..._fit.bank.fit import bare_fit
 from ..._lines.lines import in_band
 from ..._lines.spectrum import Spectrum
 from ..._model.record import Record
@@ -41,16 +41,20 @@ def _without_rumble(spectrum: Spectrum, tones: Bank, least_ratio: float) -> Spec
     return spectrum._replace(power=np.r_[np.zeros(len(slow)), spectrum.power[len(slow) :]])
 
 
-def _is_undescribed(record: Record, fit: BankFit, band: Band | None) -> bool:
-    """Whether a few tones leave a peak in the band that is much of the strongest, and is no noise.
+def _leaves_a_slope(standing: Standing) -> bool:
+    """Whether most of the residual is one."""
+    record, fit = standing.record, standing.fit
+    ramp = np.linspace(-1, 1, record.count)
+    energy = (fit.residual[0] @ ramp) ** 2 / (ramp @ ramp)
+    return not record.is_complex and energy > fit.energy / 2
 
-    With more tones a window is taken as it is, since a search for their shapes would take long.
-    """
-    if fit.bank.size > 2 * FEW:
-        return False
-    inside = fit.bank.only(in_band(fit.bank.frequencies / record.count, band))
+
+def _leaves_a_peak(standing: Standing, tapered: Spectrum, band: Band | None) -> bool:
+    """Whether the band still has one that is much of the strongest tone, and is no noise."""
+    record, bank = standing.record, standing.fit.bank
+    inside = bank.only(in_band(bank.frequencies / record.count, band))
     sure = SURE * record.penalties.tone
-    spectrum = _without_rumble(survey_of(record, fit.residual).spectrum, inside, sure)
+    spectrum = _without_rumble(tapered, inside, sure)
     low, high = band or record.band
     power = spectrum.between(low, high)
     if power.max() < MISFIT * np.abs(inside.amplitudes).max(initial=0) ** 2 * record.unit_height:
@@ -60,6 +64,18 @@ def _is_undescribed(record: Record, fit: BankFit, band: Band | None) -> bool:
     top = round(low * spectrum.size) + power.argmax()
     (floor,) = floors_between_lines(spectrum, np.array([top]))
     return bool(power.max() > AUDIBLE * record.penalties.tone * floor)
+
+
+def _is_undescribed(standing: Standing, band: Band | None) -> bool:
+    """With many tones a window is taken as it is, since a search for their shapes would be long."""
+    record, bank = standing.record, standing.fit.bank
+    if bank.size > 2 * FEW:
+        return False
+    survey = survey_of(record, standing.fit.residual)
+    # A bank has no trend, so a slope leaks over the floor of tones that the taper still shows.
+    if _leaves_a_slope(standing) and new_tones(record, survey, bank, band, may_have_rates=False):
+        return True
+    return _leaves_a_peak(standing, survey.spectrum, band)
 
 
 def search_window(record: Record, band: Band | None) -> Standing | None:
@@ -81,4 +97,4 @@ def search_window(record: Record, band: Band | None) -> Standing | None:
     standing = standing.refitted(plainer(standing) or standing.fit.bank, rows)
     if fewer := plainer(standing):  # what has passed that test twice is seldom far from passing it
         standing = standing.refitted(fewer, rows)
-    return None if _is_undescribed(record, standing.fit, band) else standing
+    return None if _is_undescribed(standing, band) else standing
