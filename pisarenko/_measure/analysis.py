@@ -19,7 +19,7 @@ from .._read.recording import Recording
 from .._results.analysis import Analysis
 from .._results.arrays import arrays_of, columns_of
 from .._results.fields import rate_for_units
-from .._results.found import Found
+from .._results.found import Doubt, Found
 from .._results.numbers import counted
 from .._search.filling import filled_up
 from .._search.findings import Findings
@@ -29,7 +29,7 @@ from .aliases import aliases_in
 from .classic import classic
 from .glitches import faults_in
 from .higher_band import higher_band
-from .humps import NOTABLE_SHARE, humps_in
+from .humps import NOTABLE_SHARE, humps_in, rumble_in
 from .inputs import Samples, band_for, checked_rate, known_for, opened, provenance_in
 from .known import unresolved_in, with_known
 from .partials import is_known, listed
@@ -71,17 +71,19 @@ def _found(record: Record, findings: Findings, residual: Array, partials: list[P
     variance = energy / record.spare_after(findings.model)
     tonal = sum(tone.amplitude**2 for tone in partials) * len(residual) / 2
     share = variance / (variance + tonal + record.resolution**2)
-    humps = []
+    doubts: list[Doubt] = []
     if share > NOTABLE_SHARE and record.length < 2 * record.count:
-        humps = humps_in(record.periodogram(joined(residual)), share)
-        humps = [hump for hump in humps if in_band(hump.frequency, findings.band)]
+        spectrum = record.periodogram(joined(residual))
+        doubts += [h for h in humps_in(spectrum, share) if in_band(h.frequency, findings.band)]
+        if not (partials or doubts) and (rumble := rumble_in(spectrum, share)):
+            doubts += [rumble] if in_band(rumble.top / 2, findings.band) else []
     is_exact = all(region.is_exact for region in findings.regions)
     is_passing = (
         record.is_even
         and not findings.band
         and has_passing_tones(record, residual, share, is_exact=is_exact)
     )
-    return Found(Model(tones, trend), partials, findings.band, variance, is_passing, humps)
+    return Found(Model(tones, trend), partials, findings.band, variance, is_passing, doubts)
 
 
 def found_in(record: Record, band: Band | None) -> Found:

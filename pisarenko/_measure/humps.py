@@ -1,4 +1,4 @@
-"""Peaks that hold much of the power, but are too broad to be tones."""
+"""What holds much of the power, but is too broad or too slow to be listed as a tone."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ from .._checks import Array
 from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum
 from .._model.thresholds import LOBE_BINS, NEAR_BINS
-from .._results.found import Hump
+from .._results.found import Hump, Rumble
+from .._search.verdict import SLOW_BINS
 
 # What is left is worth a warning from this share of the samples' power on.
 NOTABLE_SHARE = 0.25
@@ -70,3 +71,10 @@ def humps_in(spectrum: Spectrum, share: float) -> list[Hump]:
                 humps.append(Hump(frequency, width, inside))
         half = int(half * math.sqrt(2)) + 1
     return humps
+
+
+def rumble_in(spectrum: Spectrum, share: float) -> Rumble | None:
+    """If nearly all the power is that of a few cycles. White noise has less in a quarter band."""
+    top = min(SLOW_BINS / spectrum.length, 0.5 / 4)
+    slow = share * float(spectrum.between(0.0, top).sum() / spectrum.power.sum())
+    return Rumble(top, slow) if slow > 1 - NOTABLE_SHARE and not spectrum.is_complex else None

@@ -22,8 +22,12 @@ class Noise(NamedTuple):
     cost: float  # its negative log-likelihood, plus the penalty of its order
 
     @property
+    def order(self) -> int:
+        return len(self.filters) - 1
+
+    @property
     def is_white(self) -> bool:
-        return len(self.filters) == 1
+        return self.order == 0
 
     def colour(self, cycles: Array) -> Array:
         """The spectrum over `variance`, at frequencies in cycles a sample."""

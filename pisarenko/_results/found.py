@@ -38,6 +38,20 @@ class Hump(NamedTuple):
         )
 
 
+class Rumble(NamedTuple):
+    """Power that is too slow to be judged, in a record that has no tone."""
+
+    top: float  # in cycles a tick
+    share: float  # of the samples' power
+
+    def warning(self, units: Units) -> str:
+        top = units.named(f"{self.top * units.tick_rate:.3g}")
+        return (
+            f"{self.share:.0%} of the power lies under {top}, where so few cycles cannot tell a "
+            "tone from noise that drifts; a longer record could"
+        )
+
+
 class Alias(NamedTuple):
     """A frequency that uneven times make almost as good as a tone's, in cycles a tick."""
 

@@ -20,7 +20,7 @@ from .description import Description
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
 from .region import regions_for
-from .verdict import SLOW_BINS, evidences
+from .verdict import SLOW_BINS, evidences, may_be_trend
 
 # The tones and the noise are fitted in turn at most so often. Each turn gains some 20 dB.
 MOST_TURNS = 6
@@ -51,8 +51,8 @@ def better(
 ) -> Description:
     """The offer with the lowest score in its own noise, if that is lower by over the margin."""
     fitted = (in_its_noise(offer, turns=1) for offer in offers if offer)
-    best = min(fitted, key=lambda offer: offer.score, default=description)
-    return in_its_noise(best) if best.score < description.score - margin - 0.5 else description
+    best = max(fitted, key=lambda offer: offer.lead_over(description), default=description)
+    return in_its_noise(best) if best.lead_over(description) > margin + 0.5 else description
 
 
 def with_line(description: Description, cycles: float) -> Description | None:
@@ -114,6 +114,13 @@ def _additions(description: Description) -> Descriptions:
             yield with_line(description, root)
             if rank == 0 and subband.is_whole and subband.count <= SHORT_RECORD:
                 yield _with_any_shape(description, root)
+
+
+def _for_the_slope(description: Description) -> Descriptions:
+    """A slow tone in its place. Any other tone must win by itself, or the slope would be lost."""
+    for offer in filter(None, _additions(description.jointly(terms=1))):
+        if may_be_trend(offer, offer.tones[-1]):
+            yield offer
 
 
 def splits(description: Description) -> Iterator[tuple[int, Fit]]:
@@ -199,8 +206,8 @@ def by_score(description: Description) -> Description:
     subband = description.subband
     description = as_crowd(in_its_noise(description))
     description = better(description, _as_more(description))
-    if len(description.trend) == 2 and subband.count <= SHORT_RECORD:  # a slope may be a slow tone
-        description = better(description, _additions(description.jointly(terms=1)))
+    if len(description.trend) == 2 and subband.count <= SHORT_RECORD:
+        description = better(description, _for_the_slope(description))
     for _ in range(MOST_BRIEF):
         if description.noise.is_white and subband.count > FEWEST_FOR_FLOOR:
             break  # the survey has seen all that there is

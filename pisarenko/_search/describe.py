@@ -99,7 +99,7 @@ def _with_region_described(description: Description, index: int) -> Description:
         return described
     if before.tones and not description.noise.is_white:
         settled = in_its_noise(described, turns=1)
-        if settled.score > description.score + scope.tone_penalty:
+        if description.lead_over(settled) > scope.tone_penalty:
             return description.with_region(index, replace(before, chosen_at=0.0), scope.current)
     # Enough tones can imitate any rumble, and leave no floor by which to tell.
     if len(fit.tones) > len(before.tones) and is_too_broad(scope):

@@ -15,7 +15,7 @@ from .._model.thresholds import CLEARLY
 from .._model.tone import Tone
 from .admission import admits
 from .region import Region, regions_for, sure_edges
-from .scope import Scope, cancel
+from .scope import Scope, cancel, has_wild_trend
 
 # The noise's highest order, which follows a filter of order 8 and the floor under it.
 HIGHEST_NOISE_ORDER = 16
@@ -62,19 +62,26 @@ class Description:
         """The fit of no further tone."""
         return fit_of(self.subband, (), self.trend, self.residual)
 
+    def _noise_up_to(self, order: int) -> Noise:
+        subband = self.subband
+        penalty = subband.record.penalties.coefficient
+        return noise_of(self.residual, subband.roots, order, subband.least_level, penalty)
+
+    @cached_property
+    def _highest_noise_order(self) -> int:
+        """A fit leaves holes in the spectrum, and noise that could follow them would reward any
+        fit, so its order falls as the tones use up the samples."""
+        fitted = sum(tone.parameters for tone in self.tones)
+        return min(
+            HIGHEST_NOISE_ORDER if self.has_colour else 0,
+            self.subband.present // SAMPLES_PER_COEFFICIENT,
+            self.subband.reals // max(2 * fitted, 1),
+        )
+
     @cached_property
     def noise(self) -> Noise:
-        """Of the residual. A fit leaves holes in the spectrum, and noise that could follow them
-        would reward any fit, so its order falls as the tones use up the samples."""
-        subband = self.subband
-        fitted = sum(tone.parameters for tone in self.tones)
-        most = min(
-            HIGHEST_NOISE_ORDER if self.has_colour else 0,
-            subband.present // SAMPLES_PER_COEFFICIENT,
-            subband.reals // max(2 * fitted, 1),
-        )
-        penalty = subband.record.penalties.coefficient
-        return noise_of(self.residual, subband.roots, most, subband.least_level, penalty)
+        """Of the residual."""
+        return self._noise_up_to(self._highest_noise_order)
 
     @cached_property
     def score(self) -> float:
@@ -83,11 +90,24 @@ class Description:
         reals = self.subband.reals
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
 
+    def _score_beside(self, rival: "Description") -> float:
+        """The rival's higher order may partly follow holes, so it costs as much as a tone."""
+        if rival.noise.order <= self._highest_noise_order:
+            return self.score
+        gain = self.noise.cost - self._noise_up_to(rival.noise.order).cost
+        return self.score - max(gain - self.subband.record.penalties.tone, 0)
+
+    def lead_over(self, rival: "Description") -> float:
+        """By how much its score is lower, if each may give its noise the order that the other has.
+
+        Else a true tone would lose, just because the noise may have a higher order without it.
+        """
+        return rival._score_beside(self) - self._score_beside(rival)
+
     @property
     def chance_nats(self) -> float:
         """By how much the score may overstate a tone, whose noise is fitted to the same samples."""
-        order = len(self.noise.filters) - 1
-        return self.subband.record.penalties.tone * 2 * order / self.subband.present
+        return self.subband.record.penalties.tone * 2 * self.noise.order / self.subband.present
 
     def scope(self, index: int) -> Scope:
         region = self.regions[index]
@@ -148,7 +168,8 @@ class Description:
                 fit = start.refitted(tones, terms=terms, filters=filters, steps=TRIAL_STEPS)
                 pairs = zip(tones, fit.tones, strict=True)
                 staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
-                if cancel(fit) and fit.energies.sum() > start.energies.sum():
+                is_cancelling = cancel(fit) and fit.energies.sum() > start.energies.sum()
+                if is_cancelling or has_wild_trend(fit):
                     break
                 if len(staying) == len(tones) and math.isfinite(fit.energy):
                     described = described.with_tones(tones, fit)

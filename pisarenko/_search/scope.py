@@ -12,7 +12,7 @@ from .._fit.fit import STEPS, Fit
 from .._fit.subband import Subband
 from .._model.baseband import Baseband
 from .._model.levels import quantile
-from .._model.thresholds import AUDIBLE, SURE
+from .._model.thresholds import AUDIBLE, ROUGHNESS, SURE
 from .._model.tone import Tone
 from .._survey.floor import FEWEST_BESIDE, Floor, floor_beside, has_excess
 from .admission import admits
@@ -31,6 +31,17 @@ def cancel(fit: Fit, energy: float = math.inf) -> bool:
     # Tones that decay or drift can imitate anything by cancelling one another.
     most = MOST_CANCELLING if all(tone.is_plain for tone in fit.tones) else AUDIBLE
     return bool(fit.energies.sum() > most * energy)
+
+
+def has_wild_trend(fit: Fit) -> bool:
+    """Whether it swings more than the samples do. A filter that whitens the noise hides slow
+    swings, so a fit may use them to smooth over a blow."""
+    if len(fit.trend) < 2:
+        return False
+    weights = fit.subband.weights
+    swing = fit.trend[1:] @ fit.subband.trend[1 : len(fit.trend)]
+    samples = fit.target[0] - np.average(fit.target[0], weights=weights)
+    return bool(swing**2 @ weights > ROUGHNESS * (samples**2 @ weights))
 
 
 def _typical_level(fit: Fit) -> float:

@@ -11,6 +11,7 @@ from .._kernels import ROUNDING
 from .._model.penalties import FEATURE, WEAK_EVIDENCE
 from .._model.thresholds import CLEARLY, FEW, LOBE_BINS, NEAR_BINS, ROUGHNESS
 from .._model.tone import Tone
+from .._model.trend import MOST_TERMS
 from .._model.waves import wave_of
 from .._survey.floor import Floor, evidence
 from .description import Description
@@ -44,18 +45,20 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
     return (1 + distance / cycles) ** (1 if noise.is_white else 2)
 
 
-def _level_in_trend(description: Description, tone: Tone) -> float:
-    """That of the coloured noise right under a slow tone, if the trend's bends have taken it out.
+def _height_in_trend(description: Description, tone: Tone) -> float:
+    """That up to which a tone beside the trend's bends may be only more of what they follow.
 
-    Each term of a polynomial follows half a cycle more, and holds one real number of that noise.
+    Each term of a polynomial follows half a cycle more. In coloured noise it holds one real number
+    of that noise. A curve that has used up the terms leaves less than the last two have taken.
     """
     subband = description.subband
     terms = len(description.trend)
-    is_beside = tone.frequency * tone.duration < terms / 2 + LOBE_BINS
-    if description.noise.is_white or terms <= FEW or not is_beside:
+    if terms <= FEW or tone.frequency * tone.duration >= terms / 2 + LOBE_BINS:
         return 0.0
     bends = description.trend[2:] ** 2 * (subband.trend[2:terms] ** 2 @ subband.weights)
-    return float(bends.mean())
+    if not description.noise.is_white:
+        return subband.record.penalties.tone * float(bends.mean())
+    return float(bends[-2:].sum()) / 2 if terms >= MOST_TERMS - 1 else 0.0
 
 
 def _heights(description: Description) -> Array:
@@ -118,7 +121,7 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
     tone must stand out under a taper, or else lower the score.
     """
     record = description.subband.record
-    if height < record.penalties.tone * _level_in_trend(description, tone):
+    if height < _height_in_trend(description, tone):
         return False
     rise = _rise_towards_zero(description, tone)
     # Where noise changes, its colour over the whole record says nothing about a moment.
@@ -129,8 +132,8 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
     if _nats(tone, height, tapered, record.length) > record.penalties.tone:
         return True
     nats = max(_nats(tone, height, each, record.length) for each in (floors.plain, floors.coloured))
-    fall = description.without([tone]).score - description.score
-    return nats > record.penalties.tone and fall > description.chance_nats
+    lead = description.lead_over(description.without([tone]))
+    return nats > record.penalties.tone and lead > description.chance_nats
 
 
 def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Tone]:
@@ -153,6 +156,12 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
             yield tone
 
 
+def may_be_trend(description: Description, tone: Tone) -> bool:
+    """Whether it is so slow that its lobe reaches 0."""
+    subband = description.subband
+    return subband.has_trend and tone.frequency * subband.record.length < LOBE_BINS
+
+
 def confirmed(description: Description) -> Description:
     """Without the tones that do not stand out, and with the errors of the others."""
     if not description.tones:
@@ -164,4 +173,8 @@ def confirmed(description: Description) -> Description:
         failing = [t for t in described.tones if _is_undetermined(t, is_complex=is_complex)][:1]
     if not failing:
         return described
-    return confirmed(described.without(failing).jointly(description.noise.filters))
+    # What a slow tone has followed must not go back to the residual, where it would hide the rest.
+    terms = len(described.trend)
+    if any(may_be_trend(described, tone) for tone in failing):
+        terms = max(terms, FEW)
+    return confirmed(described.without(failing).jointly(description.noise.filters, terms))

@@ -256,3 +256,64 @@ def test_a_rumble_of_a_few_cycles_is_no_trend_with_a_tone_beside_it():
     sections = scipy.signal.butter(4, 0.07, output="sos")
     rumbles = (scipy.signal.sosfilt(sections, white(768, 1, seed))[-128:] for seed in range(60))
     assert sum(len(analyze(rumble)) > 0 for rumble in rumbles) <= 1
+
+
+def test_a_tone_is_not_given_up_for_a_richer_noise():
+    """Without one of its tones, so short a record has room for a noise of higher order."""
+    found = analyze(pisarenko.read(outside("recordings/marple_1987_complex64.csv"), iq=True))
+    close(found.frequencies, [-0.15, 0.1, 0.2, 0.21], atol=5e-4)
+    close(found.amplitudes, [0.1, 0.1, 1, 1], rtol=0.05)
+
+
+def test_strong_and_faint_tones_beside_a_band_of_noise():
+    rng, taps = np.random.default_rng(1), np.arange(-6, 7)
+    band_pass = np.hanning(13) * np.sinc(0.18 * taps) * np.cos(2 * np.pi * 0.35 * taps)
+    tones, right = {-0.15: 0.1, 0.1: 0.1, 0.2: 1, 0.21: 1}, 0
+    for _ in range(12):
+        noise = np.convolve(rng.normal(size=152).view(complex), band_pass, "valid")
+        lines = sum(rotation(f, 64, size, rng.uniform(0, 7)) for f, size in tones.items())
+        found = analyze(lines + 0.4 * noise / noise.std())
+        right += len(found) == 4 and np.abs(found.frequencies - list(tones)).max() < 0.003
+    assert right >= 8
+
+
+@pytest.mark.parametrize("years", [5, 7])
+def test_a_few_seasons_on_a_rise(years):
+    weeks = round(52.18 * years)
+    for seed in range(6):
+        wander = scipy.signal.lfilter([1], [1, -0.7], white(weeks, 0.25, seed))
+        seasons = cosine(1 / 52.18, weeks, 2.8, seed) + cosine(2 / 52.18, weeks, 0.75, 2 * seed)
+        found = analyze(330 + 0.03 * np.arange(weeks) + seasons + wander, 52.18)
+        close(found.frequencies, [1, 2], atol=0.05)
+
+
+@pytest.mark.parametrize("weeks", [261, 365])
+def test_every_few_years_of_carbon_dioxide_have_their_seasons(weeks):
+    samples = pisarenko.read(outside("recordings/co2_mauna_loa_weekly.csv")).samples
+    for start in range(335, len(samples) - weeks, 268):
+        found = analyze(samples[start : start + weeks], 52.18)
+        close(found.frequencies[found.amplitudes.argmax()], 1, atol=0.02)
+
+
+@pytest.mark.parametrize("second_blow", [5000, 8276])
+def test_a_trend_does_not_swing_to_smooth_over_blows(second_blow):
+    samples = white(16384, 6e-4)
+    for onset in (85, second_blow):
+        samples[onset] -= 18
+        samples[onset:] += 0.08 * np.exp(-np.arange(16384 - onset) / 300)
+    found = analyze(samples)
+    assert np.ptp(found.fitted() - found._tones_alone()) < 0.08
+
+
+def test_an_empty_list_says_so_if_the_power_is_too_slow_to_judge():
+    drift = analyze(white(500).cumsum(), 100)
+    assert len(drift) == 0 and "a longer record" in drift.warnings[0]
+    assert not any(analyze(white(size, seed=size)).warnings for size in (8, 16, 24, 40, 500))
+
+
+@pytest.mark.parametrize("nepers", [6.67, -12])
+def test_what_a_polynomial_leaves_of_a_curve_is_no_tone(nepers):
+    curve = np.exp(nepers * np.arange(300) / 300) * (50 if nepers < 0 else 1)
+    for seed in range(8):
+        found = analyze(curve + cosine(0.1, 300) + white(300, 0.1, seed))
+        close(found.frequencies, [0.1], atol=1e-4)

@@ -23,7 +23,9 @@ def _best_term_count(description: Description) -> int:
 
 def _trends(description: Description) -> Descriptions:
     terms = len(description.trend)
-    for count in sorted({_best_term_count(description), terms - 1, 1} - {0, terms}):
+    most = _best_term_count(description)
+    # A slow tone that is still in the residual makes that count too high, so one more is tried too.
+    for count in sorted({most, min(terms + 1, most), terms - 1, 1} - {0, terms}):
         yield description.jointly(terms=count)
     if terms <= 2:
         return
