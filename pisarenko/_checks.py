@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError, ParameterError
-from ._units import SECONDS, SLOW_RATE
 
 Array = NDArray[Any]
 Band = tuple[float, float]
@@ -81,7 +80,7 @@ def band_up_to(top: float, *, is_complex: bool) -> Band:
 
 
 def band_in_cycles(
-    band: Band | None, rate: float, is_complex: bool, centre: float = 0.0, unit: str = ""
+    band: Band | None, rate: float, is_complex: bool, centre: float = 0.0
 ) -> Band | None:
     """The band in cycles a sample, once it is known to lie within what the rate can show."""
     if band is None:
@@ -89,13 +88,6 @@ def band_in_cycles(
     low, high = ((edge - centre) / rate for edge in ordered_band(band))
     bottom = -0.5 if is_complex else 0.0
     if low < bottom - LEEWAY or high > 0.5 + LEEWAY:
-        if unit == "Hz" and rate < SLOW_RATE:
-            top = rate / 2 * SECONDS["day"]
-            edges = " ".join(f"{edge:g}/day" for edge in (band if band[1] <= top else (0, top)))
-            raise InputError(
-                f"the band {band[0]:g} to {band[1]:g} is taken to be in Hz, but these samples show "
-                f"only up to {top:.6g} cycles a day; write the unit too, as in {edges}"
-            )
         raise InputError(
             f"the band {band[0]:.10g} to {band[1]:.10g} goes beyond what a rate of {rate:.10g} "
             f"can show (Nyquist); keep it within {centre + bottom * rate:.10g} to "

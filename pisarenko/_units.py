@@ -87,8 +87,9 @@ def date_of(given: object) -> float | None:
     return date.replace(tzinfo=date.tzinfo or datetime.UTC).timestamp()
 
 
-def _seconds_in_known(unit: str, text: str) -> float:
-    if not (seconds := seconds_in(unit)):
+def known_seconds(seconds: float | None, text: str) -> float:
+    """The length of the unit of time, which a text with a unit of its own needs."""
+    if not seconds:
         raise InputError(
             f"{text} cannot be used, as the unit of time is unknown; give a bare number, or name "
             "the unit with --time-unit or in --rate"
@@ -96,8 +97,8 @@ def _seconds_in_known(unit: str, text: str) -> float:
     return seconds
 
 
-def span_in(span: float | str, unit: str) -> float:
-    """A time such as 500ms, in the unit of time that goes with that unit of frequency."""
+def span_in(span: float | str, seconds: float | None = 1.0) -> float:
+    """A time such as 500ms, in a unit that is so many seconds long."""
     if not isinstance(span, str):
         return span
     if (found := time_of(span)) is None:
@@ -105,7 +106,15 @@ def span_in(span: float | str, unit: str) -> float:
             f"a time must be a number, which may have a unit as in 500ms; got {span!r}"
         )
     value, is_in_seconds = found
-    return value / _seconds_in_known(unit, span) if is_in_seconds else value
+    return value / known_seconds(seconds, span) if is_in_seconds else value
+
+
+def typed_span(span: float, seconds: float | None, digits: int = 6) -> str:
+    """As an option takes it. One of hours or more gets a unit, lest it be taken for days."""
+    for name in ("day", "hour") if seconds == 1 else ():
+        if round(span) >= SECONDS[name]:
+            return f"{span / SECONDS[name]:.{digits}g}{name[0]}"
+    return f"{span:.{digits}g}"
 
 
 def rate_of(text: str) -> tuple[float, str | None]:
@@ -123,19 +132,6 @@ def rate_of(text: str) -> tuple[float, str | None]:
     raise ParameterError(
         f"rate must be a number, which may have a unit as in 12kHz or 1/day; got {text!r}"
     )
-
-
-def converted(text: str, unit: str) -> float:
-    """A frequency such as 1.5/day, in another unit."""
-    try:
-        value, own = rate_of(text)
-    except ParameterError:
-        raise ParameterError(
-            f"a frequency must be a number, which may have a unit as in 1.5/day; got {text!r}"
-        ) from None
-    if own is None:
-        return value
-    return value * _seconds_in_known(unit, text) / (seconds_in(own) or 1.0)
 
 
 def natural_unit(unit: str, rate: float, duration: float) -> tuple[float, str]:

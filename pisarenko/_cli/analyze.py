@@ -48,9 +48,9 @@ from . import options
 )
 @click.option(
     "--fundamental",
-    type=options.FREQUENCY,
+    type=options.BAND_EDGE,
     metavar="F",
-    help="Measure the harmonics of the tone near F.",
+    help="Measure the harmonics of the tone near F, which is written as for --band.",
 )
 @click.option(
     "--weighting",

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._measure.batch import Measured
 from .._read.recording import Recording
 from .._report import files
-from .._units import span_in
+from .._units import seconds_in, span_in, typed_span
 
 # The continuation of uneven samples has at least so many points to a cycle of its highest tone.
 POINTS_PER_CYCLE = 8
@@ -34,10 +34,11 @@ def _after(first: Measured, span: float, width: int) -> tuple[Array, float]:
     if recording.times is not None:
         rate = max(rate, POINTS_PER_CYCLE * np.abs(analysis.frequencies).max(initial=0))
     if not 1 <= np.rint(span * rate) <= MOST_PREDICTED // width:
-        raise InputError(
-            f"the span of --predict must be from {1 / rate:.6g} to "
-            f"{MOST_PREDICTED // width / rate:.6g}; got {span:g}"
+        least, most, given = (
+            typed_span(each, seconds_in(recording.frequency_unit))
+            for each in (1 / rate, MOST_PREDICTED // width / rate, span)
         )
+        raise InputError(f"the span of --predict must be from {least} to {most}; got {given}")
     return last + np.arange(1, round(span * rate) + 1) / rate, rate
 
 
@@ -45,7 +46,7 @@ def write_prediction(name: str, span: float | str, found: list[Measured]) -> Non
     recording = found[0].recording
     if len({(len(each.recording.samples), each.recording.rate) for each in found}) > 1:
         raise InputError(f"{name}: the channels differ in length or rate; take one --channel")
-    span = positive("the span of --predict", span_in(span, recording.frequency_unit))
+    span = positive("the span of --predict", span_in(span, seconds_in(recording.frequency_unit)))
     since, rate = _after(found[0], span, len(found))
     stamps = recording._stamps_at(since)
     times = since if recording.times is None else stamps

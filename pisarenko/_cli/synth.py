@@ -85,7 +85,7 @@ def synth(
     from .._checks import MAX_SAMPLES, positive
     from .._report import files
 
-    seconds = positive("duration", span_in(duration, "Hz"))
+    seconds = positive("duration", span_in(duration))
     count = round(min(positive("rate", rate) * seconds, 2.0**62))
     if not 1 <= count <= MAX_SAMPLES:
         raise ParameterError(

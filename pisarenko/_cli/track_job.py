@@ -10,7 +10,7 @@ from typing import Any
 from .._checks import Array, band_in_cycles, checked_samples, positive
 from .._errors import InputError, ParameterError
 from .._measure.batch import baseband, request_from
-from .._measure.inputs import band_for
+from .._measure.converter import converter_of_file
 from .._measure.parallel import job_count
 from .._measure.tracking import Windows, cut, follow, windows_for
 from .._read.opening import STDIN, files_of, open_streams
@@ -73,7 +73,7 @@ def run(
     request, jobs = request_from(reading | {"tones": tones, "band": band}), job_count(jobs)
     for name, value in (("window", window), ("hop", hop)):
         if value is not None:
-            positive(name, span_in(value, "Hz"))
+            positive(name, span_in(value))
     if request.reading.channel == "all":
         raise ParameterError("track follows one channel; give its number")
     _check_outputs(file, plot, output)
@@ -87,9 +87,10 @@ def run(
             "`track` needs even times; use `analyze`, or give --rate to take them as even"
         )
     require_kind(frequency_axis, stream.is_complex)
-    band = band_for(request.band, origin.frequency_unit)
-    band_in_cycles(band, rate, stream.is_complex, origin.center_frequency, origin.frequency_unit)
-    windows = windows_for(rate, stream.length or None, window, hop, origin.frequency_unit)
+    converter = converter_of_file(origin, stream.length or 0)
+    band = converter.band(request.band)
+    band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
+    windows = windows_for(rate, stream.length or None, window, hop, converter.seconds)
 
     view = View(stream, windows, plot) if plot is not None or show else None
     batches = _batches(stream, windows, view)

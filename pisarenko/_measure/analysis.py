@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_ORDER, MAX_TONES, Array, Band, band_in_cycles, whole
+from .._checks import MAX_ORDER, MAX_TONES, Array, Band, whole
 from .._errors import InputError, ParameterError
 from .._lines.decomposition import Decomposition
 from .._lines.lines import Lines, default_order, in_band, lines_in
@@ -18,7 +18,6 @@ from .._model.waves import joined
 from .._read.recording import Recording
 from .._results.analysis import Analysis
 from .._results.arrays import arrays_of, columns_of
-from .._results.fields import rate_for_units
 from .._results.found import Doubt, Found
 from .._results.numbers import counted
 from .._search.filling import filled_up
@@ -27,10 +26,11 @@ from .._search.search import HIGHEST_ROOT_ORDER, search
 from .._units import seconds_in
 from .aliases import aliases_in
 from .classic import classic
+from .converter import converter_of
 from .glitches import faults_in
 from .higher_band import higher_band
 from .humps import NOTABLE_SHARE, humps_in, rumble_in
-from .inputs import Samples, band_for, checked_rate, known_for, opened, provenance_in
+from .inputs import Samples, checked_rate, opened, provenance_in
 from .known import unresolved_in, with_known
 from .partials import is_known, listed
 from .passing import has_passing_tones
@@ -152,9 +152,6 @@ def sampling_for(
         return sampling_of(samples, rate, times, sigma, band)._replace(origin=origin)
     times = samples.times if times is None else times
     sigma = samples.sigma if sigma is None else sigma
-    if times is None:  # for a refusal in the recording's own unit
-        is_complex = samples.samples.dtype.kind == "c"
-        band_in_cycles(band, samples.rate, is_complex, unit=samples.frequency_unit)
     sampling = sampling_of(samples.samples, samples.rate, times, sigma, band)
     sampling = sampling._replace(origin=origin)
     if times is None and (date := samples._first_date) is not None:
@@ -190,9 +187,7 @@ def analysis_of(
     lines = _in_units(lines, record.scale, rate)
     low, high = sampling.band or (-0.5 if record.is_complex else 0.0, 0.5)
     band = float(f"{low * rate:.14g}"), float(f"{high * rate:.14g}")
-    pace = rate_for_units(sampling.rate, band, sampling.is_uneven)
-    units = sampling.origin.units(pace, record.count / sampling.rate, rate)
-    return Analysis(
+    analysis = Analysis(
         **arrays,
         noise_variance=found.variance * record.scale * record.scale,
         offset=record.mean_of(found.model.trend) * record.scale,
@@ -201,7 +196,7 @@ def analysis_of(
         missing=record.count - record.present,
         uneven=sampling.is_uneven,
         band=band,
-        warnings=(*found.warnings(units), *_too_few(partials, tones)),
+        warnings=(),
         eigenpair=lines.eigenpair,
         lines=lines.decomposition,
         _record=record,
@@ -214,6 +209,8 @@ def analysis_of(
         _origin=sampling.origin,
         _clock=sampling.clock,
     )
+    warnings = *found.warnings(analysis._units), *_too_few(partials, tones)
+    return dataclasses.replace(analysis, warnings=warnings)
 
 
 def analyze(
@@ -244,8 +241,8 @@ def analyze(
             candidates fill up and are marked. By default, all that are significant are kept. The
             result always lists them by ascending frequency.
         band: The lowest and the highest frequency to search. For uneven times it may go past half
-            the mean rate; the result says which band was searched. For a file, an edge may be
-            text with a unit, such as "1.5/day", and so may a known frequency.
+            the mean rate; the result says which band was searched. For a file or for dates, an
+            edge may be text with a unit, such as "1.5/day", and so may a known frequency.
         order: That of the autocovariance matrix behind `lines`, and the highest that the search
             uses. The default suits the number of samples.
         method: "classic" is the textbook's method, at order 2·tones + 1 and not refined.
@@ -270,8 +267,8 @@ def analyze(
     """
     require_method(method)
     samples, rate = opened(samples, checked_rate(rate, "analyze"))
-    unit = provenance_in(samples, times).frequency_unit
-    band, frequencies = band_for(band, unit), known_for(known, unit)
+    converter = converter_of(samples, rate, times)
+    band, frequencies = converter.band(band), converter.known(known)
     if method == "classic" and len(frequencies):
         raise ParameterError("the classic method cannot fix a frequency; use the default method")
     sampling = sampling_for(samples, rate, times, sigma, band)

@@ -33,9 +33,9 @@ from .._results.fields import Fields, analysis_fields, harmonic_fields
 from .._results.harmonics import Harmonics
 from .._results.natural import searched
 from .analysis import Method, analyze, require_method
+from .converter import Converter, converter_of_file, converter_of_result
 from .distortion.harmonics import harmonics
 from .distortion.weighting import Weighting, require_weighting
-from .inputs import band_for, known_for
 from .known import require_in_band
 from .parallel import job_count, map_on_cores, submit_in_order
 
@@ -73,13 +73,13 @@ class Request:
     order: int | None = None
     method: Method = "refined"
     harmonics: bool = False
-    fundamental: float | None = None
+    fundamental: float | str | None = None
     weighting: Weighting | None = None
     known: Sequence[float | str] | None = None
     joint: bool = False
 
     def __post_init__(self) -> None:
-        known_for(self.known, "Hz")
+        Converter().known(self.known)
         if self.joint and (self.order is not None or self.method != "refined"):
             raise ParameterError("--joint has no --order and no classic method; leave those out")
         if self.joint and isinstance(self.reading.channel, int):
@@ -89,15 +89,17 @@ class Request:
         if self.order is not None:
             whole("order", self.order, 2, MAX_ORDER)
         if self.band is not None:
-            ordered_band(band_for(self.band, "Hz"))  # type: ignore[arg-type]
+            ordered_band(Converter().band(self.band))  # type: ignore[arg-type]
         if self.fundamental is not None:  # that of complex samples may be negative
-            positive("fundamental", magnitude_of(self.fundamental))
+            positive(
+                "fundamental", magnitude_of(Converter().frequency("fundamental", self.fundamental))
+            )
         require_weighting(self.weighting)
         require_method(self.method)
 
 
 def request_from(options: dict[str, Any]) -> Request:
-    reading = {field.name for field in dataclasses.fields(ReadOptions)} - {"rate_unit"}
+    reading = {field.name for field in dataclasses.fields(ReadOptions)} - {"rate_unit", "seconds"}
     if (
         unknown := set(options)
         - reading
@@ -122,17 +124,18 @@ def _harmonics_of(recording: Recording, analysis: Analysis, request: Request) ->
     is_bare_rate = recording.frequency_unit == "cycles/unit" and request.reading.rate is not None
     if request.weighting and recording.frequency_unit != "Hz" and not is_bare_rate:
         raise InputError("a weighting needs frequencies in Hz; give the --rate, or --time-unit s")
-    guess = request.fundamental and request.fundamental - recording.center_frequency
+    guess = converter_of_result(analysis).frequency("fundamental", request.fundamental)
+    guess = guess and guess - recording.center_frequency
     return harmonics(analysis, fundamental=guess, weighting=request.weighting)
 
 
 def _options_for(stream: Stream, request: Request) -> dict[str, Any]:
     """Those of `analyze`, checked in the recording's own frequencies before it is read."""
     origin = stream.origin
-    center, unit = origin.center_frequency, origin.frequency_unit
-    band, known = band_for(request.band, unit), known_for(request.known, unit)
+    center, converter = origin.center_frequency, converter_of_file(origin, stream.length or 0)
+    band, known = converter.band(request.band), converter.known(request.known)
     if origin.times is None:
-        band_in_cycles(band, origin.rate, stream.is_complex, center, unit)
+        band_in_cycles(band, origin.rate, stream.is_complex, center)
         whole = np.add(band_up_to(origin.rate / 2, is_complex=stream.is_complex), center)
         require_in_band(known, *(band or whole), is_real=not stream.is_complex)
     return {"tones": request.tones, "band": baseband(band, center), "known": known - center}

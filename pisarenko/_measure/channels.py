@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_JOINT_CHANNELS, MAX_SAMPLES, Array, Band, positive
+from .._checks import MAX_JOINT_CHANNELS, MAX_SAMPLES, Array, Band
 from .._errors import InputError
 from .._model.record import Record
 from .._model.tone import Partial
@@ -14,8 +14,10 @@ from .._read.recording import Recording
 from .._results.analysis import Analysis
 from .._search.channels.search import search_channels
 from .analysis import analysis_of, analyze, found_of, lines_for, require_possible, sampling_for
+from .converter import converter_of
 from .higher_band import higher_band
-from .known import checked_known, with_known
+from .inputs import Samples, checked_rate, opened_channels
+from .known import with_known
 from .shared_partials import listed_by_channel
 
 
@@ -101,7 +103,7 @@ def _strongest(rows: list[list[Partial]], known: int, tones: int | None) -> list
 
 
 def analyze_channels(
-    samples: ArrayLike | Sequence[Recording],
+    samples: Samples | Sequence[Recording],
     rate: float = 1.0,
     *,
     tones: int | None = None,
@@ -117,8 +119,9 @@ def analyze_channels(
     channels show tones that are too faint for any one, and modes too close for any one to part.
 
     Args:
-        samples: An array or a DataFrame of the shape (time, channel), or a list of what `read`
-            returned. A time at which any channel lacks its sample is left out of the fit.
+        samples: An array or a DataFrame of the shape (time, channel), a list of what `read`
+            returned, or the path of a file, of which all channels or columns are taken. A time at
+            which any channel lacks its sample is left out of the fit.
         rate, band, known, times, sigma: As for `analyze`.
         tones: The most tones to list. The strongest are kept.
 
@@ -131,13 +134,14 @@ def analyze_channels(
     >>> [round(np.degrees(each.phases[0])) for each in phases]
     [0, -120, 120]
     """
-    rate = positive("rate", rate)
+    samples, rate = opened_channels(samples, checked_rate(rate, "analyze_channels"))
     channels = _channels_in(samples)
     if len(channels) == 1:
         options: dict[str, Any] = {"band": band, "known": known, "times": times, "sigma": sigma}
         return [analyze(channels[0], rate, tones=tones, **options)]
     require_few_channels(len(channels), len(getattr(channels[0], "samples", channels[0])))
-    frequencies = checked_known(known)
+    converter = converter_of(channels[0], rate, times)
+    band, frequencies = converter.band(band), converter.known(known)
     samplings = [sampling_for(each, rate, times, sigma, band) for each in channels]
     records = [each.record for each in samplings]
     gaps = _gaps_in(records)

@@ -1,24 +1,26 @@
 """What a caller may give in place of an array: a path, a recording or a table of pandas."""
 
 import os
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, Band, checked_samples, positive
+from .._checks import Array, checked_samples, positive
 from .._errors import InputError, ParameterError
-from .._read.recording import Recording, read
+from .._model.clock import placed
+from .._read.options import ReadOptions
+from .._read.recording import Recording, read, recordings_in
 from .._results.provenance import Provenance, provenance_of
-from .._units import converted
-from .known import checked_known
+from .times import index_grid
 
 Samples = ArrayLike | Recording | os.PathLike[str]
 
 
 def checked_rate(rate: Any, function: str) -> float:
     if np.ndim(rate) and np.size(rate) > 1:
-        instead = "(y, times=t)" if function == "analyze" else "(y, rate)"
+        instead = "(y, rate)" if function == "track" else "(y, times=t)"
         raise ParameterError(
             f"the second argument is the sample rate, a number; for values y at times t, write "
             f"{function}{instead}"
@@ -41,10 +43,29 @@ def opened(samples: Any, rate: float) -> tuple[Any, float]:
     return samples, rate
 
 
-def evenly_spaced(samples: Any, rate: float) -> tuple[Array, float]:
+def opened_channels(samples: Any, rate: float) -> tuple[Any, float]:
+    """All the channels of a path are read, as `opened` reads one."""
+    if isinstance(samples, str | os.PathLike):
+        options = ReadOptions(channel="all", rate=None if rate == 1 else rate)
+        return recordings_in(samples, options, stacklevel=4), 1.0
+    return samples, rate
+
+
+def places_in(samples: Any) -> Array | None:
+    """Those of the rows of a Series with a time index, which leave room for any that are absent."""
+    if (grid := index_grid(samples)) is None:
+        return None
+    _, places = grid
+    if places is None:
+        warnings.warn("the index is uneven, but `track` takes the rows as even", stacklevel=3)
+    return places
+
+
+def evenly_spaced(samples: Any, rate: float, places: Array | None) -> tuple[Array, float]:
     """The values and the rate of what `opened` gave."""
     if not isinstance(samples, Recording):
-        return checked_samples(samples), rate
+        values = checked_samples(samples)
+        return values if places is None else placed(values, places), rate
     if rate not in (1, samples.rate):
         raise ParameterError("the recording already gives the rate; leave out `rate`")
     if samples.times is not None:
@@ -64,18 +85,3 @@ def provenance_in(samples: Any, times: Any = None) -> Provenance:
         name = getattr(samples, "name", None)
     is_dated = getattr(getattr(times, "dtype", None), "kind", "") in ("m", "M")
     return Provenance("Hz" if is_dated else "", name if isinstance(name, str) else None)
-
-
-def band_for(band: Any, unit: str) -> Band | None:
-    """In a recording's unit of frequency. An edge may be text with its own unit, as in 1.5/day."""
-    if np.shape(band) != (2,):
-        return band
-    low, high = (converted(edge, unit) if isinstance(edge, str) else edge for edge in band)
-    return low, high
-
-
-def known_for(known: Any, unit: str) -> Array:
-    """As `band_for`, for the known frequencies."""
-    if isinstance(known, list | tuple):
-        known = [converted(each, unit) if isinstance(each, str) else each for each in known]
-    return checked_known(known)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,19 +17,17 @@ from .._checks import (
     ordered_band,
 )
 from .._errors import InputError
-from .._kernels import BLOCK_SAMPLES, LARGEST_EXPONENT
+from .._kernels import BLOCK_SAMPLES
 from .._lines.lines import in_band
-from .._model.clock import Clock, time_array
+from .._model.clock import Clock, placed, time_array
 from .._model.record import Record, record_from
 from .._model.thresholds import MISFIT
 from .._model.uneven_record import at_times
-from .._read.time.grid import grid_of
 from .._results.provenance import Provenance
 from .._search.findings import LONGEST_WHOLE
+from .times import elapsed, matching, on_grid, time_index
 
-# Times are even if none is further off its place than this share of a step, beyond their rounding.
-LARGEST_JITTER = 1e-6
-# They are nearly even if their steps agree to this share. Moving samples by so little onto even
+# Times are nearly even if their steps agree to this share. Moving samples by so little onto even
 # times errs by −20 dB or less, which is what a pass of the search must gain.
 NEARLY_EVEN = 0.05
 # There are this many times as many ticks as the band needs, so that no tone lies at its very limit.
@@ -53,43 +51,11 @@ class Sampling(NamedTuple):
     origin: Provenance = Provenance()
 
 
-def _matching(name: str, values: ArrayLike, count: int) -> Array:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        array = np.empty((0, 0))
-    if array.shape != (count,):
-        raise InputError(
-            f"{name} must have one value for each of the {count:,} samples; got shape {array.shape}"
-        )
-    return np.where(values.mask, np.nan, array) if np.ma.is_masked(values) else array  # type: ignore[union-attr]
-
-
-def _elapsed(times: Any, count: int) -> tuple[Array, float]:
-    """The times since the earliest, in seconds if they are dates, and their rounding."""
-    _matching("times", times, count)
-    array = time_array(np.ma.filled(times, np.nan) if np.ma.is_masked(times) else times)
-    if not (is_finite := np.isfinite(array)).all():
-        raise InputError(f"time {is_finite.argmin() + 1} is not finite; leave that sample out")
-    if array.dtype.kind in "mM":
-        since = (array - array.min()) / np.timedelta64(1, "s")
-        slack = 0.0
-    else:
-        wide = array.astype(np.int64 if array.dtype.kind != "f" else np.result_type(array, float))
-        since = (wide - wide.min()).astype(float)
-        slack = 2 * float(np.spacing(np.abs(array).max())) if array.dtype.kind == "f" else 0.0
-    if not since.any():
-        raise InputError("all the times are equal; give each sample its own time")
-    if not 0 < since.max() < math.inf or abs(math.log(since.max())) > LARGEST_EXPONENT / 2:
-        raise InputError(f"the times span {since.max():g}; give them in a unit that suits them")
-    return since, slack
-
-
 def _trust(sigma: ArrayLike | None, samples: Array) -> Array | None:
     """The samples' weights, or None if they are all the same."""
     if sigma is None:
         return None
-    errors = _matching(
+    errors = matching(
         "sigma",
         np.broadcast_to(sigma, samples.shape) if np.isscalar(sigma) else sigma,
         len(samples),
@@ -108,24 +74,8 @@ def _trust(sigma: ArrayLike | None, samples: Array) -> Array | None:
     return np.maximum(present.min() / np.where(is_present, errors, np.inf), 1e-50) ** 2
 
 
-def _on_grid(since: Array, tolerance: float | None) -> tuple[float, Array] | None:
-    """The step and each sample's place, if the times are even but for absent rows."""
-    order = since.argsort()
-    is_distinct = (np.diff(ascending := since[order]) > 0).all()
-    if not (is_distinct and (grid := grid_of(ascending, may_be_rounded=False))):
-        return None
-    worst = np.abs(ascending - grid.step * grid.places).max()
-    if tolerance is not None and worst > LARGEST_JITTER * grid.step + tolerance:
-        return None
-    return grid.step, grid.places[order.argsort()]
-
-
 def _even(samples: Array, rate: float, band: Band | None, places: Array | None = None) -> Sampling:
-    if places is not None:
-        full = np.full(places.max() + 1, np.nan, samples.dtype)
-        full[places] = samples
-        samples = full
-    record = record_from(samples)
+    record = record_from(samples if places is None else placed(samples, places))
     return Sampling(record, rate, rate, band_in_cycles(band, rate, record.is_complex), places)
 
 
@@ -217,14 +167,6 @@ def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None
     return Sampling(record, rate, tick_rate, shown, order.argsort(), True)
 
 
-def _time_index(samples: Any) -> Any:
-    """That of a pandas Series, if it holds dates or durations."""
-    index = getattr(samples, "index", None)
-    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index  # type: ignore[union-attr]
-    is_timed = getattr(getattr(index, "dtype", None), "kind", "") in ("m", "M")
-    return index if is_timed and len(samples) > 2 else None
-
-
 def _sampled(
     given: ArrayLike,
     rate: float,
@@ -236,14 +178,14 @@ def _sampled(
     trust = _trust(sigma, samples)
     places = None
     if times is not None:
-        since, slack = _elapsed(times, len(samples))
-        if not (grid := _on_grid(since, slack)):
+        since, slack = elapsed(times, len(samples))
+        if not (grid := on_grid(since, slack)):
             return _uneven(samples, since, trust, band)
         step, places = grid
         rate = float(f"{1 / step:.15g}")
-    elif (dates := _time_index(given)) is not None:
-        index, _ = _elapsed(dates, len(samples))
-        if not (grid := _on_grid(index, None)):  # the rate is then the mean rate
+    elif (dates := time_index(given)) is not None:
+        index, _ = elapsed(dates, len(samples))
+        if not (grid := on_grid(index, None)):  # the rate is then the mean rate
             return _uneven(samples, index * ((len(samples) - 1) / index.max() / rate), trust, band)
         _, places = grid
     even = _even(samples, rate, band, places)
@@ -251,9 +193,8 @@ def _sampled(
         return even
     # The weights go with a record of times, in which the missing samples keep their places.
     places = np.arange(len(samples)) if places is None else places
-    full = np.full(even.record.count, np.nan, samples.dtype)
-    weights = np.zeros(even.record.count)
-    full[places] = samples
+    full = placed(samples, places)
+    weights = np.zeros(len(full))
     weights[places] = trust
     whole = band_up_to(rate / 2, is_complex=even.record.is_complex)
     weighted = _uneven(full, np.arange(len(full)) / rate, weights, band or whole)
@@ -270,7 +211,7 @@ def sampling_of(
     sampling = _sampled(given, rate, times, sigma, band)
     if times is not None:
         return sampling._replace(clock=Clock(time_array(times).min()))
-    if (index := _time_index(given)) is None:
+    if (index := time_index(given)) is None:
         return sampling
     dates = time_array(index)
     seconds = (dates.max() - dates.min()) / np.timedelta64(1, "s")

@@ -26,8 +26,9 @@ from .._results.frames import Frame, Tracks
 from .._results.provenance import Provenance
 from .._search.at_once.window import WINDOW_PASSES, search_window
 from .._search.search import HIGHEST_ROOT_ORDER, in_passes
-from .._units import span_in
-from .inputs import Samples, band_for, checked_rate, evenly_spaced, opened, provenance_in
+from .._units import span_in, typed_span
+from .converter import converter_of
+from .inputs import Samples, checked_rate, evenly_spaced, opened, places_in, provenance_in
 from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
@@ -54,32 +55,35 @@ def windows_for(
     length: int | None,
     window: float | str | None,
     hop: float | str | None,
-    frequency_unit: str = "Hz",
+    seconds: float | None,
 ) -> Windows:
-    """By default a tenth of a second of audio or 256 samples of slower data, half overlapped."""
+    """By default a tenth of a second of audio or 256 samples of slower data, half overlapped.
+
+    The unit of the rate is so many seconds long.
+    """
+
+    def typed(samples: float) -> str:
+        return typed_span(samples / rate, seconds)
+
     if window is None:
         size = int(
             min(max(256, rate / 10), 2**14, max(32, (length or 2**20) // 4), length or 2**20)
         )
     else:
-        size = round(min(positive("window", span_in(window, frequency_unit)) * rate, 2.0**62))
+        size = round(min(positive("window", span_in(window, seconds)) * rate, 2.0**62))
     if size < SHORTEST_WINDOW:
         raise InputError(
             f"a window of {size} samples is too short; "
-            f"it takes {SHORTEST_WINDOW}, a --window of {SHORTEST_WINDOW / rate:g}"
+            f"it takes {SHORTEST_WINDOW}, a --window of {typed(SHORTEST_WINDOW)}"
         )
     if length is not None and size > length:
         raise InputError(
-            f"the window is longer than the recording; give a --window of at most {length / rate:g}"
+            f"the window is longer than the recording; give a --window of at most {typed(length)}"
         )
     require_size(size)
-    step = (
-        size // 2
-        if hop is None
-        else min(positive("hop", span_in(hop, frequency_unit)) * rate, 2.0**62)
-    )
+    step = size // 2 if hop is None else min(positive("hop", span_in(hop, seconds)) * rate, 2.0**62)
     if step < 1 - LEEWAY:
-        raise InputError(f"the hop is less than one sample; give a --hop of at least {1 / rate:g}")
+        raise InputError(f"the hop is less than one sample; give a --hop of at least {typed(1)}")
     return Windows(size, step)
 
 
@@ -195,11 +199,15 @@ def track(
     """
     given, rate = opened(samples, checked_rate(rate, "track"))
     origin = provenance_in(given)
-    values, rate = evenly_spaced(given, rate)
-    unit = origin.frequency_unit
-    band = band_for(band, unit)
-    band_in_cycles(band, rate, values.dtype.kind == "c", unit=unit)
-    windows = windows_for(rate, len(values), window, hop, unit or "Hz")
+    converter = converter_of(given, rate)
+    places = places_in(given)
+    values, rate = evenly_spaced(given, rate, places)
+    band = converter.band(band)
+    band_in_cycles(band, rate, values.dtype.kind == "c")
+    # The rate of a bare array is taken to be in Hz.
+    seconds = converter.seconds if origin.frequency_unit else converter.seconds or 1.0
+    windows = windows_for(rate, len(values), window, hop, seconds)
     tracks = Tracks(follow(cut([values], windows), rate, windows, tones, band, jobs, origin))
     tracks._units = origin.units(rate, len(values) / rate, 1.0)
+    tracks._places = places
     return tracks

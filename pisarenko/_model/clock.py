@@ -21,6 +21,13 @@ def time_array(times: Any) -> Array:
     return array
 
 
+def placed(values: Array, places: Array) -> Array:
+    """With NaN at the places that have none."""
+    full = np.full(places.max() + 1, np.nan, values.dtype)
+    full[places] = values
+    return full
+
+
 class Clock(NamedTuple):
     first: Any = 0.0  # the time of the first sample: a number, a date or a duration
     second: float = 1.0  # in the unit of the rate, if that is a date or a duration

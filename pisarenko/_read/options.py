@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from .._checks import positive, whole
 from .._errors import InputError, ParameterError
-from .._units import TIME_UNITS, date_of, rate_of, seconds_in, span_in
+from .._units import TIME_UNITS, date_of, rate_of, seconds_in, span_in, typed_span
 
 # The names that users give, and libsndfile's.
 SAMPLE_TYPES = {
@@ -40,6 +40,7 @@ class ReadOptions:
     sigma_column: int | str | None = None
     time_unit: str | None = None
     rate_unit: str | None = None  # of frequency, where the rate came as text with a unit
+    seconds: float | None = None  # in the unit of the span, once `in_unit` has learnt that
 
     def __post_init__(self) -> None:
         if isinstance(self.rate, str):
@@ -65,11 +66,11 @@ class ReadOptions:
         return list(self.column) if isinstance(self.column, list | tuple) else [self.column]
 
     def _check_times(self) -> None:
-        start = 0.0 if date_of(self.start) is not None else span_in(self.start, "Hz")
+        start = 0.0 if date_of(self.start) is not None else span_in(self.start)
         if not (isinstance(start, numbers.Real) and 0 <= start < math.inf):
             raise ParameterError(f"start must be 0 or more; got {self.start!r}")
         if self.duration is not None:
-            positive("duration", span_in(self.duration, "Hz"))
+            positive("duration", span_in(self.duration))
         if self.rate is not None:
             positive("rate", self.rate)
         if self.time_unit is None:
@@ -83,16 +84,18 @@ class ReadOptions:
 
     def in_unit(self, frequency_unit: str, epoch: float | None = None) -> "ReadOptions":
         """With the span as numbers. `epoch` is the Unix time of the first sample, if it has one."""
-        duration = self.duration and span_in(self.duration, frequency_unit)
+        seconds = seconds_in(frequency_unit)
+        duration = self.duration and span_in(self.duration, seconds)
+        known = replace(self, seconds=seconds)
         if (date := date_of(self.start)) is None:
-            return replace(self, start=span_in(self.start, frequency_unit), duration=duration)
+            return replace(known, start=span_in(self.start, seconds), duration=duration)
         if epoch is None:
             raise InputError("it has no dates; give --start as a time from its first sample")
-        start = (date - epoch) / (seconds_in(frequency_unit) or 1.0)
+        start = (date - epoch) / (seconds or 1.0)
         if duration and start + duration <= 0:
             first = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(epoch))
             raise InputError(f"the span ends before the first sample, at {first}; start later")
-        return replace(self, start=max(start, 0.0), duration=duration and duration + min(start, 0))
+        return replace(known, start=max(start, 0.0), duration=duration and duration + min(start, 0))
 
     def _check_layout(self) -> None:
         """The options that describe headerless PCM."""
@@ -115,7 +118,8 @@ class ReadOptions:
         count = None if self.duration is None else round(min(self.duration * rate, 2.0**62))
         if count == 0:
             raise InputError(
-                f"a duration of {self.duration:g} is less than one sample, {1 / rate:g}"
+                f"a duration of {self.duration:g} is less than one sample; give at least "
+                f"{typed_span(1 / rate, self.seconds)}"
             )
         if length is None:
             return first, count
@@ -127,11 +131,16 @@ class ReadOptions:
         return first, min(count or length, length - first)
 
     def beyond_the_end(self, end: float) -> InputError:
+        def typed(span: float) -> str:
+            return typed_span(span, self.seconds, digits=7)
+
         if self.start >= end or self.duration is None:
             return InputError(
-                f"--start {self.start:g} is beyond the end of the recording, at {end:.7g}"
+                f"--start {typed(self.start)} is beyond the end of the recording, at {typed(end)}; "
+                "times count from its first sample"
             )
         return InputError(
-            f"the span ends at {self.start + self.duration:g}, beyond the end of the recording at "
-            f"{end:.7g}; leave out --duration, or give at most {end - self.start:.7g}"
+            f"the span ends at {typed(self.start + self.duration)}, beyond the end of the "
+            f"recording at {typed(end)}; leave out --duration, or give at most "
+            f"{typed(end - self.start)}"
         )

@@ -64,6 +64,20 @@ def gather(stream: Stream) -> Recording:
     return Recording(samples=samples[:filled], **vars(stream.origin))
 
 
+def recordings_in(
+    path: str | os.PathLike[str], options: ReadOptions, *, stacklevel: int
+) -> list[Recording]:
+    """Its errors and warnings name the file."""
+    try:
+        with contextlib.ExitStack() as stack:
+            recordings = list(map(gather, open_streams(os.fspath(path), options, stack)))
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+    for warning in dict.fromkeys(each for one in recordings for each in one.warnings):
+        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=stacklevel)
+    return recordings
+
+
 def read(
     path: str | os.PathLike[str],
     *,
@@ -122,11 +136,4 @@ def read(
         sigma_column=sigma_column,
         time_unit=time_unit,
     )
-    try:
-        with contextlib.ExitStack() as stack:
-            recording = gather(open_streams(os.fspath(path), options, stack)[0])
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
-    for warning in recording.warnings:
-        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
-    return recording
+    return recordings_in(path, options, stacklevel=3)[0]

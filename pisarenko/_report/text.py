@@ -65,9 +65,12 @@ def _left_out(shown: int, count: int) -> str:
 
 
 def _opening(result: Fields, channels: int = 1) -> str:
-    return f"{heading(result, channels)}\n" + (
-        f"{searched(result)}\n" if result.get("uneven") else ""
-    )
+    lines = [heading(result, channels)]
+    if result["frequency_unit"] == "cycles/unit":
+        lines.append("name the unit of time with --time-unit, or in --rate as in 12kHz or 1/day")
+    if result.get("uneven"):
+        lines.append(searched(result))
+    return "".join(line + "\n" for line in lines)
 
 
 def harmonics_text(result: Fields, a4: float) -> str:

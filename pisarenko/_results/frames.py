@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # A summary lists so many tracks.
 LISTED_TRACKS = 12
+# A track of one window has no spread to set its digits, and gets those of this relative error.
+LONE_ERROR = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,11 +61,13 @@ def track_columns(tracks: list[Array], units: Units) -> Columns:
     """A row for each track. The ticks of `units` are the points' own unit of time."""
     unit = f"\n({units.name})" if units.name else ""
     columns: Columns = {}
+    moments = np.unique(np.concatenate([[0.0], *(own[:, 0] for own in tracks)]))
+    step = np.diff(moments).min(initial=np.inf) / 10
+    clock = units._replace(tick_rate=units.tick_rate / step)
     for own in tracks:
         times, frequencies, amplitudes, ids = own.T
-        step = np.diff(times).min(initial=2 * times[0]) / 10
-        clock = units._replace(tick_rate=units.tick_rate / step)
-        error = max(float(frequencies.std()) / 3, abs(frequencies[0]) * 1e-7)
+        least = abs(frequencies[0]) * (1e-7 if len(own) > 1 else LONE_ERROR)
+        error = max(float(frequencies.std()) / 3, least)
         cells = {
             "track": f"{ids[0]:.0f}",
             f"median frequency{unit}": units.frequency(float(np.median(frequencies)), error),
@@ -83,6 +87,7 @@ class Tracks(list[Frame]):
     """The list of frames that `track` returns. It prints as a table of the strongest tracks."""
 
     _units = Units(Provenance(), 1.0, "", 1.0)
+    _places: Array | None = None  # of the caller's samples, if some rows were absent
 
     def to_frame(self) -> "DataFrame":
         """A pandas table with a row for each tone of each window, as in the CSV output."""

@@ -66,7 +66,9 @@ def natural_time(seconds: float) -> tuple[float, str]:
     for name, least in (("year", 0.9), ("day", 2), ("hour", 1), ("minute", 5)):
         if seconds >= 0.999 * least * SECONDS[name]:
             return SECONDS[name], name
-    return 1.0, "second"
+    if 0 < seconds < 1e-3:
+        return (1e-6, "µs") if seconds >= 1e-6 else (1e-9, "ns")
+    return 1.0, "s"
 
 
 def time_span(value: float, frequency_unit: str, error: float = 0.0) -> str:
@@ -77,6 +79,5 @@ def time_span(value: float, frequency_unit: str, error: float = 0.0) -> str:
     )
     factor = (seconds or 1.0) / scale
     text = rounded(value * factor, error * factor) if error else f"{value * factor:.6g}"
-    if name == "second":
-        return f"{text} s"
-    return f"{text} {name}" if text == "1" else f"{text} {name}s"
+    is_symbol = name in ("s", "µs", "ns")
+    return f"{text} {name}" if is_symbol or text == "1" else f"{text} {name}s"

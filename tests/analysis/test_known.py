@@ -71,9 +71,11 @@ def test_refusals():
     for known, band in (([600], None), ([0], None), ([50], (100, 200))):
         with pytest.raises(InputError, match="not inside the band"):
             analyze(white(100), 1000, known=known, band=band)
-    for known in (["fifty"], [np.nan], [[1, 2], [3]]):
-        with pytest.raises(ParameterError, match=r"finite frequencies|a frequency must be"):
+    for known in ([np.nan], [[1, 2], [3]]):
+        with pytest.raises(ParameterError, match="finite frequencies"):
             analyze(white(100), known=known)
+    with pytest.raises(ParameterError, match="a frequency must be a number"):
+        analyze(white(100), known=["fifty"])
 
 
 def test_a_prediction_falls_and_drifts_but_never_grows():

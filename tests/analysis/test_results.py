@@ -41,10 +41,80 @@ def test_a_result_knows_its_units_and_its_column(tides):
 
 
 def test_a_band_in_the_wrong_unit_is_offered_the_right_one(tides, command):
-    command("analyze", tides, "--band", 1, 3).refused(1, "12 cycles a day", "1/day 3/day")
+    command("analyze", tides, "--band", 1, 3).refused(1, "12 cycles per day", "1/day 3/day")
     with pytest.raises(InputError, match="1/day 3/day"):
         analyze(tides, band=(1, 3))
     assert len(analyze(tides, band=("1/day", "3/day"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["analyze", "--known", "1,2"], "as in 1/day,2/day"),
+        (["analyze", "--band", "1/day", "30/day"], "too high: these samples show only up to 12 "),
+        (["analyze", "--duration", 15], "at least 1h"),
+        (["analyze", "--start", "90d"], "90d is beyond the end of the recording, at 83.33333d"),
+        (["analyze", "--predict", 7, "next.csv"], "from 1h to"),
+        (["track", "--window", 15], "a --window of 8h"),
+        (["track", "--band", 1, 3], "1/day 3/day"),
+    ],
+)
+def test_refusals_speak_the_unit_of_the_table(tides, command, monkeypatch, arguments, advice):
+    monkeypatch.chdir(tides.parent)
+    command(*arguments, tides).refused(1, advice)
+
+
+def test_a_series_of_years_is_offered_cycles_a_year(tmp_path):
+    weeks = pd.date_range("1990-01-01", periods=600, freq="7D")
+    pd.DataFrame({"date": weeks, "co2": TONE[:600]}).to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(InputError, match=r"as in 0\.5/year 2\.5/year"):
+        analyze(tmp_path / "a.csv", band=(0.5, 2.5))
+
+
+def test_a_fundamental_may_have_a_unit(tides, command):
+    arguments = "analyze", tides, "--format", "json", "--fundamental"
+    (result,) = command(*arguments, "2/day").objects
+    assert result["harmonics"]["fundamental"] * 86400 == pytest.approx(2, abs=1e-4)
+    assert "as in 2/day" in command(*arguments, 2).err
+    measured = harmonics(analyze(tides), fundamental="2/day")
+    assert measured.fundamental == pytest.approx(result["harmonics"]["fundamental"])
+
+
+def test_a_time_index_gives_the_units_and_the_absent_rows(tides):
+    whole = pd.read_csv(tides, index_col=0, parse_dates=True)
+    gapped = whole.drop(whole.index[500:555])
+    assert analyze(gapped, 24, band=("1/day", "3/day"), known="2/day").frequencies == [2]
+    tracks = track(gapped, 24, window="10d", band=("1/day", "3/day"), jobs=1)
+    assert [frame.time for frame in tracks] == list(range(5, 80, 5))
+    np.testing.assert_allclose(tracks.to_frame()["frequency"], 2, atol=1e-3)
+    ax = pisarenko.plot_tracks(tracks, gapped, 24, ax=Figure().subplots())
+    assert ax.get_xlim() == (2.5, 77.5)
+
+
+def test_track_says_that_it_takes_an_uneven_index_as_even():
+    seconds = np.random.default_rng(0).uniform(0, 2000, 2000)
+    with pytest.warns(UserWarning, match="index is uneven"):
+        track(pd.Series(TONE, pd.to_timedelta(np.sort(seconds), "s")), jobs=1)
+
+
+def test_several_channels_come_from_a_path():
+    channels = pisarenko.analyze_channels(DATA / "beam.csv", band=("5Hz", "60Hz"))
+    assert [each.column for each in channels] == ["at_20cm", "at_40cm", "at_50cm", "at_80cm"]
+    assert channels[0].frequencies == pytest.approx([12, 48], abs=0.01)
+
+
+def test_headings_suit_the_unit_of_time(tmp_path, command):
+    np.savetxt(path := tmp_path / "a.txt", TONE)
+    assert "20 MHz, 100 µs" in command("analyze", path, "--rate", "20MHz").out
+    assert "--time-unit" in command("analyze", path, "--rate", 20).out
+
+
+def test_a_track_of_one_window_has_modest_digits():
+    samples = white(8000, 1e-3)
+    samples[4000:4400] += cosine(0.123456789, 400)
+    row = repr(track(samples, 8000, window=0.05, hop=0.05, jobs=1)).splitlines()[-1].split()
+    assert float(row[1]) == pytest.approx(987.65, abs=0.1) and len(row[1]) <= 6
+    assert float(row[5]) == pytest.approx(0.525, abs=0.006)
 
 
 def test_a_path_a_recording_and_a_data_frame_give_the_same():

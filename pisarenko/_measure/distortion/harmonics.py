@@ -16,6 +16,7 @@ from ..._results.analysis import Analysis, require_fit
 from ..._results.found import Found
 from ..._results.harmonics import Harmonics
 from ..analysis import found_in
+from ..converter import converter_of_result
 from .carrier import envelope_of, power_of_jumps, with_pieces, with_wow, without_bursts
 from .levels import IMAGE, Level, Parts, parts_of
 from .octave import find_series
@@ -30,7 +31,7 @@ DECIBELS = 10 / math.log(10)  # in a small relative change of power
 # That is 1 dB, which a tape holds. A good player does too, so a tone that is as rich in harmonics
 # as a note must stay within the second.
 LEVEL_POINTS = 256
-LEVEL, LEVEL_IF_RICH = 0.11, 0.02
+SWAY, SWAY_IF_RICH = 0.11, 0.02
 
 
 class Power(NamedTuple):
@@ -124,7 +125,7 @@ def _is_test_tone(series: Series, record: Record) -> bool:
     low, high = np.quantile(sizes, [BRIEF, 1 - BRIEF])
     power = sum(tone.amplitude**2 for tone in series.tones.values())
     is_rich = first.amplitude**2 < (1 - NEGLIGIBLE) * power
-    return bool(low > (1 - (LEVEL_IF_RICH if is_rich else LEVEL)) * high)
+    return bool(low > (1 - (SWAY_IF_RICH if is_rich else SWAY)) * high)
 
 
 def _ratios(
@@ -180,16 +181,20 @@ def _ratios(
     }
 
 
-def _checked_guess(fundamental: float | None, analysis: Analysis) -> float | None:
-    if fundamental is None:
+def _checked_guess(given: float | str | None, analysis: Analysis) -> float | None:
+    if given is None:
         return None
+    fundamental = converter_of_result(analysis).frequency("fundamental", given)
     is_signed = analysis._record.is_complex
     positive("fundamental", magnitude_of(fundamental) if is_signed else fundamental)
     return fundamental / analysis._tick_rate
 
 
 def harmonics(
-    analysis: Analysis, *, fundamental: float | None = None, weighting: Weighting | None = None
+    analysis: Analysis,
+    *,
+    fundamental: float | str | None = None,
+    weighting: Weighting | None = None,
 ) -> Harmonics:
     """Measure the harmonics and the distortion of the tone in an analysis.
 
@@ -199,8 +204,9 @@ def harmonics(
 
     Args:
         analysis: What `analyze` returned, for real or for complex samples.
-        fundamental: Roughly where the fundamental lies. By default it is the strongest tone, unless
-            the other tones show that one to be a harmonic of a lower one.
+        fundamental: Roughly where the fundamental lies, written as an edge of `analyze`'s band is.
+            By default it is the strongest tone, unless the other tones show that one to be a
+            harmonic of a lower one.
         weighting: "A" applies the A curve of IEC 61672-1 to the noise and the distortion in THD+N,
             SINAD and SNR. The rate must then be in Hz.
 
