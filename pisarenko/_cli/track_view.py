@@ -69,16 +69,16 @@ class View:
         units = provenance_of(self._origin).units(rate, duration, 1.0)
         points = np.array(self._points).reshape(-1, 4)
         scale = figures.scale_for(units, duration)
-        shown = points, self._spectrogram, self._times(), rate, scale, kind
+        scene = track_plot.Scene(points, self._spectrogram, self._times(), rate)
         if plot and document.is_page(plot):
             tracks = counted(len(np.unique(points[:, 3])), "track")
             summary = f"{tracks} in {counted(self._window_count, 'window')}"
             opening = document.opening(title, summary, self._origin.warnings)
-            parts = opening, self._listening(), track_page.sections(*shown, units)
+            parts = opening, self._listening(), track_page.sections(scene, scale, kind, units)
             document.write_page(plot, title, parts)
             plot = None
         if plot or show:
             (ax,) = figures.new_figure(1, in_window=show)
             figures.set_title(ax, title)
-            track_plot.draw_tracks(ax, *shown)
+            track_plot.draw_tracks(ax, scene, scale, kind)
             deliver_plot(ax, plot, show)

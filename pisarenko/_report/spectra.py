@@ -65,9 +65,8 @@ class Spectrogram:
         self._count = 0
 
     def add(self, window: Array) -> None:
-        frequencies, power = amplitude_spectrum(
-            window - np.nan_to_num(window).mean(), 2 * len(window)
-        )
+        mean = np.nansum(window) / max(np.count_nonzero(~np.isnan(window)), 1)
+        frequencies, power = amplitude_spectrum(window - mean, 2 * len(window))
         pool = -(-len(power) // self.MOST_ROWS)
         self.frequencies = pooled(frequencies, pool).mean(axis=1)
         column = pooled(power, pool).max(axis=1).astype(np.float32)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._checks import Array
-from .._model.tone import Model
 from .._results.analysis import Analysis, require_fit
 from .._results.harmonic_text import note_name
 from .._results.harmonics import Harmonics
 from .._results.numbers import note, rounded
+from .curves import UNDER_FLOOR, Spectra, lowest_level
 from .figures import (
     FLOOR,
     LEFT,
@@ -26,100 +26,30 @@ from .figures import (
 )
 from .frequency_axis import Axis, AxisKind, axis_for, with_stems
 from .labels import Label, place_labels
-from .spectra import decibels, spectrum_of
+from .spectra import decibels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The points across the page at which the spectrum is drawn, and the floor.
-CURVE_POINTS, FLOOR_POINTS = 4000, 60
-# The floor is the median of at least so many bins.
-FLOOR_BINS = 16
-# In dB: the room under the floor, and the least and the most that the frame spans without need.
-UNDER_FLOOR, LEAST_RANGE, MOST_RANGE = 20, 30, 140
+# The points across the page at which the spectrum is drawn.
+CURVE_POINTS = 4000
+# In dB: the least and the most that the frame spans without need.
+LEAST_RANGE, MOST_RANGE = 30, 140
 # The share of that range which is left above the highest tone, for its label.
 HEADROOM = 0.14
-# The tones leak over the noise if the spectrum's median is so many dB above that of their residual.
-LEAKAGE_DB = 6
 # So many of the strongest tones of a sound get the name of their note.
 NAMED_NOTES = 10
-# A tone is struck if it decays by more than so many nepers over the record.
-STRUCK = 3.0
 # The most channels that are drawn behind the loudest.
 MOST_OTHERS = 7
 
 
-def _beside_splines(analysis: Analysis, frequencies: Array) -> Array:
-    """A wandering tone takes the noise of its band with it, so the floor must not be read there."""
-    is_beside = np.ones(len(frequencies), bool)
-    for tone in analysis._found.model.tones:
-        if tone.is_spline:
-            band = np.array(tone.band)
-            is_beside[slice(*np.searchsorted(frequencies, band * analysis._tick_rate))] = False
-    return is_beside
-
-
-def _is_tapered(analysis: Analysis) -> bool:
-    """A window would hide a tone that is struck near the start and soon dies away."""
-    record = analysis._record
-    nepers = analysis.decays[with_stems(analysis)[:1]] * record.length / analysis._tick_rate
-    return record.is_even and not (nepers > STRUCK).any()
-
-
-def curve_of(
-    analysis: Analysis, places: Array, *, of_residual: bool = False
-) -> tuple[Array, Array]:
-    """The frequencies and the levels of the samples' spectrum, with its peak from each of those
-    places to the next."""
-    record, model = analysis._record, analysis._found.model
-    taken_out = model if of_residual else Model((), model.trend)
-    frequencies, power, _ = spectrum_of(record, taken_out, _is_tapered(analysis))
-    frequencies = frequencies * analysis._tick_rate
-    starts = np.unique(np.searchsorted(frequencies, places))
-    starts = starts[starts < len(power)] if starts[0] < len(power) else starts - 1
-    levels = decibels(np.maximum.reduceat(power[: starts[-1] + 1], starts))
-    return frequencies[starts], levels + 20 * np.log10(record.scale)
-
-
-def curves_of(analysis: Analysis, places: Array) -> dict[str, tuple[Array, Array]]:
-    """By their names. Gaps and uneven times spread the tones over all frequencies, and then it is
-    the residual's spectrum that shows the noise."""
-    curves = {"spectrum" + " (Hann)" * _is_tapered(analysis): (whole := curve_of(analysis, places))}
-    if not analysis._record.is_even or analysis.missing:
-        left = curve_of(analysis, places, of_residual=True)
-        if np.median(whole[1] - left[1]) > LEAKAGE_DB:
-            curves["without the tones"] = left
-    return curves
-
-
-def floor_of(analysis: Analysis, edges: Array) -> tuple[Array, Array]:
-    """The frequencies and the levels of the noise between those edges."""
-    record, model = analysis._record, analysis._found.model
-    frequencies, noise, density = spectrum_of(record, model, _is_tapered(analysis))
-    frequencies = frequencies * analysis._tick_rate
-    bounds = np.searchsorted(frequencies, edges)
-    half = int(FLOOR_BINS * density / 2)
-    is_noise = _beside_splines(analysis, frequencies)
-    if not is_noise[bounds[0] : bounds[-1]].any():  # the plot shows only what a spline has left
-        is_noise[:] = True
-    starts, stops = np.maximum(bounds[:-1] - half, 0), bounds[1:] + half
-    pieces = [noise[a:b][is_noise[a:b]] for a, b in zip(starts, stops, strict=True)]
-    is_seen = np.array([len(piece) > 0 for piece in pieces])
-    medians = np.array([np.median(piece) for piece in pieces if len(piece)])
-    levels = decibels(medians / np.log(2)) + 20 * np.log10(record.scale)
-    return ((edges[:-1] + edges[1:]) / 2)[is_seen], levels
-
-
-def lowest_level(floor: Array) -> float:
-    return float(min(floor.mean() - UNDER_FLOOR, np.quantile(floor, 0.05) - UNDER_FLOOR / 2))
-
-
 def _draw_curves(ax: "Axes", analysis: Analysis, axis: Axis, scale: Scale) -> tuple[float, float]:
     """Returns the highest level of the spectrum and the lowest that shows its noise."""
-    curves = curves_of(analysis, axis.points(CURVE_POINTS))
+    spectra = Spectra(analysis)
+    curves = spectra.curves(axis.points(CURVE_POINTS))
     for (label, (frequencies, levels)), colour in zip(curves.items(), (SIGNAL, LEFT), strict=False):
         ax.plot(scale(frequencies), levels, color=colour, lw=0.6, label=label)
-    centres, floor = floor_of(analysis, axis.points(FLOOR_POINTS + 1))
+    centres, floor = spectra.floor(axis)
     ax.plot(scale(centres), floor, color=FLOOR, lw=1.3, ls="--", label="noise floor")
     return float(max(levels.max() for _, levels in curves.values())), lowest_level(floor)
 
@@ -220,7 +150,7 @@ def draw_joint_spectrum(
     loudest = replace(loudest, amplitudes=highest)
     places = axis_for(loudest, kind).points(CURVE_POINTS)
     for index, other in enumerate(others[:MOST_OTHERS]):
-        frequencies, curve = curve_of(other, places)
+        frequencies, curve = Spectra(other).of_samples(places)
         ax.plot(
             scale(frequencies), curve, color="0.8", lw=0.5, label="other channels" * (not index)
         )

@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array, checked_samples, positive
 from .._errors import InputError, ParameterError
+from .._model.clock import placed
 from .._results.frames import Frame
 from .figures import FRAMED_DB, Scale, given_or_new, scale_for, set_title
 from .frequency_axis import Axis, AxisKind, is_log, require_kind
@@ -26,6 +27,20 @@ STYLES = ((20, 1.8, 1.0), (35, 1.1, 0.85), (50, 0.7, 0.45), (np.inf, 0.5, 0.2))
 SCRAP = 3
 # In hops. A line may pass over one window that lacks its tone, but over no longer gap.
 LONGEST_STEP = 2.5
+
+
+class Scene(NamedTuple):
+    """What a picture of tracks is made from."""
+
+    points: Array  # rows of time, frequency, amplitude and id
+    spectrogram: Spectrogram
+    times: tuple[float, float]  # that the spectrogram spans
+    rate: float
+
+    @property
+    def frequencies(self) -> Array:
+        """Of the spectrogram's rows."""
+        return self.spectrogram.frequencies * self.rate
 
 
 def _tracks_in(points: Array) -> tuple[Array, Array, Array]:
@@ -79,24 +94,16 @@ def track_axis(points: Array, frequencies: Array, kind: AxisKind) -> Axis:
     return Axis(low, high, False)
 
 
-def draw_tracks(
-    ax: "Axes",
-    points: Array,
-    spectrogram: Spectrogram,
-    times: tuple[float, float],
-    rate: float,
-    scale: Scale,
-    kind: AxisKind,
-) -> None:
-    """`points` has rows of time, frequency, amplitude and id; `times` spans the spectrogram."""
+def draw_tracks(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
-    frequencies, image = spectrogram.frequencies * rate, decibels(np.array(spectrogram.columns).T)
+    points, frequencies = scene.points, scene.frequencies
+    image = decibels(np.array(scene.spectrogram.columns).T)
     axis, step = track_axis(points, frequencies, kind), frequencies[1] - frequencies[0]
     shown = (frequencies >= axis.low - step) & (frequencies <= axis.high + step)
     edges = scale(frequencies[shown][[0, -1]] + [-step / 2, step / 2])
     top = min(image[shown].max(), 0.0 if scale.level == "dBFS" else np.inf)
-    start, end = scale.time(np.array(times))
+    start, end = scale.time(np.array(scene.times))
     picture = ax.imshow(
         image[shown],
         origin="lower",
@@ -142,6 +149,9 @@ def plot_tracks(
         )
     rate = positive("rate", 1.0 if rate is None else rate)
     values, spectrogram = checked_samples(np.squeeze(samples)), Spectrogram()
+    places = getattr(frames, "_places", None)
+    if places is not None and len(places) == len(values):
+        values = placed(values, places)
     if not frames or frames[-1].time * rate > len(values):
         raise InputError("plot_tracks needs the frames that `track` returned for these samples")
     size = round(2 * frames[0].time * rate)
@@ -151,13 +161,7 @@ def plot_tracks(
     half = (frames[1].time - frames[0].time) / 2 if len(frames) > 1 else frames[0].time
     points = np.concatenate([frame._points() for frame in frames])
     duration = len(values) / rate
-    draw_tracks(
-        ax := given_or_new(ax),
-        points,
-        spectrogram,
-        (frames[0].time - half, frames[-1].time + half),
-        rate,
-        scale_for(frames[0]._origin.units(rate, duration, rate), duration),
-        frequency_axis,
-    )
+    scene = Scene(points, spectrogram, (frames[0].time - half, frames[-1].time + half), rate)
+    scale = scale_for(frames[0]._origin.units(rate, duration, rate), duration)
+    draw_tracks(ax := given_or_new(ax), scene, scale, frequency_axis)
     return ax

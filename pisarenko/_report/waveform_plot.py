@@ -16,6 +16,7 @@ from .courses import (
 )
 from .figures import (
     FLOOR,
+    FRAMED_DB,
     SERIES,
     SIGNAL,
     TONE,
@@ -34,6 +35,8 @@ MOST_DOTS, COLUMNS = 3000, 1500
 # The fitted signal is a curve of so many points, unless it has more than so many cycles.
 CURVE_POINTS, MOST_CYCLES = 6000, 150
 ENVELOPES = 5
+# The height of the samples has room for so many steps of the residual's scale.
+STEPS_IN_HEIGHT = 10
 
 
 def _draw_fit(ax: "Axes", analysis: Analysis, scale: Scale) -> None:
@@ -42,7 +45,9 @@ def _draw_fit(ax: "Axes", analysis: Analysis, scale: Scale) -> None:
     ticks = grid.centres(CURVE_POINTS)
     times, blank = scale.time(ticks / rate), blank_in_gaps(record, ticks)
     strongest = (-analysis.amplitudes).argsort()[:ENVELOPES]
-    if np.abs(analysis.frequencies[strongest]).max(initial=0) / rate * record.length <= MOST_CYCLES:
+    sizes = analysis.amplitudes[strongest]
+    seen = strongest[sizes > sizes.max(initial=0) * 10 ** (-FRAMED_DB / 20)]
+    if np.abs(analysis.frequencies[seen]).max(initial=0) / rate * record.length <= MOST_CYCLES:
         fitted = real_part(model, grid, CURVE_POINTS) * record.scale
         ax.plot(times, fitted + blank, color=TONE, lw=0.9, label="fitted")
         return
@@ -65,9 +70,9 @@ def _label_residual(ax: "Axes", zero: float, low: float, high: float, height: fl
     ax.yaxis.set_major_formatter(AboveTheResidual())
     shifts: Any = (lambda y: y - zero, lambda y: y + zero)
     side = ax.secondary_yaxis("right", functions=shifts)
-    ticks = np.array(MaxNLocator(4).tick_values(low, high))
-    is_thin = high - low < height / 6
-    side.set_ticks([0] if is_thin else ticks[(low <= ticks) & (ticks <= high)])
+    steps = min(int(STEPS_IN_HEIGHT * (high - low) / height), 4)
+    ticks = np.array(MaxNLocator(steps).tick_values(low, high) if steps else [0.0])
+    side.set_ticks(ticks[(min(low, 0) <= ticks) & (ticks <= max(high, 0))])
     side.tick_params(colors=FLOOR, labelsize=8)
 
 

@@ -201,3 +201,38 @@ def test_sound_has_its_notes_named_and_a_test_tone_its_distortion():
         found, ax=Figure().subplots(), harmonics=pisarenko.harmonics(found)
     )
     assert "THD −40.0 dB, SINAD 40.0 dB" in [text.get_text() for text in ax.get_legend().texts]
+
+
+def test_the_floor_of_a_slow_attack_does_not_lie_over_the_spectrum():
+    time = np.arange(40000)
+    note = np.exp(-time / 8000) * np.sin(np.minimum(time / 150, 1) * np.pi / 2) ** 2
+    found = analyze(note * cosine(0.024, 40000) + white(40000, 1e-5))
+    ax = pisarenko.plot_spectrum(found, ax=Figure().subplots(), frequency_axis="linear")
+    spectrum, floor = ax.lines[:2]
+    over = floor.get_ydata() - np.interp(floor.get_xdata(), *spectrum.get_data())
+    assert floor.get_label() == "noise floor" and np.median(over) < 3
+
+
+def test_a_missing_sample_makes_no_stripe_in_a_spectrogram():
+    spectrogram, window = Spectrogram(), 300 + white(256)
+    spectrogram.add(window)
+    window[100:110] = np.nan
+    spectrogram.add(window)
+    whole, gapped = np.mean(spectrogram.columns, axis=1)
+    assert gapped == pytest.approx(whole, rel=0.3)
+
+
+def test_a_faint_high_spur_does_not_hide_the_fit_of_a_few_cycles(ax):
+    found = analyze(cosine(0.001, 8000) + cosine(0.14, 8000, 1e-3) + white(8000, 1e-4))
+    assert len(found) == 2
+    assert pisarenko.plot_waveform(found, ax=ax).lines[-1].get_label() == "fitted"
+
+
+@pytest.mark.parametrize("deviation", [0.01, 0.05, 0.07, 0.1, 0.3, 3])
+def test_the_numbers_of_the_residuals_scale_do_not_overlap(deviation):
+    ax = Figure(figsize=(9, 4), layout="constrained").subplots()
+    pisarenko.plot_waveform(analyze(cosine(0.1, 2000) + white(2000, deviation)), ax=ax)
+    ax.figure.draw_without_rendering()
+    (side,) = ax.child_axes
+    boxes = [label.get_window_extent() for label in side.get_yticklabels()]
+    assert boxes and all(box.count_overlaps(boxes) == 1 for box in boxes)

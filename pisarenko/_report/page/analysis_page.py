@@ -8,10 +8,11 @@ from ..._checks import Array
 from ..._results.analysis import Analysis
 from ..._results.tables import Columns, tone_columns
 from ..courses import blank_in_gaps, envelopes_of, page_grid, real_part
+from ..curves import UNDER_FLOOR, Spectra, lowest_level
 from ..figures import FLOOR, LEFT, SERIES, SIGNAL, TONE, Scale
 from ..frequency_axis import Axis, AxisKind, axis_for
 from ..spectra import decibels
-from ..spectrum_plot import FLOOR_POINTS, MOST_RANGE, UNDER_FLOOR, curves_of, floor_of, lowest_level
+from ..spectrum_plot import MOST_RANGE
 from .document import (
     MOST_ROWS,
     chart,
@@ -58,14 +59,15 @@ def _hover_texts(columns: Columns) -> list[str]:
 def _spectrum(
     name: str, analysis: Analysis, scale: Scale, axis: Axis, points: int, tones: dict[str, Any]
 ) -> str:
-    curves = curves_of(analysis, _places(analysis, axis, points))
+    spectra = Spectra(analysis)
+    curves = spectra.curves(_places(analysis, axis, points))
     traces = [
         _line(label, scale(frequencies), levels, colour, 1, hoverinfo="skip")
         for (label, (frequencies, levels)), colour in zip(
             curves.items(), (SIGNAL, LEFT), strict=False
         )
     ]
-    centres, floor = floor_of(analysis, axis.points(FLOOR_POINTS + 1))
+    centres, floor = spectra.floor(axis)
     traces.append(_line("noise floor", scale(centres), floor, FLOOR, 1.5, hoverinfo="skip"))
     top = max(traces[0]["y"].max(), tones["y"].max(initial=-np.inf)) + UNDER_FLOOR / 2
     bottom = max(lowest_level(floor), top - MOST_RANGE)

@@ -10,8 +10,8 @@ from ..._results.frames import Frame, strongest_tracks, track_columns
 from ..._results.provenance import Units
 from ..figures import Scale
 from ..frequency_axis import Axis, AxisKind
-from ..spectra import Spectrogram, decibels
-from ..track_plot import COLOURS, RANGE_DB, track_axis, with_breaks
+from ..spectra import decibels
+from ..track_plot import COLOURS, RANGE_DB, Scene, track_axis, with_breaks
 from .document import (
     MOST_ROWS,
     chart,
@@ -48,10 +48,8 @@ def sound_of(frames: Sequence[Frame], size: int, rate: float, count: int) -> Arr
     return (total / np.where(weights > 0, weights, 1))[:count]
 
 
-def _picture(
-    spectrogram: Spectrogram, times: tuple[float, float], rate: float, scale: Scale, axis: Axis
-) -> dict[str, Any]:
-    frequencies, image = spectrogram.frequencies * rate, np.array(spectrogram.columns).T
+def _picture(scene: Scene, scale: Scale, axis: Axis) -> dict[str, Any]:
+    frequencies, image = scene.frequencies, np.array(scene.spectrogram.columns).T
     starts = np.searchsorted(frequencies, axis.points(MOST_CELLS // image.shape[1]))
     starts = np.unique(starts.clip(max=len(frequencies) - 1))
     levels = decibels(np.maximum.reduceat(image[: starts[-1] + 1], starts))
@@ -60,7 +58,7 @@ def _picture(
     )
     return {
         "type": "heatmap",
-        "x": on_time_axis(np.linspace(*times, image.shape[1] + 1), scale),
+        "x": on_time_axis(np.linspace(*scene.times, image.shape[1] + 1), scale),
         "y": scale(middles),
         "z": (levels - levels.max() + RANGE_DB).clip(0).astype(np.uint8),
         "colorscale": [[0, "white"], [1, "grey"]],
@@ -119,26 +117,18 @@ def _envelopes(tracks: list[Array], scale: Scale) -> str:
     )
 
 
-def sections(
-    points: Array,
-    spectrogram: Spectrogram,
-    times: tuple[float, float],
-    rate: float,
-    scale: Scale,
-    kind: AxisKind,
-    units: Units,
-) -> str:
-    """The arguments are those of `draw_tracks`."""
-    axis = track_axis(points, spectrogram.frequencies * rate, kind)
+def sections(scene: Scene, scale: Scale, kind: AxisKind, units: Units) -> str:
+    points, frequencies = scene.points, scene.frequencies
+    axis = track_axis(points, frequencies, kind)
     tracks = strongest_tracks(points, MOST_ROWS // 2)
-    traces = [_picture(spectrogram, times, rate, scale, axis), *_lines(tracks, scale)]
-    across = time_axis(scale) | {"range": on_time_axis(np.array(times), scale).tolist()}
+    traces = [_picture(scene, scale, axis), *_lines(tracks, scale)]
+    across = time_axis(scale) | {"range": on_time_axis(np.array(scene.times), scale).tolist()}
     hint = "Drag to zoom in, double-click to zoom out, and point at a track for its figures."
     text = element("h2", "Tracks over the spectrogram") + element("p", hint, "hint")
     text += chart("tracks", traces, 520, xaxis=across, yaxis=frequency_axis(axis, scale))
     if not tracks:
         return text
-    margin = 4 * rate * (spectrogram.frequencies[1] - spectrogram.frequencies[0])
+    margin = 4 * (frequencies[1] - frequencies[0])
     ranges = scale(
         np.array([(own[:, 1].min() - margin, own[:, 1].max() + margin) for own in tracks])
     )
