@@ -67,7 +67,9 @@ def _left_out(shown: int, count: int) -> str:
 def _opening(result: Fields, channels: int = 1) -> str:
     lines = [heading(result, channels)]
     if result["frequency_unit"] == "cycles/unit":
-        lines.append("name the unit of time with --time-unit, or in --rate as in 12kHz or 1/day")
+        # A rate would take uneven rows as even.
+        other = "" if result.get("uneven") else ", or in --rate as in 12kHz or 1/day"
+        lines.append(f"name the unit of time with --time-unit{other}")
     if result.get("uneven"):
         lines.append(searched(result))
     return "".join(line + "\n" for line in lines)
