@@ -91,8 +91,12 @@ class Description:
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
 
     def _score_beside(self, rival: "Description") -> float:
-        """The rival's higher order may partly follow holes, so it costs as much as a tone."""
-        if rival.noise.order <= self._highest_noise_order:
+        """The rival's higher order may partly follow holes, so it costs as much as a tone.
+
+        The hole of a spline is so wide that any higher order would only follow that.
+        """
+        has_spline = any(tone.is_spline for tone in self.tones)
+        if has_spline or rival.noise.order <= self._highest_noise_order:
             return self.score
         gain = self.noise.cost - self._noise_up_to(rival.noise.order).cost
         return self.score - max(gain - self.subband.record.penalties.tone, 0)

@@ -317,3 +317,8 @@ def test_what_a_polynomial_leaves_of_a_curve_is_no_tone(nepers):
     for seed in range(8):
         found = analyze(curve + cosine(0.1, 300) + white(300, 0.1, seed))
         close(found.frequencies, [0.1], atol=1e-4)
+
+
+def test_the_modes_of_a_free_induction_decay_do_not_give_way_to_one_spline():
+    found = analyze(np.load(outside("field/recordings/mrs_fid.npy")), 3906.25)
+    assert all(len(rows_near(found, line, 1.5)) == 1 for line in (94.16, 105.89, 170.87))
