@@ -10,6 +10,7 @@ from .._checks import MAX_ORDER, MAX_TONES, Array, Band, whole
 from .._errors import InputError, ParameterError
 from .._lines.decomposition import Decomposition
 from .._lines.lines import Lines, default_order, in_band, lines_in
+from .._lines.spectrum import Spectrum
 from .._model.clock import Clock
 from .._model.record import Record
 from .._model.thresholds import DEPTH
@@ -59,6 +60,17 @@ def _require_room(record: Record, tones: int | None, order: int | None) -> None:
         raise InputError(f"the order can be at most the {record.length} samples; got {order}")
 
 
+def _unlisted_power(
+    spectrum: Spectrum, share: float, band: Band | None, *, has_tones: bool
+) -> list[Doubt]:
+    """The broad peaks of a residual, or else the rumble that may be why the list is empty."""
+    humps: list[Doubt] = [h for h in humps_in(spectrum, share) if in_band(h.frequency, band)]
+    if humps or has_tones:
+        return humps
+    rumble = rumble_in(spectrum, share)
+    return [rumble] if rumble and in_band(rumble.top / 2, band) else []
+
+
 def _found(record: Record, findings: Findings, residual: Array, partials: list[Partial]) -> Found:
     """What the search has found, and what that leaves of the samples, with any clicks."""
     tones, trend = findings.model
@@ -74,9 +86,7 @@ def _found(record: Record, findings: Findings, residual: Array, partials: list[P
     doubts: list[Doubt] = []
     if share > NOTABLE_SHARE and record.length < 2 * record.count:
         spectrum = record.periodogram(joined(residual))
-        doubts += [h for h in humps_in(spectrum, share) if in_band(h.frequency, findings.band)]
-        if not (partials or doubts) and (rumble := rumble_in(spectrum, share)):
-            doubts += [rumble] if in_band(rumble.top / 2, findings.band) else []
+        doubts = _unlisted_power(spectrum, share, findings.band, has_tones=bool(partials))
     is_exact = all(region.is_exact for region in findings.regions)
     is_passing = (
         record.is_even

@@ -91,9 +91,8 @@ class Request:
         if self.band is not None:
             ordered_band(Converter().band(self.band))  # type: ignore[arg-type]
         if self.fundamental is not None:  # that of complex samples may be negative
-            positive(
-                "fundamental", magnitude_of(Converter().frequency("fundamental", self.fundamental))
-            )
+            fundamental = Converter().frequency("fundamental", self.fundamental)
+            positive("fundamental", magnitude_of(fundamental))
         require_weighting(self.weighting)
         require_method(self.method)
 

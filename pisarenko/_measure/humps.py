@@ -74,7 +74,7 @@ def humps_in(spectrum: Spectrum, share: float) -> list[Hump]:
 
 
 def rumble_in(spectrum: Spectrum, share: float) -> Rumble | None:
-    """If nearly all the power is that of a few cycles. White noise has less in a quarter band."""
-    top = min(SLOW_BINS / spectrum.length, 0.5 / 4)
+    """If nearly all the power makes only a few cycles in the record."""
+    top = min(SLOW_BINS / spectrum.length, 0.5 / 4)  # a short record has few cycles in all its band
     slow = share * float(spectrum.between(0.0, top).sum() / spectrum.power.sum())
     return Rumble(top, slow) if slow > 1 - NOTABLE_SHARE and not spectrum.is_complex else None

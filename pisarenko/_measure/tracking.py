@@ -26,7 +26,7 @@ from .._results.frames import Frame, Tracks
 from .._results.provenance import Provenance
 from .._search.at_once.window import WINDOW_PASSES, search_window
 from .._search.search import HIGHEST_ROOT_ORDER, in_passes
-from .._units import span_in, typed_span
+from .._units import SLOW_RATE, span_in, typed_span
 from .converter import converter_of
 from .inputs import Samples, checked_rate, evenly_spaced, opened, places_in, provenance_in
 from .linking import Linker
@@ -63,7 +63,7 @@ def windows_for(
     """
 
     def typed(samples: float) -> str:
-        return typed_span(samples / rate, seconds)
+        return typed_span(samples / rate, seconds if rate < SLOW_RATE else None)
 
     if window is None:
         size = int(

@@ -53,12 +53,14 @@ def _height_in_trend(description: Description, tone: Tone) -> float:
     """
     subband = description.subband
     terms = len(description.trend)
-    if terms <= FEW or tone.frequency * tone.duration >= terms / 2 + LOBE_BINS:
+    cycles = terms / 2 + LOBE_BINS
+    if terms <= FEW or tone.frequency * tone.duration >= cycles:
         return 0.0
     bends = description.trend[2:] ** 2 * (subband.trend[2:terms] ** 2 @ subband.weights)
     if not description.noise.is_white:
         return subband.record.penalties.tone * float(bends.mean())
-    return float(bends[-2:].sum()) / 2 if terms >= MOST_TERMS - 1 else 0.0
+    is_slow = tone.frequency * subband.record.length < cycles  # a brief ring is not
+    return float(bends[-2:].sum()) / 2 if is_slow and terms >= MOST_TERMS - 1 else 0.0
 
 
 def _heights(description: Description) -> Array:

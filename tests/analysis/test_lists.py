@@ -322,3 +322,9 @@ def test_what_a_polynomial_leaves_of_a_curve_is_no_tone(nepers):
 def test_the_modes_of_a_free_induction_decay_do_not_give_way_to_one_spline():
     found = analyze(np.load(outside("field/recordings/mrs_fid.npy")), 3906.25)
     assert all(len(rows_near(found, line, 1.5)) == 1 for line in (94.16, 105.89, 170.87))
+
+
+def test_a_brief_ring_on_a_steep_curve_is_listed():
+    curve = np.exp(np.arange(1000) / 170)
+    found = analyze(curve + mode(0.05, 1000, 3, 25, onset=400) + white(1000, 0.1))
+    assert len(rows_near(found, 0.05, 1e-3)) == 1
