@@ -199,11 +199,13 @@ UNEVEN = table("time,x", np.arange(40) + 0.4 * (np.arange(40) > 9))
         (table("t,x", range(40), ["oops", *VALUES[1:]]), "line 2 has 'oops'"),
         ("12,5\n3,25\n7,5\n4,75\n", "--decimal"),
         ("x;y\n998;1\n1,234;2\n870;3\n1,102;4\n", "thousands"),
+        ("day,level\n2024-01-01,3.7 m\n2024-01-02,3.4 m\n2024-01-03,3.1 m\n", "units in them"),
+        ("20.5°C\n21.0°C\n19.5°C\n", "as in '19.5°C'"),
         ("Dear reader,\nthere are 3 things to say.\nNone is a number.\n", "not a table"),
         ("1," * 2**20, "longer than the limit"),
         ("", "empty"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_refusals(parse, text, words):
     with pytest.raises(InputError, match=words):

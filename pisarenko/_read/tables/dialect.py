@@ -127,6 +127,16 @@ def _check_grouping(dialect: Dialect, lines: list[str]) -> None:
                 )
 
 
+def _check_units(sample: list[str]) -> None:
+    """For text that is no table: whether that is because its numbers are written with units."""
+    cells = (cell.strip(' "') for line in sample for cell in re.split(r"[,;|\t]", line))
+    found = [cell for cell in cells if re.fullmatch(r"[-+]?\d[\d.]* ?([^\W\d]|[%°/])+", cell)]
+    if len(found) > len(sample) / 2:
+        raise InputError(
+            f"its cells have units in them, as in {found[-1]!r}; move the unit to the header"
+        )
+
+
 def sniff(sample: list[str], header: str, decimal: str | None) -> Dialect:
     """The dialect in which the sample's lines look most like data."""
     dialects = [
@@ -141,6 +151,7 @@ def sniff(sample: list[str], header: str, decimal: str | None) -> Dialect:
     if not top and all(DATE["."].fullmatch(line.strip(' \t,;|"')) for line in sample):
         raise InputError("it holds dates, but the column of samples is empty; export it again")
     if top < 0.4:
+        _check_units(sample)
         raise InputError(
             "it is text, but not a table of numbers; see the input formats in the docs, "
             "or give --sample-type if it is headerless PCM"
