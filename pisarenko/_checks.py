@@ -29,6 +29,19 @@ def require_size(count: int, rate: float | None = None) -> None:
         )
 
 
+def require_few_channels(count: int, length: int) -> None:
+    if count > MAX_JOINT_CHANNELS:
+        raise InputError(
+            f"{count:,} channels are more than the limit of {MAX_JOINT_CHANNELS} for one "
+            "measurement; choose some of them"
+        )
+    if count * length > MAX_SAMPLES // 2:
+        raise InputError(
+            f"{count} channels of {length:,} samples are more than the limit of "
+            f"{MAX_SAMPLES // 2:,} samples in all; take a shorter span, or fewer channels"
+        )
+
+
 def checked_samples(samples: ArrayLike) -> Array:
     """The samples as float64 or complex128, copied only if they must be. NaN is allowed."""
     values = np.asarray(samples)

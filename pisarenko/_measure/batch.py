@@ -20,6 +20,7 @@ from .._checks import (
     magnitude_of,
     ordered_band,
     positive,
+    require_few_channels,
     whole,
 )
 from .._errors import InputError, ParameterError, unforeseen
@@ -158,7 +159,7 @@ def _measured(source: str, recording: Recording, analysis: Analysis, request: Re
 
 
 def _jointly(streams: list[Stream], request: Request) -> Iterator[tuple[Recording, Analysis]]:
-    from .channels import analyze_channels, require_few_channels
+    from .channels import analyze_channels
 
     require_few_channels(len(streams), streams[0].length or 0)
     options = _options_for(streams[0], request)

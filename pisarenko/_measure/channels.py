@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import MAX_JOINT_CHANNELS, MAX_SAMPLES, Array, Band
+from .._checks import Array, Band, require_few_channels
 from .._errors import InputError
 from .._model.record import Record
 from .._model.tone import Partial
@@ -62,19 +62,6 @@ def _channels_in(samples: Any) -> list[Any]:
     is_frame = hasattr(samples, "iloc")  # whose columns keep their index of times
     table = samples.iloc if is_frame else np.asanyarray(samples)
     return [table[:, index] for index in range(shape[1])]
-
-
-def require_few_channels(count: int, length: int) -> None:
-    if count > MAX_JOINT_CHANNELS:
-        raise InputError(
-            f"{count:,} channels are more than the limit of {MAX_JOINT_CHANNELS} for one "
-            "measurement; choose some of them"
-        )
-    if count * length > MAX_SAMPLES // 2:
-        raise InputError(
-            f"{count} channels of {length:,} samples are more than the limit of "
-            f"{MAX_SAMPLES // 2:,} samples in all; take a shorter span, or fewer channels"
-        )
 
 
 def _gaps_in(records: Sequence[Record]) -> Array:

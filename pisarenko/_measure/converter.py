@@ -44,8 +44,8 @@ class Converter(NamedTuple):
         limit = f"these samples show only up to {top:.6g} cycles per {period}"
         if any(isinstance(each, str) for each in given):
             return InputError(f"{name} goes too high: {limit}")
-        example = given if max(map(abs, given)) <= top else [top]
-        joiner = " " if name == "band" else ","
+        joiner, widest = (" ", [0, top]) if name == "band" else (",", [top])
+        example = given if max(map(abs, given)) <= top else widest
         return InputError(
             f"a bare number for {name} is taken to be in Hz, but {limit}; write the unit too, as "
             f"in {joiner.join(f'{each:.10g}/{period}' for each in example)}"

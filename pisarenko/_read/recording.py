@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import MAX_SAMPLES, Array, require_size
+from .._checks import MAX_SAMPLES, Array, require_few_channels, require_size
 from .._errors import InputError, ParameterError
 from .opening import open_streams
 from .options import ReadOptions
@@ -70,7 +70,10 @@ def recordings_in(
     """Its errors and warnings name the file."""
     try:
         with contextlib.ExitStack() as stack:
-            recordings = list(map(gather, open_streams(os.fspath(path), options, stack)))
+            streams = open_streams(os.fspath(path), options, stack)
+            if len(streams) > 1:  # before their memory is taken
+                require_few_channels(len(streams), streams[0].length or 0)
+            recordings = list(map(gather, streams))
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
     for warning in dict.fromkeys(each for one in recordings for each in one.warnings):

@@ -87,7 +87,7 @@ class Tracks(list[Frame]):
     """The list of frames that `track` returns. It prints as a table of the strongest tracks."""
 
     _units = Units(Provenance(), 1.0, "", 1.0)
-    _places: Array | None = None  # of the caller's samples, if some rows were absent
+    _places: Array | None = None  # of the caller's samples, if they had a time index
 
     def to_frame(self) -> "DataFrame":
         """A pandas table with a row for each tone of each window, as in the CSV output."""

@@ -66,7 +66,7 @@ def _whitened(description: Description) -> Fit:
     """What is left, through the filter that whitens it."""
     left = description.left
     filters = description.noise.filters
-    if len(filters) == 1:
+    if description.noise.is_white:
         return left
     values = np.convolve(joined(left.whitened), filters[-1])[: left.subband.count]
     roots = left.subband.roots

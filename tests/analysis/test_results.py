@@ -52,6 +52,7 @@ def test_a_band_in_the_wrong_unit_is_offered_the_right_one(tides, command):
     [
         (["analyze", "--known", "1,2"], "as in 1/day,2/day"),
         (["analyze", "--band", "1/day", "30/day"], "too high: these samples show only up to 12 "),
+        (["analyze", "--band", 1, 30], "as in 0/day 12/day"),
         (["analyze", "--duration", 15], "at least 1h"),
         (["analyze", "--start", "90d"], "90d is beyond the end of the recording, at 83.33333d"),
         (["analyze", "--predict", 7, "next.csv"], "from 1h to"),
@@ -101,6 +102,13 @@ def test_several_channels_come_from_a_path():
     channels = pisarenko.analyze_channels(DATA / "beam.csv", band=("5Hz", "60Hz"))
     assert [each.column for each in channels] == ["at_20cm", "at_40cm", "at_50cm", "at_80cm"]
     assert channels[0].frequencies == pytest.approx([12, 48], abs=0.01)
+
+
+def test_too_many_channels_are_refused_before_they_are_read(tmp_path, monkeypatch):
+    np.save(path := tmp_path / "wide.npy", white(400 * 300).reshape(400, 300))
+    monkeypatch.setattr("pisarenko._read.recording.gather", None)
+    with pytest.raises(InputError, match="300 channels are more than the limit"):
+        pisarenko.analyze_channels(path)
 
 
 def test_headings_suit_the_unit_of_time(tmp_path, command):
