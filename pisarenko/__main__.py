@@ -1,5 +1,6 @@
 """The command's entry. It is ready for Ctrl-C before anything slow is imported."""
 
+import codecs
 import gc
 import os
 import signal
@@ -7,6 +8,14 @@ import sys
 from typing import Any
 
 INTERRUPTED = 130
+# For the signs in tables and messages that a code page may lack.
+PLAINER = {"─": "-", "−": "-", "–": "-", "±": "+-", "·": "*", "×": "x", "…": "...", "°": "d"}
+PLAINER |= {"µ": "u", "μ": "u", "²": "^2", "π": "pi", "√": "sqrt ", "₀": "0"}
+
+
+def _plainer(error: Any) -> tuple[str, int]:
+    sign = error.object[error.start]
+    return PLAINER.get(sign) or sign.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
 def _interrupted() -> int:
@@ -35,8 +44,10 @@ def main() -> None:
     # The matrices are small: BLAS threads would only delay the start and vary the last digits.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    codecs.register_error("plainer", _plainer)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="plainer")
     # Numba's start makes a million objects that live to the end; looking them over is wasted time.
     gc.set_threshold(200_000)
     try:

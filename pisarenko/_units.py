@@ -18,16 +18,16 @@ SECONDS = {
 # The words for a unit of time: how many of it make the unit that results are given in, and that.
 _SPELLINGS = {
     "s sec secs second seconds sek sekunde sekunden secondes segundos": (1.0, "Hz"),
-    "ms msec millis millisecond milliseconds": (1e3, "Hz"),
-    "us µs μs usec micros microsecond microseconds": (1e6, "Hz"),
-    "ns nsec nanos nanosecond nanoseconds": (1e9, "Hz"),
+    "ms msec msecs millis millisec millisecs millisecond milliseconds": (1e3, "Hz"),
+    "us µs μs usec usecs µsec μsec micros microsec microsecs microsecond microseconds": (1e6, "Hz"),
+    "ns nsec nsecs nanos nanosecond nanoseconds": (1e9, "Hz"),
     "ps psec picosecond picoseconds": (1e12, "Hz"),
     "min mins minute minutes": (1.0, "cycles/minute"),
     "h hr hrs hour hours": (1.0, "cycles/hour"),
     "d day days jd mjd hjd bjd rjd bkjd btjd": (1.0, "cycles/day"),
     "week weeks": (1.0, "cycles/week"),
     "month months": (1.0, "cycles/month"),
-    "yr year years": (1.0, "cycles/year"),
+    "yr yrs year years": (1.0, "cycles/year"),
 }
 TIME_UNITS = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
 # Samples a second. A slower series is shown in cycles an hour, a day or a year.
@@ -46,6 +46,21 @@ def _scaled(number: str, prefix: str) -> float:
 def seconds_in(frequency_unit: str) -> float | None:
     """The length of the unit of time, where it is known."""
     return 1.0 if frequency_unit == "Hz" else SECONDS.get(frequency_unit.removeprefix("cycles/"))
+
+
+def seconds_of(unit: str) -> float | None:
+    """The length of a unit of time, if the whole text is one."""
+    per_unit, name = TIME_UNITS.get(unit.lower(), (1.0, ""))
+    return (seconds_in(name) or 0) / per_unit or None
+
+
+def hertz_in(unit: str) -> float | None:
+    """The size of a unit of rate such as kHz, MS/s or samples per minute, if it is one whole."""
+    if found := re.fullmatch(HERTZ, unit) or re.fullmatch(r"([kKMG])|s\^?-1", unit):
+        return 10.0 ** PREFIXES[found[1] or ""]
+    found = re.fullmatch(r"(?i)(?:1|sa?|samples?|scans?|pts|points)? ?(?:/|per) ?(\w+)", unit)
+    seconds = seconds_of(found[1]) if found else None
+    return seconds and 1 / seconds
 
 
 def time_unit(frequency_unit: str) -> str:
@@ -75,7 +90,7 @@ def time_of(text: str) -> tuple[float, bool] | None:
     return sum(float(part) * 60**place for place, part in parts), False
 
 
-def date_of(given: object) -> float | None:
+def date_of(given: object, utc_offset: float = 0.0) -> float | None:
     """The Unix time of a date, or of its text as in 2024-01-15 or 2024-01-15T12:00."""
     text = "" if isinstance(given, numbers.Real) else str(given).strip()
     if not re.match(r"\d{4}-\d\d", text):
@@ -84,7 +99,8 @@ def date_of(given: object) -> float | None:
         date = datetime.datetime.fromisoformat(text + "-01" * (len(text) == len("2024-01")))
     except ValueError:
         return None
-    return date.replace(tzinfo=date.tzinfo or datetime.UTC).timestamp()
+    zone = date.tzinfo or datetime.timezone(datetime.timedelta(seconds=utc_offset))
+    return date.replace(tzinfo=zone).timestamp()
 
 
 def known_seconds(seconds: float | None, text: str) -> float:

@@ -197,18 +197,11 @@ def _texts(
             advance(index)
 
 
-def _column_or_columns(columns: tuple[str, ...], *, is_joint: bool) -> str | list[str] | None:
-    if len(columns) > 1 and is_joint:
-        return list(columns)
-    if len(columns) > 1:
-        tell("warning: only the last --column is read; add --joint to take them all together")
-    return columns[-1] if columns else None
-
-
 def run(names: list[str], given: dict[str, Any]) -> bool:
     """Whether every file could be analysed."""
     to = Delivery(**{field.name: given.pop(field.name) for field in dataclasses.fields(Delivery)})
-    given["column"] = _column_or_columns(given["column"], is_joint=given["joint"])
+    columns = list(given["column"])
+    given["column"] = columns if len(columns) > 1 else next(iter(columns), None)
     request = request_from(given)
     sources = _checked_sources(names, request, to)
     to = dataclasses.replace(to, form=form_for(to.form, to.output), show=can_show(to.show, to.plot))

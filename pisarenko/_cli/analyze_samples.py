@@ -24,7 +24,9 @@ def write_like(name: str, recording: Recording, channels: list[Array]) -> None:
         files.check_samples_fit(name, recording.rate)
         files.write_samples(name, channels, recording.rate, as_float=True)
     else:
-        files.write_timed(name, channels, recording.times, recording.frequency_unit)
+        files.write_timed(
+            name, channels, recording.times, recording.frequency_unit, recording._utc_offset
+        )
 
 
 def _after(first: Measured, span: float, width: int) -> tuple[Array, float]:
@@ -55,4 +57,4 @@ def write_prediction(name: str, span: float | str, found: list[Measured]) -> Non
         files.check_samples_fit(name, rate)
         files.write_samples(name, channels, rate, as_float=True)
     else:
-        files.write_timed(name, channels, stamps, recording.frequency_unit)
+        files.write_timed(name, channels, stamps, recording.frequency_unit, recording._utc_offset)

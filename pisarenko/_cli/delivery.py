@@ -44,8 +44,8 @@ def _workbook_writer(output: str) -> Iterator[Callable[[str], Any]]:
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as lines:
         yield lines.write
         lines.seek(0)
-        with files.replacing(output) as path:
-            write_workbook(path, lines)
+        with files.composing(output) as file:
+            write_workbook(file, lines)
 
 
 @contextlib.contextmanager
@@ -59,15 +59,12 @@ def writer(output: str | None) -> Iterator[Callable[[str], None]]:
             yield add
         return
     is_stream = files.is_stream(output)
-    with (
-        contextlib.nullcontext(Path(output)) if is_stream else files.replacing(output) as path,
-        path.open("a", encoding="utf-8", errors="backslashreplace", newline="") as file,
-    ):
+    with Path(output).open("ab") if is_stream else files.replacing(output) as file:
 
         def write(text: str) -> None:
             if is_stream:
                 hush_progress()
-            file.write(text)
+            file.write(text.encode(errors="backslashreplace"))
             file.flush()
 
         yield write

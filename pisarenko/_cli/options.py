@@ -64,7 +64,17 @@ TIME = Quantity("time", _time, "2.5, 500ms, 15d or 1:23.5")
 START = Quantity("time", _start, "2.5, 500ms, 1:23.5 or 2024-01-15")
 
 
-def _channel(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
+def _once(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """Click would keep the last, and drop the others without a word."""
+    if len(set(values)) > 1:
+        raise click.BadParameter("it takes one value; run the command once for each.")
+    return values[0] if values else None
+
+
+def _channel(
+    context: click.Context, option: click.Parameter, values: tuple[str, ...]
+) -> int | str | None:
+    value = _once(context, option, values)
     if value is None or value == "all":
         return value
     if not value.isdecimal():
@@ -93,14 +103,16 @@ def format_option(*formats: str) -> Callable[[Command], Command]:
 column = click.option(
     "--column",
     metavar="NAME|N",
+    multiple=True,
+    callback=_once,
     help="Read this column, dataset or variable, by its name or its number from 1.",
 )
 several_columns = click.option(
     "--column",
     metavar="NAME|N",
     multiple=True,
-    help="Read this column, dataset or variable, by its name or its number from 1. With --joint, "
-    "give it once for each channel.",
+    help="Read this column, dataset or variable, by its name or its number from 1. Repeat it "
+    "for a result for each, or with --joint for one list.",
 )
 decimal = click.option(
     "--decimal",
@@ -160,6 +172,7 @@ def reading(*, all_channels: bool) -> Callable[[Command], Command]:
         click.option(
             "--channel",
             metavar="N|all" if all_channels else "N",
+            multiple=True,
             callback=_channel,
             help=f"Read this channel, counted from 1{every}. The default is the loudest.",
         ),

@@ -157,7 +157,7 @@ def sampling_for(
     """A recording brings its own rate, and its times and errors unless the caller gives others."""
     if rate != 1 and (times is not None or isinstance(samples, Recording)):
         raise ParameterError("the times or the recording already give the rate; leave out `rate`")
-    origin = provenance_in(samples, times)
+    origin = provenance_in(samples, rate, times)
     if not isinstance(samples, Recording):
         return sampling_of(samples, rate, times, sigma, band)._replace(origin=origin)
     times = samples.times if times is None else times
@@ -225,7 +225,7 @@ def analysis_of(
 
 def analyze(
     samples: Samples,
-    rate: float = 1.0,
+    rate: float | None = None,
     *,
     tones: int | None = None,
     band: Band | None = None,
@@ -247,6 +247,7 @@ def analyze(
             Series or a DataFrame of one column, what `read` returned, or the path of a file. The
             rows that are absent from a Series with a time index count as missing.
         rate: The number of samples per unit of time. Frequencies are in cycles per that unit.
+            Without it, a file or a time index gives the rate, and any other samples have 1.
         tones: How many of the strongest tones to keep. Where fewer are significant, the best other
             candidates fill up and are marked. By default, all that are significant are kept. The
             result always lists them by ascending frequency.
@@ -276,7 +277,7 @@ def analyze(
     (['decaying'], [0.8])
     """
     require_method(method)
-    samples, rate = opened(samples, checked_rate(rate, "analyze"))
+    samples, rate = opened(samples, checked_rate(rate, "analyze", samples, times))
     converter = converter_of(samples, rate, times)
     band, frequencies = converter.band(band), converter.known(known)
     if method == "classic" and len(frequencies):

@@ -91,7 +91,7 @@ def _strongest(rows: list[list[Partial]], known: int, tones: int | None) -> list
 
 def analyze_channels(
     samples: Samples | Sequence[Recording],
-    rate: float = 1.0,
+    rate: float | None = None,
     *,
     tones: int | None = None,
     band: Band | None = None,
@@ -121,7 +121,7 @@ def analyze_channels(
     >>> [round(np.degrees(each.phases[0])) for each in phases]
     [0, -120, 120]
     """
-    samples, rate = opened_channels(samples, checked_rate(rate, "analyze_channels"))
+    samples, rate = opened_channels(samples, checked_rate(rate, "analyze_channels", samples, times))
     channels = _channels_in(samples)
     if len(channels) == 1:
         options: dict[str, Any] = {"band": band, "known": known, "times": times, "sigma": sigma}

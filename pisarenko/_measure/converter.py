@@ -95,9 +95,12 @@ def converter_of_result(found: Analysis) -> Converter:
 
 def converter_of(samples: Any, rate: float, times: Any = None) -> Converter:
     """For what `opened` gave. A time index and the rate together say how long the unit is."""
+    unit = provenance_in(samples, rate, times).frequency_unit
     if times is not None:
-        return Converter(seconds_in(provenance_in(samples, times).frequency_unit))
+        return Converter(seconds_in(unit))
     if isinstance(samples, Recording):
         return converter_of_file(samples, len(samples.samples))
     grid = index_grid(samples)
+    if grid and unit:
+        return _converter(unit, rate, len(samples), is_even=grid[1] is not None)
     return Converter(grid[0] * rate if grid else None)

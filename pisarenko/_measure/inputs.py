@@ -1,5 +1,6 @@
 """What a caller may give in place of an array: a path, a recording or a table of pandas."""
 
+import math
 import os
 import warnings
 from typing import Any
@@ -18,7 +19,11 @@ from .times import index_grid
 Samples = ArrayLike | Recording | os.PathLike[str]
 
 
-def checked_rate(rate: Any, function: str) -> float:
+def checked_rate(rate: Any, function: str, samples: Any, times: Any = None) -> float:
+    """Without a rate, a time index gives it in Hz. Anything else has one sample a unit."""
+    if rate is None:
+        grid = index_grid(samples) if times is None else None
+        return float(f"{1 / grid[0]:.15g}") if grid else 1.0
     if np.ndim(rate) and np.size(rate) > 1:
         instead = "(y, rate)" if function == "track" else "(y, times=t)"
         raise ParameterError(
@@ -75,13 +80,16 @@ def evenly_spaced(samples: Any, rate: float, places: Array | None) -> tuple[Arra
     return checked_samples(samples.samples), samples.rate
 
 
-def provenance_in(samples: Any, times: Any = None) -> Provenance:
-    """Times that the caller gives bring their own unit, which is known only for dates."""
+def provenance_in(samples: Any, rate: float, times: Any = None) -> Provenance:
+    """The unit is known for a recording, for dates as times, and for a time index read in Hz."""
     if isinstance(samples, Recording):
         if times is None:
             return provenance_of(samples)
         name = samples.column
     else:
         name = getattr(samples, "name", None)
-    is_dated = getattr(getattr(times, "dtype", None), "kind", "") in ("m", "M")
-    return Provenance("Hz" if is_dated else "", name if isinstance(name, str) else None)
+    if times is None:
+        is_in_hertz = bool((grid := index_grid(samples)) and math.isclose(grid[0] * rate, 1))
+    else:
+        is_in_hertz = getattr(getattr(times, "dtype", None), "kind", "") in ("m", "M")
+    return Provenance("Hz" if is_in_hertz else "", name if isinstance(name, str) else None)

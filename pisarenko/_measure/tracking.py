@@ -175,7 +175,7 @@ def follow(
 
 def track(
     samples: Samples,
-    rate: float = 1.0,
+    rate: float | None = None,
     *,
     window: float | str | None = None,
     hop: float | str | None = None,
@@ -197,8 +197,8 @@ def track(
     >>> [(frame.time, round(frame.frequencies[0])) for frame in frames[::3]]
     [(0.125, 402), (0.875, 414)]
     """
-    given, rate = opened(samples, checked_rate(rate, "track"))
-    origin = provenance_in(given)
+    given, rate = opened(samples, checked_rate(rate, "track", samples))
+    origin = provenance_in(given, rate)
     converter = converter_of(given, rate)
     places = places_in(given)
     values, rate = evenly_spaced(given, rate, places)

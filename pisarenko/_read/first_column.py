@@ -7,12 +7,13 @@ import numpy as np
 
 from .._checks import Array
 from .._errors import InputError
+from .kinds import is_text
 from .opening import contents_of, file_errors, source_of
 from .options import ReadOptions
 from .table import Table
 from .tables.columns import find_column, numbers_in
 from .tables.dialect import is_comment
-from .tables.encoding import lines_of, text_encoding
+from .tables.lines import lines_of
 
 
 def _plain_list(lines: list[str]) -> Array | None:
@@ -33,8 +34,8 @@ def _plain_list(lines: list[str]) -> Array | None:
 def read_first_column(name: str, column: str | None, decimal: str | None) -> Array:
     with contextlib.ExitStack() as stack, file_errors():
         source = source_of(name, stack)
-        if (encoding := text_encoding(source.head)) and decimal != "," and column is None:
-            values = _plain_list(lines_of(source.path.read_bytes(), encoding))
+        if is_text(source) and decimal != "," and column is None:
+            values = _plain_list(lines_of(source.path.read_bytes()))
             if values is not None:
                 return values
         table = contents_of(source, ReadOptions(column=column, decimal=decimal))

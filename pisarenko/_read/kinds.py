@@ -13,7 +13,7 @@ from .packed import is_clutter
 from .source import HEAD, Source
 from .stream import Stream
 from .table import Table
-from .tables.encoding import text_encoding
+from .tables.lines import decoded
 
 Test = Callable[[Source], object]
 
@@ -55,6 +55,11 @@ def _is_hdf5(source: Source) -> bool:
     return any(source.head[at:].startswith(b"\x89HDF\r\n") for at in (0, 512, 1024, 2048))
 
 
+def is_text(source: Source) -> bool:
+    """Text has no control characters but those that lay it out."""
+    return not re.search("[\0-\x08\x0e-\x19\x1c-\x1f]", decoded(source.head).rstrip("\0"))
+
+
 def _is_configuration(head: bytes) -> bool:
     """That of a COMTRADE record counts its analog and digital channels in its second line."""
     return bool(re.match(rb"[^\n]*\n *\d+ *, *\d+ *[Aa] *, *\d+ *[Dd]", head))
@@ -85,7 +90,10 @@ def _is_comtrade(source: Source) -> object:
     return is_combined or _is_configuration(source.head) or comtrade_partner(source.name)
 
 
-RAW_IQ = ".cu8 .cs8 .cs16 .cf32 .cfile .complex .complex16u .complex16s .complex32u .complex32s"
+RAW_IQ = (
+    ".cu8 .cs8 .cs16 .cf32 .cf64 .sc8 .sc16 .fc32 .fc64 .cfile "
+    ".complex .complex16u .complex16s .complex32u .complex32s"
+)
 SOUND = (
     ".wav .wave .w64 .rf64 .bwf .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .caf .au .snd "
     ".m4a .aac .mp4 .mov .mkv .webm .avi .ts .mts .m2ts"
@@ -112,7 +120,8 @@ KINDS = (
         "tables.lvm", ".lvm", lambda source: b"LabVIEW Meas" in source.head[:32].replace(b"\0", b"")
     ),
     Kind("tables.descriptions", "", _ends(".hea", ".vhdr", ".vmrk", ".hdr")),
-    Kind("tables.text", ".csv .tsv .txt .dat .asc", lambda source: text_encoding(source.head)),
+    Kind("audio.sound", "", _starts(b"RIFF", b"RF64", b"fLaC", b"OggS\0", b"ID3\3", b"ID3\4")),
+    Kind("tables.text", ".csv .tsv .txt .dat .asc", is_text),
     Kind("audio.sound", SOUND, lambda _: True),
 )
 SUFFIXES = {suffix for kind in KINDS for suffix in kind.suffixes.split()}

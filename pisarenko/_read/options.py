@@ -82,18 +82,25 @@ class ReadOptions:
         if self.rate is not None:
             raise ParameterError("a rate takes its own unit, as in 1/day; leave out --time-unit")
 
-    def in_unit(self, frequency_unit: str, epoch: float | None = None) -> "ReadOptions":
-        """With the span as numbers. `epoch` is the Unix time of the first sample, if it has one."""
+    def in_unit(
+        self, frequency_unit: str, epoch: float | None = None, utc_offset: float | None = None
+    ) -> "ReadOptions":
+        """With the span as numbers. `epoch` is the Unix time of the first sample, if it has one.
+
+        A start that names no zone is in that of the file.
+        """
         seconds = seconds_in(frequency_unit)
         duration = self.duration and span_in(self.duration, seconds)
         known = replace(self, seconds=seconds)
-        if (date := date_of(self.start)) is None:
+        if (date := date_of(self.start, utc_offset or 0.0)) is None:
             return replace(known, start=span_in(self.start, seconds), duration=duration)
         if epoch is None:
             raise InputError("it has no dates; give --start as a time from its first sample")
         start = (date - epoch) / (seconds or 1.0)
         if duration and start + duration <= 0:
-            first = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(epoch))
+            first = datetime.datetime(1970, 1, 1) + datetime.timedelta(
+                seconds=round(epoch + (utc_offset or 0))
+            )
             raise InputError(f"the span ends before the first sample, at {first}; start later")
         return replace(known, start=max(start, 0.0), duration=duration and duration + min(start, 0))
 

@@ -24,6 +24,7 @@ class Origin:
     times: Array | None = None
     sigma: Array | None = None
     _epoch: float | None = None  # the Unix time of the file's first sample, if it has dates
+    _utc_offset: float | None = None  # in seconds, if those say which zone they are in
     _first_time: float = 0.0  # what the file's own column of times says at its first sample
 
     def _stamps_at(self, since: Array) -> Array:
@@ -35,6 +36,11 @@ class Origin:
             return first + since
         seconds = since * (seconds_in(self.frequency_unit) or 1.0)
         return first + np.rint(seconds * 1e6).astype("m8[us]")
+
+    @property
+    def _shown_epoch(self) -> float | None:
+        """The first sample's date as the file's own clock has it, in seconds since 1970."""
+        return None if self._epoch is None else self._epoch + (self._utc_offset or 0.0)
 
     @property
     def _first_date(self) -> np.datetime64 | None:

@@ -1,7 +1,7 @@
 """Columns of numbers or dates, whatever kind of file they came from."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -113,7 +113,15 @@ class Table:
     time_unit: str = ""  # where the file states it outside the time column's header
     tags: list[Tags] = field(default_factory=list)
     empty: list[str] = field(default_factory=list)  # the names of columns without numbers
+    doubts: list[str] = field(default_factory=list)  # about statements that are not understood
     most_cells: int = 2 * MAX_SAMPLES  # that may be read of it
+
+    def add_statements(self, statements: Iterable[StatedRate | str | None]) -> None:
+        for each in filter(None, statements):
+            if isinstance(each, str):
+                self.doubts.append(each)
+            else:
+                self.rates.append(each)
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"

@@ -9,7 +9,7 @@ from .._results.analysis import Analysis
 from .._results.numbers import A4, plain
 from .._results.provenance import Units
 from .._units import SECONDS, time_unit
-from .files import replacing
+from .files import composing
 from .fonts import families_for
 
 if TYPE_CHECKING:
@@ -178,6 +178,6 @@ def save_figure(ax: "Axes", name: str) -> None:
 
     figure: Any = ax.figure
     # In SVG the text stays text, so that a viewer's own fonts draw any script.
-    with replacing(name) as path, rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+    with composing(name) as file, rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
-        figure.savefig(path, dpi=110, format=Path(name).suffix[1:] or "png")
+        figure.savefig(file, dpi=110, format=Path(name).suffix[1:] or "png")

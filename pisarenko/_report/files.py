@@ -1,6 +1,7 @@
 """Output files: checked before the work, never over an input, and written whole or not at all."""
 
 import contextlib
+import io
 import os
 import re
 import secrets
@@ -9,6 +10,7 @@ import stat
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -75,12 +77,15 @@ def check_output(name: str, suffixes: Iterable[str], others: Iterable[str]) -> N
 
 
 @contextlib.contextmanager
-def replacing(name: str) -> Iterator[Path]:
-    """A path to write to, which takes the name only if the writing ends well."""
+def replacing(name: str) -> Iterator[BinaryIO]:
+    """A file to write to, which takes the name only once all of it is on the disk."""
     target = Path(name).resolve()
     draft = _beside(Path(tempfile.gettempdir(), Path(name).name) if is_stream(name) else target)
     try:
-        yield draft
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
         if is_stream(name):
             with draft.open("rb") as written, Path(name).open("ab") as stream:
                 shutil.copyfileobj(written, stream)
@@ -96,6 +101,14 @@ def replacing(name: str) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+@contextlib.contextmanager
+def composing(name: str) -> Iterator[BinaryIO]:
+    """As `replacing`, but through memory, since libraries in C let a failed write pass."""
+    with replacing(name) as file:
+        yield (whole := io.BytesIO())
+        file.write(whole.getvalue())
+
+
 def check_samples_fit(name: str, rate: float) -> None:
     if Path(name).suffix.lower() in AUDIO_SUFFIXES and not (rate == round(rate) and rate < 2**31):
         raise InputError(
@@ -103,7 +116,7 @@ def check_samples_fit(name: str, rate: float) -> None:
         )
 
 
-def _write_audio(path: Path, columns: Array, rate: float, subtype: str) -> None:
+def _write_audio(file: BinaryIO, suffix: str, columns: Array, rate: float, subtype: str) -> None:
     import soundfile
 
     peak = np.fmax.reduce(np.abs(columns), axis=None)
@@ -115,11 +128,9 @@ def _write_audio(path: Path, columns: Array, rate: float, subtype: str) -> None:
             f"{np.floor(1e3 / peak) / 1e3:g}, or write .npy or .csv instead"
         )
     try:
-        soundfile.write(os.fsencode(path), columns, int(rate), subtype, format=path.suffix[1:])
+        soundfile.write(file, columns, int(rate), subtype, format=suffix[1:])
     except soundfile.LibsndfileError as error:
         raise OSError(error.error_string) from None
-    except AssertionError:  # how soundfile says that not all was written
-        raise OSError("there is no room for it") from None
 
 
 def _names(values: Array) -> list[str]:
@@ -127,26 +138,34 @@ def _names(values: Array) -> list[str]:
     return [part + str(i + 1) * (count > 1) for i in range(count) for part in parts]
 
 
-def _briefest(times: Array) -> Array:
-    """Dates in the coarsest unit that loses nothing."""
-    units = ("D", "m", "s", "ms", "us") if times.dtype.kind == "M" else ()
+def _as_text(times: Array, utc_offset: float | None) -> Array:
+    """Dates have the coarsest unit that loses nothing, and their zone if that is known."""
+    if times.dtype.kind != "M":
+        return times.astype(str)
+    minutes = round((utc_offset or 0) / 60)
+    zone = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+    times = times + np.timedelta64(minutes, "m")
+    units = ("D", "m", "s", "ms", "us") if utc_offset is None else ("s", "ms", "us")
     rounded = (times.astype(f"M8[{unit}]") for unit in units)
-    return next((each for each in rounded if (each == times).all()), times)
+    texts = next((each for each in rounded if (each == times).all()), times).astype(str)
+    return texts if utc_offset is None else np.char.add(texts, zone if minutes else "Z")
 
 
-def write_timed(name: str, channels: list[Array], times: Array, frequency_unit: str) -> None:
+def write_timed(
+    name: str, channels: list[Array], times: Array, frequency_unit: str, utc_offset: float | None
+) -> None:
     """Samples with their times, as a table whose first column holds those with all their digits."""
     values, suffix = np.column_stack(channels), Path(name).suffix.lower()
     if suffix in AUDIO_SUFFIXES:
         raise InputError(f"{name}: audio cannot hold uneven times; write .csv or .npy instead")
     is_named = times.dtype.kind == "f" and seconds_in(frequency_unit)
     names = [f"time_{time_unit(frequency_unit)}" if is_named else "time", *_names(values)]
-    columns = [times if suffix == ".npy" else _briefest(times), *values.view(float).T]
-    with replacing(name) as path, path.open("wb") as file:
+    columns = values.view(float).T
+    with composing(name) as file:
         if suffix == ".npy":
-            np.save(file, np.rec.fromarrays(columns, names=names))  # type: ignore[call-overload]
+            np.save(file, np.rec.fromarrays([times, *columns], names=names))  # type: ignore[call-overload]
         else:
-            cells = np.column_stack([column.astype(str) for column in columns])
+            cells = np.column_stack([_as_text(times, utc_offset), *columns.astype(str)])
             np.savetxt(file, cells, "%s", ",", header=",".join(names), comments="")
 
 
@@ -155,22 +174,17 @@ def write_samples(
 ) -> None:
     """Complex samples take two channels or columns, but stay complex in `.npy`."""
     values, suffix = np.column_stack(channels), Path(name).suffix.lower()
-    with replacing(name) as path:
-        if suffix == ".npy":
-            with path.open("wb") as file:
-                np.save(file, values[:, 0] if len(channels) == 1 else values)
-        elif suffix in AUDIO_SUFFIXES:
-            _write_audio(
-                path,
-                values.view(float),
-                rate,
-                "FLOAT" if as_float and suffix != ".flac" else "PCM_24",
-            )
-        else:
-            names, columns = _names(values), values.view(float)
-            if timed:
-                names, columns = (
-                    ["time", *names],
-                    np.column_stack([np.arange(len(values)) / rate, columns]),
-                )
-            np.savetxt(path, columns, "%.17g", ",", header=",".join(names), comments="")
+    names, columns = _names(values), values.view(float)
+    if suffix == ".npy":
+        with composing(name) as file:
+            np.save(file, values[:, 0] if len(channels) == 1 else values)
+    elif suffix in AUDIO_SUFFIXES:
+        subtype = "FLOAT" if as_float and suffix != ".flac" else "PCM_24"
+        with composing(name) as file:
+            _write_audio(file, suffix, columns, rate, subtype)
+    else:
+        if timed:
+            names = ["time", *names]
+            columns = np.column_stack([np.arange(len(values)) / rate, columns])
+        with replacing(name) as file:
+            np.savetxt(file, columns, "%.17g", ",", header=",".join(names), comments="")

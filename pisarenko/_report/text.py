@@ -130,7 +130,7 @@ class TrackTable:
 
     def __init__(self, origin: Any, duration: float, hop: float) -> None:
         self._factor, unit = natural_unit(origin.frequency_unit, origin.rate, duration)
-        self._epoch = origin._epoch if origin.frequency_unit == "Hz" else None
+        self._epoch = origin._shown_epoch if origin.frequency_unit == "Hz" else None
         self._hop = hop
         name = "time" if self._epoch is not None else f"time ({time_unit(unit)})"
         self._width = max(len(name), 10, len(self._time(0.0)))

@@ -2,8 +2,7 @@
 
 import csv
 from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .machine import FORMULA_STARTS
 
@@ -26,7 +25,7 @@ def _cell(sheet: Any, name: str, text: str) -> Any:
     return cell
 
 
-def write_workbook(path: Path, lines: Iterable[str]) -> None:
+def write_workbook(file: BinaryIO, lines: Iterable[str]) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
@@ -44,4 +43,4 @@ def write_workbook(path: Path, lines: Iterable[str]) -> None:
         if index and not index % ROWS_PER_SHEET:
             sheet = new_sheet()
         sheet.append([_cell(sheet, name, text) for name, text in zip(names, row, strict=True)])
-    book.save(path)
+    book.save(file)

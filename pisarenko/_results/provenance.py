@@ -16,7 +16,7 @@ class Provenance(NamedTuple):
     center_frequency: float = 0.0
     is_audio: bool = False
     start: float = 0.0
-    epoch: float | None = None  # the Unix time of the file's first sample, if it has dates
+    epoch: float | None = None  # the date of the file's first sample, in seconds since 1970
 
     @property
     def column_name(self) -> str | None:
@@ -31,7 +31,7 @@ class Provenance(NamedTuple):
 
 def provenance_of(origin: Any) -> Provenance:
     public = {name: getattr(origin, name) for name in Provenance._fields if name != "epoch"}
-    return Provenance(**public, epoch=origin._epoch)
+    return Provenance(**public, epoch=origin._shown_epoch)
 
 
 def date_text(unix_time: float, step: float) -> str:

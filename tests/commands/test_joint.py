@@ -29,7 +29,6 @@ def test_json_has_each_channel_with_the_same_tones(command):
     assert frequencies_in(near) == frequencies_in(middle) == pytest.approx([12, 48, 108], abs=0.01)
     ratios = [tone["damping_ratio"] for tone in near["tones"]]
     assert ratios == pytest.approx([0.02, 0.01, 0.005], rel=0.02)
-    assert "add --joint" in command("analyze", BEAM, *columns).err
 
 
 def test_known_tides_and_their_forecast(command, tmp_path):

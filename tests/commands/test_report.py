@@ -69,6 +69,15 @@ def test_a_chord_can_be_explored_and_heard(report):
     assert durations == pytest.approx([soundfile.info(DATA / "chord.wav").duration] * 3, abs=0.1)
 
 
+@pytest.mark.parametrize(
+    "arguments", [("analyze", DATA / "chord.wav"), ("track", DATA / "glide.wav")]
+)
+def test_no_button_sends_the_data_away(report, arguments):
+    buttons = report(*arguments).locator(".modebar-btn").all()
+    titles = {button.get_attribute("data-title").split()[0] for button in buttons}
+    assert titles == {"Download", "Zoom", "Pan", "Autoscale", "Reset"}
+
+
 def test_tracks_can_be_explored_and_heard(report):
     page = report("track", DATA / "glide.wav", "--jobs", 1)
     assert page.locator("#tracks .hm").count() == 1 and page.locator("audio").count() == 3

@@ -13,6 +13,8 @@ from .channels import streams_of
 from .pieces import Piece, open_pieces
 
 TYPES = {".cu8": "u1", ".cs8": "i1", ".cs16": "<i2", ".cf32": "<f4", ".cfile": "<f4"}
+# UHD and GNU Radio put the letters the other way round.
+TYPES |= {".sc8": "i1", ".sc16": "<i2", ".fc32": "<f4", ".fc64": "<f8", ".cf64": "<f8"}
 # Universal Radio Hacker's endings count the bits of I and Q together.
 TYPES |= {".complex": "<f4", ".complex16u": "u1", ".complex16s": "i1"}
 TYPES |= {".complex32u": "<u2", ".complex32s": "<i2"}

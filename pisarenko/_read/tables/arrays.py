@@ -14,7 +14,7 @@ from ..packed import most_unpacked
 from ..source import Source, damage_named
 from ..table import Column, Place, StatedRate, Stored, Table, Tags
 from .dialect import DATE
-from .rate_names import may_state_rate, stated_by
+from .statements import may_state_rate, stated_by
 
 Index = tuple[slice | int, ...]
 
@@ -30,10 +30,25 @@ class Variable(NamedTuple):
     dtype: np.dtype
     load: Callable[[Index], Array]  # the empty index gives all of it
     unit: str = ""
+    time_axis: int | None = None  # if the file names it
 
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def along(self) -> int:
+        """The axis of time, which is the longest unless the file names it."""
+        return int(np.argmax(self.shape)) if self.time_axis is None else self.time_axis
+
+    @property
+    def length(self) -> int:
+        return self.shape[self.along]
+
+    @property
+    def has_series(self) -> bool:
+        """Of more than two axes, the longest may well be one of an image."""
+        return self.time_axis is not None or sum(side > 1 for side in self.shape) <= 2
 
 
 def loaded(place: Place, value: Any, unit: str = "") -> Variable:
@@ -77,14 +92,11 @@ def _read_once(variable: Variable) -> Variable:
 
 
 def _vectors(variable: Variable, kind: str) -> list[Stored]:
-    """A matrix has its longer side as time."""
-    along = int(np.argmax(variable.shape))
-    stored = variable.dtype.kind
+    along, stored = variable.along, variable.dtype.kind
     dtype = np.dtype(float if stored == "m" else object if stored in "USO" else variable.dtype)
 
-    def load(across: int, rows: slice) -> Array:
-        sides = enumerate(variable.shape)
-        index = tuple(rows if axis == along else min(across, side - 1) for axis, side in sides)
+    def load(across: tuple[int, ...], rows: slice) -> Array:
+        index: Index = (*across[:along], rows, *across[along:])
         with damage_named(kind):
             cells = np.asarray(variable.load(index))
         if stored in "USO":
@@ -92,24 +104,24 @@ def _vectors(variable: Variable, kind: str) -> list[Stored]:
             return np.fromiter(texts, object, len(cells))
         return cells / np.timedelta64(1, "s") if stored == "m" else cells
 
-    length = variable.shape[along]
-    return [Stored(length, dtype, partial(load, i)) for i in range(variable.size // length)]
+    places = np.ndindex(variable.shape[:along] + variable.shape[along + 1 :])
+    return [Stored(variable.length, dtype, partial(load, across)) for across in places]
 
 
-def _stated_rates(variables: list[Variable]) -> Iterator[StatedRate]:
+def _stated_rates(variables: list[Variable]) -> Iterator[StatedRate | str | None]:
     for each in variables:
         *home, name = each.place
         is_value = each.size == 1 and each.dtype.kind in "fiuUSO" and may_state_rate(name)
-        if is_value and (stated := stated_by(tuple(home), name, each.load(()), each.unit)):
-            yield stated
+        if is_value:
+            yield stated_by(tuple(home), name, each.load(()), each.unit)
 
 
 def _series_among(variables: list[Variable]) -> list[Variable]:
-    """The vectors and the matrices, the longest first."""
+    """Those that the file puts along its time come first, and then the longest."""
     series = [
         each
         for each in variables
-        if each.size > 1 and sum(side > 1 for side in each.shape) <= 2
+        if each.size > 1 and each.length > 1 and each.has_series
         if each.dtype.kind in "fiubcmM" or (each.dtype.kind in "USO" and each.size in each.shape)
     ]
     if not any(each.dtype.kind in "fiubc" for each in series):
@@ -118,13 +130,19 @@ def _series_among(variables: list[Variable]) -> list[Variable]:
             f"it holds {', '.join(held).strip() or 'no arrays'}; "
             "save a vector or a matrix of numbers"
         )
-    if (count := sum(each.size // max(each.shape) for each in series)) > MOST_COLUMNS:
+    if (count := sum(each.size // each.length for each in series)) > MOST_COLUMNS:
         raise InputError(
             f"its {count:,} columns are more than the limit of {MOST_COLUMNS:,}; save some of them"
         )
     if sum(each.size for each in series) <= FEW_CELLS:
         series = list(map(_read_once, series))
-    return sorted(series, key=lambda each: -max(each.shape))
+    return sorted(series, key=lambda each: (each.time_axis is None, -each.length))
+
+
+def _holds_dates(texts: Stored) -> bool:
+    """By its first text. That may come late, but a long search would unpack much."""
+    filled = (text for stop in (1, 64, 4096) for text in texts[:stop] if text)
+    return bool(DATE["."].fullmatch(next(filled, "")))
 
 
 def table_of(variables: list[Variable], source: Source, kind: str, separator: str = ".") -> Table:
@@ -133,11 +151,16 @@ def table_of(variables: list[Variable], source: Source, kind: str, separator: st
     series = _series_among(variables)
     narrowest = min(each.dtype.itemsize for each in series)
     most_cells = min(most_unpacked(source) // narrowest, 2 * MAX_SAMPLES)
-    table = Table([], rates=list(_stated_rates(variables)), most_cells=most_cells)
+    table = Table([], most_cells=most_cells)
+    table.add_statements(_stated_rates(variables))
+    for each in [each for each in variables if not each.has_series][:1]:
+        table.warnings.append(
+            f"{each.place[-1]!r} has more than two axes and names none as time, so it is left out"
+        )
     counts = Counter(each.place[-1] for each in series)
     for each in series:
         name, path, vectors = each.place[-1], separator.join(each.place), _vectors(each, kind)
-        if each.dtype.kind in "USO" and not DATE["."].fullmatch(vectors[0][:1][0]):
+        if each.dtype.kind in "USO" and not _holds_dates(vectors[0]):
             table.tags.append(Tags(name, partial(vectors[0].__getitem__, slice(None))))
             continue
         unit, is_shared = "s" if each.dtype.kind == "m" else each.unit, counts[name] > 1

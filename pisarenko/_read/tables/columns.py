@@ -137,6 +137,7 @@ def _stream(
         times=span.times,
         sigma=None if sigmas is None else span.placed(sigmas, rows.start),
         _epoch=timeline.epoch,
+        _utc_offset=timeline.utc_offset,
         _first_time=float(timeline.first),
     )
     samples = span.placed(values, rows.start)

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,13 @@ from ..kinds import comtrade_partner
 from ..options import ReadOptions
 from ..source import Source, damage_named, needed
 from ..table import Column, StatedRate, Table
+from .lines import PADDING, decoded
 
 SECTION = re.compile(rb"^--- *file type: *(\w+)[^\n]*\n", re.IGNORECASE | re.MULTILINE)
 # Bytes. No row of samples is shorter, whatever its format, which bounds what a header may claim.
 SHORTEST_ROW = 6
+# What stands for a missing sample in text, by the revisions of 1991, 1999 and 2013.
+MISSING = ("999999", "99999", "")
 
 
 def _contents(source: Source) -> tuple[bytes, bytes]:
@@ -34,25 +38,31 @@ def _contents(source: Source) -> tuple[bytes, bytes]:
     return (partner.read_bytes(), own) if source.suffix == ".dat" else (own, partner.read_bytes())
 
 
-def _decoded(text: bytes) -> str:
-    try:
-        return text.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace")
+def _with_gaps_marked(rows: str, analog_count: int) -> Iterator[str]:
+    """Recorders mix up the revisions' marks, of which the library knows only one for each."""
+    for row in rows.rstrip(PADDING).splitlines():
+        cells = row.split(",")
+        analog = slice(2, 2 + analog_count)
+        cells[analog] = ["nan" if cell.strip() in MISSING else cell for cell in cells[analog]]
+        yield ",".join(cells)
 
 
 def _record(comtrade: Any, source: Source) -> Any:
-    text, data = _contents(source)
+    header, data = _contents(source)
+    text = decoded(header)
     options = {"use_numpy_arrays": True, "use_double_precision": True, "ignore_warnings": True}
     configuration = comtrade.Cfg(**options)
-    configuration.read(_decoded(text))
+    configuration.read(text)
     _, rows = configuration.sample_rates[-1]
     if rows * max(SHORTEST_ROW, configuration.analog_count) > len(data):
         raise InputError(
             f"it is truncated: its data cannot hold the {rows:,} samples that it lists"
         )
     record = comtrade.Comtrade(**options)
-    record.read(_decoded(text), _decoded(data) if configuration.ft.upper() == "ASCII" else data)
+    if configuration.ft.upper() == "ASCII":
+        record.read(text, "\n".join(_with_gaps_marked(decoded(data), configuration.analog_count)))
+    else:
+        record.read(text, data)
     return record
 
 

@@ -34,9 +34,10 @@ DATE = {
     mark: re.compile(f"{_MOMENT}|{_CLOCK}".replace("MARK", f"[.{mark}]"), re.IGNORECASE)
     for mark in ".,"
 }
+# One number parts all its thousands with the same mark.
 GROUPED = {
-    ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' \xa0\u202f]\d{3})+(\.\d*)?"),
-    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' \xa0\u202f]\d{3})+(,\d*)?"),
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([,'’ ])\d{3}(\1\d{3})*(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.'’ ])\d{3}(\1\d{3})*(,\d*)?"),
 }
 
 

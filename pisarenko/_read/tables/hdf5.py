@@ -13,7 +13,7 @@ from ..source import Source, damage_named, needed
 from ..table import Place, Table
 from .arrays import MOST_COLUMNS, WIDEST_CELL, Variable, loaded, rates_among, table_of, text_of
 from .matlab import sparse_variable
-from .netcdf import described
+from .netcdf import Dataset, variables_of
 
 KIND = "an HDF5 file"
 COMPLEX_FIELDS = ("real", "imag")  # as MATLAB stores a complex number
@@ -31,6 +31,7 @@ class _Walk:
         self.h5py, self.file, self.most_bytes = h5py, file, most_bytes
         self.outside: list[str] = []  # the paths of what lies in other files
         self.seen: set[Any] = set()
+        self.datasets: list[Dataset] = []  # those that netCDF's conventions may apply to
 
     def variables(self, item: Any, place: Place) -> Iterator[Variable]:
         if item.id in self.seen or {"MATLAB_empty", "MATLAB_object_decode"} & set(item.attrs):
@@ -70,8 +71,16 @@ class _Walk:
         elif dataset.dtype.names == COMPLEX_FIELDS:
             yield Variable(place, shape, np.dtype(complex), lambda at: _as_numbers(dataset[at]))
         elif dataset.dtype.kind != "O":
-            is_netcdf = "_NCProperties" in self.file.attrs or "_Netcdf4Dimid" in dataset.attrs
-            yield described(place, dataset, dataset.attrs, is_netcdf=is_netcdf)
+            self.datasets.append(Dataset(place, dataset, dataset.attrs, self._dimensions(dataset)))
+
+    def _dimensions(self, dataset: Any) -> list[str]:
+        """Their names, if it is a variable of netCDF."""
+        if not {"_NCProperties", "_Netcdf4Dimid"} & {*self.file.attrs, *dataset.attrs}:
+            return []
+        if dataset.is_scale:
+            return [dataset.name.rpartition("/")[2]]
+        scales = (axis[0] if axis else None for axis in dataset.dims)
+        return [scale.name.rpartition("/")[2] if scale else "" for scale in scales]
 
     def _in_references(self, dataset: Any, place: Place, *, is_cell: bool) -> Iterator[Variable]:
         """MATLAB's cell array, or one field of all the structs in an array of them."""
@@ -102,7 +111,8 @@ def read(source: Source, options: ReadOptions) -> Table:
     with damage_named(KIND):
         file = source.stack.enter_context(h5py.File(source.path, "r", locking=False))
         walk = _Walk(h5py, file, most_unpacked(source))
-        variables, outside = list(walk.variables(file, ())), walk.outside
+        variables, outside = [*walk.variables(file, ())], walk.outside
+        variables = variables_of(walk.datasets) + variables
         link = f"{outside[0]!r} is a link to another file, and is not followed" if outside else ""
         is_wanted = str(options.column).lstrip("/") in outside
         if is_wanted or (outside and all(each.size < 2 for each in variables)):

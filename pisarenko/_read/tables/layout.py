@@ -17,6 +17,9 @@ UNITS = re.compile(
     re.IGNORECASE,
 )
 
+# Klipper's accelerometer logs have this header, and count in seconds.
+KLIPPER = ("time", "accel_x", "accel_y", "accel_z")
+
 SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|minimum|maximum"
     r"|std|stdev|std\.? ?dev|sd|rms|count|rows|n)\.? ?[:=]?",
@@ -116,7 +119,9 @@ def _headers(dialect: Dialect, width: int, above: list[str]) -> tuple[list[str],
             break
     if len(rows) > 1 and 2 * sum(bool(UNITS.fullmatch(cell)) for cell in rows[0][:width]) >= width:
         is_title = sum(map(bool, rows[1])) < min(2, width) or (width == 1 and " " in rows[1][0])
-        if not is_title:
+        # A line such as "Points,60" belongs to the preamble.
+        is_setting = "number" in map(dialect.kind, rows[1]) and not UNITS.fullmatch(rows[0][0])
+        if not (is_title or is_setting):
             return rows[1], rows[0]
     return rows[0] if rows else [], []
 
@@ -164,8 +169,12 @@ def layout_of(lines: list[str], decimal: str | None) -> Layout:
     above = lines[max(0, first - 1000) : first]
     used = max(i for i, kind in enumerate(kinds) if kind != "missing") + 1
     names, units = _headers(dialect, used, above)
-    pairs = [f"{name} {unit}" for name, unit in zip(names, units, strict=False)]
+    pairs = [f"{name}: {unit}" for name, unit in zip(names, units, strict=False)]
     preamble = pairs + above + lines[first : first + 20]
+    if tuple(names[:4]) == KLIPPER:
+        units = ["s"]
+    if names[:1] == ["X"] and {"Start", "Increment"} <= set(names):  # Rigol's oscilloscopes
+        preamble.append("time unit: s")
     names, units = (
         [cell.strip("\"' ") for cell in cells[: len(kinds)]] + [""] * (len(kinds) - len(cells))
         for cells in (names, units)

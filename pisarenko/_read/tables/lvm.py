@@ -10,8 +10,8 @@ from ..options import ReadOptions
 from ..source import Source
 from ..table import Column, StatedRate, Table
 from .dialect import Dialect
-from .encoding import lines_of, text_encoding
 from .layout import Layout
+from .lines import lines_of
 from .text import table_in
 
 TIME = "X_Value"
@@ -40,7 +40,7 @@ def _step_note(text: str) -> list[str]:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    lines = lines_of(source.path.read_bytes(), text_encoding(source.head) or "utf-8")
+    lines = lines_of(source.path.read_bytes())
     separator = "," if any(re.match("Separator.Comma", line) for line in lines[:20]) else "\t"
     fields, rows, notes = _parts(lines, separator)
     held = [index for index, row in enumerate(rows) if row != "#"]

@@ -1,6 +1,7 @@
 """A table from the sheets of a workbook."""
 
 import datetime
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,9 +15,14 @@ from .text import text_table
 
 # A cell's text is cut to so many letters, which is more than any name or date needs.
 LONGEST_TEXT = 256
+# An .ods file gives a time of 24 hours or more as a duration of ISO 8601.
+DURATION = re.compile(r"P(?:(\d{1,4})D)?T(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
 def _cell_text(value: Any) -> str:
+    if isinstance(value, str) and (found := DURATION.fullmatch(value)):
+        days, hours, minutes, seconds = map(float, found.groups("0"))
+        value = datetime.timedelta(days, seconds, minutes=minutes, hours=hours)
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     if isinstance(value, datetime.timedelta):
@@ -47,9 +53,8 @@ def lines_of_sheet(cells: Iterable[Sequence[Any]], source: Source) -> list[str]:
             if isinstance(value, datetime.time):
                 clocks.add(index)
             elif index in clocks and isinstance(value, datetime.date) and value.year <= 1904:
-                values[index] = _elapsed(
-                    value
-                )  # a time past 24 hours comes as one of the first days
+                # A time past 24 hours comes as one of the first days.
+                values[index] = _elapsed(value)
         rows.append(list(map(_cell_text, values)))
     return ["\t".join(row + [""] * (width - len(row))) for row in rows if width]
 

@@ -16,10 +16,10 @@ from ..source import Source
 from ..table import Column, Table, Tags
 from ..time.clocks import is_time_named, time_columns
 from .dialect import is_comment
-from .encoding import lines_of, text_encoding
 from .layout import Layout, layout_of
+from .lines import lines_of
 from .number_lists import ROW_BY_ROW, listed_table, unwrapped
-from .preamble import stated_rates, stated_time_unit
+from .statements import stated_rates, stated_time_unit
 
 CHUNK = 4096
 
@@ -158,8 +158,9 @@ def table_in(lines: list[str], layout: Layout) -> Table:
             [Column(1, "", values[0], fault=next(iter(faults.values()), ""))], warnings=notes
         )
 
-    rates, doubts = stated_rates(list(layout.preamble), layout.dialect.decimal)
-    table = Table([], indices + 1, rates, notes + doubts, stated_time_unit(list(layout.preamble)))
+    time_unit, decimal = stated_time_unit(layout.preamble), layout.dialect.decimal
+    table = Table([], indices + 1, warnings=notes, time_unit=time_unit)
+    table.add_statements(stated_rates(layout.preamble, decimal, layout.names, time_unit))
     for index, (kind, name, unit) in enumerate(
         zip(layout.kinds, layout.names, layout.units, strict=True)
     ):
@@ -182,7 +183,7 @@ def text_table(lines: list[str], decimal: str | None) -> Table:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    lines = lines_of(source.path.read_bytes(), text_encoding(source.head) or "utf-8")
+    lines = lines_of(source.path.read_bytes())
     if listed := listed_table(lines):
         return listed
     table = table_in(lines, layout := layout_of(lines, options.decimal))
@@ -192,5 +193,5 @@ def read(source: Source, options: ReadOptions) -> Table:
         rest = [layout.dialect.number(word) for word in " ".join(lines[layout.stop :]).split()]
         if (values := unwrapped(table, [] if None in rest else rest)) is not None:  # type: ignore[arg-type]
             note = f"{ROW_BY_ROW}; if they are columns, choose one with --column"
-            return Table([Column(1, "", values)], rates=table.rates, warnings=[note])
+            return replace(table, columns=[Column(1, "", values)], lines=None, warnings=[note])
     return table

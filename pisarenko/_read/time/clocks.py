@@ -1,6 +1,7 @@
 """Which columns of a table tell the time, and in what unit."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,6 +14,11 @@ TIME_WORDS = {
     *("time", "times", "timestamp", "date", "datetime", "elapsed", "epoch", "unix", "utc"),
     *("zeit", "datum", "temps", "tiempo", "fecha", "tout", "unixtime", "yyyymmdd", "yyyymm"),
 }
+# A column with one of these in its name may have its unit there too, as in delay_us.
+DURATION_WORDS = {"delay", "wait", "tau", "lag", "age", "uptime", "duration", "clock", "stamp"}
+# These say which scale a time is on, and nothing of its unit.
+SCALE_WORDS = {"tdb", "tt", "tai", "ut", "gmt", "gps", "local", "decimal", "relative", "in", "bp"}
+SCALE_WORDS |= {"ad", "ce", "obs", "dec", "fractional", "total"}
 CALENDAR_WORDS = {"year", "month", "day", "hour", "minute"}
 # In "seconds of the day" and "hours since 1970", the unit comes before one of these.
 LINKS = {"of", "since", "from", "after", "past", "into"}
@@ -22,18 +28,36 @@ ORDERED, REGULAR, NEAR = 0.9, 0.8, 0.4
 LOOKED_AT = 2000
 
 
+def _whole_unit(text: str) -> tuple[float, str] | None:
+    """That of a text such as "10 ms" or "days since 1900", but not of "m/s" or "s^-1"."""
+    text = re.split(rf"(?i)[ _]({'|'.join(LINKS)})[ _]| ?[-−] ?\d{{4}}", text.strip())[0]
+    multiple, text = re.fullmatch(rf"(?s)(?:[x×*]? ?({NUMBER}) ?)?(.*)", text).groups()  # type: ignore[union-attr]
+    words = [word for word in words_in(text) if word not in TIME_WORDS | SCALE_WORDS]
+    if re.search(r"[/^*·\d]", text) or len(words) != 1 or words[0] not in TIME_UNITS:
+        return None
+    per_unit, unit = TIME_UNITS[words[0]]
+    return per_unit / (abs(float(multiple or 0)) or 1), unit
+
+
+def stated_units(column: Column) -> list[str]:
+    """The texts that stand as its unit, apart from its name."""
+    texts = (column.unit.strip("()[] "), *re.findall(r"[(\[]([^)\]]*)", column.name))
+    return [text for text in texts if set(words_in(text)) - TIME_WORDS - SCALE_WORDS]
+
+
 def unit_of(column: Column) -> tuple[float, str] | None:
     """How many of its values make the unit of time, and the unit of frequency for that."""
-    bracketed = re.findall(r"[(\[]([^)\]]*)", column.name)
-    for text in (column.unit, *bracketed, column.name):
-        words = words_in(text)
-        link = next((index for index, word in enumerate(words) if word in LINKS), len(words))
-        for word in (*reversed(words[:link]), *reversed(words[link:])):
-            if word in TIME_UNITS and (word in words[:link] or word == words[-1] != "day"):
-                per_unit, unit = TIME_UNITS[word]
-                multiple = re.fullmatch(rf"[x×*]? ?({NUMBER}) ?{word}", text.strip().lower())
-                return per_unit / ((abs(float(multiple[1])) if multiple else 0) or 1), unit
-    return None
+    if texts := stated_units(column):
+        # Unless the name speaks of time, H is the henry and mS the millisiemens.
+        is_symbol = re.fullmatch("[mµμunp]?[SH]|D", texts[0]) and not is_time_named(column)
+        return None if is_symbol else _whole_unit(texts[0])
+    name = re.split(r"[(\[]", column.name)[0]
+    words = list(takewhile(lambda word: word not in LINKS, words_in(name)))
+    if is_time_named(column) or DURATION_WORDS & set(words):
+        last = words_in(name)[-1:] if "day" not in words_in(name)[len(words) :] else []
+        units = (TIME_UNITS[word] for word in (*words[::-1], *last) if word in TIME_UNITS)
+        return None if "per" in words else next(units, None)
+    return _whole_unit(name) if len(name.strip()) > 1 else None
 
 
 def is_time_named(column: Column) -> bool:
@@ -42,14 +66,12 @@ def is_time_named(column: Column) -> bool:
 
 def has_stated_unit(column: Column) -> bool:
     """Whether its unit of time stands apart from its name, which alone could be that of a date."""
-    is_apart = column.unit or re.search(r"[(\[]", column.name) or LINKS & set(column.words)
-    return bool(is_apart and unit_of(column))
+    return bool((stated_units(column) or LINKS & set(column.words)) and unit_of(column))
 
 
 def is_stated_clock(column: Column) -> bool:
     """Whether the file says that it holds times, so that this is no guess from its values."""
-    is_unit_named = bool(unit_of(column)) and any(len(word) > 1 for word in column.words)
-    return column.is_text or is_time_named(column) or has_stated_unit(column) or is_unit_named
+    return column.is_text or is_time_named(column) or bool(unit_of(column))
 
 
 def _is_only_time_named(column: Column) -> bool:

@@ -48,24 +48,34 @@ class Stamps(NamedTuple):
     is_local: bool = False  # whether daylight saving may have changed their clock
     is_year_first: bool = False
     note: str = ""
+    utc_offset: float | None = None  # in seconds, if they say which zone they are in
 
 
-def from_datetimes(values: Array, *, is_local: bool = True) -> Stamps:
+def _utc_offset(text: str) -> float | None:
+    """In seconds, if the text ends in a zone."""
+    found = re.search(
+        r"(?i)(?:z|utc|gmt|(?::\d\d|T\d+)[.,\d]* ?(?:utc|gmt)? ?([-+])(\d\d):?(\d\d)?)$", text
+    )
+    if not found:
+        return None
+    return int(f"{found[1] or ''}1") * (3600.0 * int(found[2] or 0) + 60 * int(found[3] or 0))
+
+
+def from_datetimes(values: Array) -> Stamps:
     values = values.astype("datetime64[us]") if values.dtype.str[-4:] != "[ns]" else values
     first, second = values[0].astype("datetime64[s]"), np.timedelta64(1, "s")
-    return Stamps((values - first) / second, epoch=float(first.astype(np.int64)), is_local=is_local)
+    return Stamps((values - first) / second, epoch=float(first.astype(np.int64)), is_local=True)
 
 
 def _from_iso(texts: list[str]) -> Stamps | None:
     if not re.match(r"\d{4}-\d\d(?!\d)|\d{8}T|\d{4}-?W", texts[0]):
         return None
-    is_local = not re.search(r"(?:Z|:\d\d(?:\.\d+)?[-+][\d:]+)$", texts[0])
     try:
         with warnings.catch_warnings(action="ignore"):  # that offsets are turned into UTC
             kind = "datetime64[ns]" if re.search(r"\.\d{7}", texts[0]) else "datetime64[us]"
             values = np.array(texts, kind)
         if not np.isnat(values).any():
-            return from_datetimes(values, is_local=is_local)
+            return from_datetimes(values)
     except (ValueError, OverflowError):
         pass
     try:
@@ -73,8 +83,9 @@ def _from_iso(texts: list[str]) -> Stamps | None:
         seconds = np.array([(stamp - stamps[0]).total_seconds() for stamp in stamps])
     except (ValueError, TypeError):
         return None
-    epoch = (stamps[0].replace(tzinfo=None) - EPOCH).total_seconds()
-    return Stamps(seconds, epoch=epoch, is_local=is_local)
+    return Stamps(
+        seconds, epoch=stamps[0].replace(tzinfo=stamps[0].tzinfo or datetime.UTC).timestamp()
+    )
 
 
 def _split_clock(text: str) -> tuple[str, float]:
@@ -130,13 +141,13 @@ def _day_start(day: str, form: str) -> float:
 
 def readings(texts: list[str], header: str) -> tuple[list[Stamps], int]:
     """Every way to read the texts as times, and if there is none, the row that fails."""
+    offset = _utc_offset(texts[-1])
     if stamps := _from_iso(texts):
-        return [stamps], 0
+        return [stamps._replace(is_local=offset is None, utc_offset=offset)], 0
     days, clocks = zip(*map(_split_clock, texts), strict=True)
     if not any(days):
         return [from_clocks(texts, header)], 0
     found, furthest = [], 0
-    is_local = not re.search(r"(?i)(z|utc|gmt|:\d\d ?[-+]\d\d:?\d\d)$", texts[0])
     for form in DAYS + OTHER_DAYS + NAMED_DAYS:
         starts = {}
         try:
@@ -146,7 +157,6 @@ def readings(texts: list[str], header: str) -> tuple[list[Stamps], int]:
             furthest = max(furthest, days.index(day))
             continue
         seconds, epoch = np.array([starts[day] for day in days]), starts[days[0]]
-        found.append(
-            Stamps(seconds - epoch + clocks, 1.0, "Hz", epoch, is_local, form == YEAR_FIRST)
-        )
+        stamps = Stamps(seconds - epoch + clocks, epoch=epoch, is_year_first=form == YEAR_FIRST)
+        found.append(stamps._replace(is_local=offset is None, utc_offset=offset))
     return found, furthest

@@ -48,7 +48,7 @@ def _uneven_span(times: Array, rows: Array, rate: float, options: ReadOptions) -
 
 
 def span_of(timeline: Timeline, length: int, options: ReadOptions) -> Span:
-    options = options.in_unit(timeline.frequency_unit, timeline.epoch)
+    options = options.in_unit(timeline.frequency_unit, timeline.epoch, timeline.utc_offset)
     rate, rows, places = timeline.rate, timeline.rows, timeline.places
     if timeline.times is not None and rows is not None:
         return _uneven_span(timeline.times, rows, rate, options)

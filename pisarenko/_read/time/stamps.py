@@ -10,56 +10,88 @@ from ..._units import TIME_UNITS
 from ..table import Column, Table
 from . import calendar, dates
 from .calendar import DAY
-from .clocks import has_stated_unit, is_time_named, unit_of
+from .clocks import has_stated_unit, is_time_named, stated_units, unit_of
 from .dates import Stamps
 from .strays import usual_range
 
 # Unix times from 1990 to 2100. They may also be in thousandths, millionths or billionths of this.
 UNIX_RANGE = 6.3e8, 4.1e9
+UNIX_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 # Julian dates, and the day numbers of spreadsheets, over about the same years and some before.
 JULIAN_RANGE, SERIAL_RANGE = (2.4e6, 2.5e6), (1e4, 7.3e4)
+SERIAL_OF_1970 = 25569
+DATE_WORDS = {"date", "datetime", "datum", "fecha", "month", "yyyymm", "yymmdd", "period"}
 # A clock repeats if fewer than this share of its steps move it.
 MOVING = 0.9
-FIRST_GREGORIAN_YEAR = 1583
 
 
-def _epoch_in(header: str) -> float | None:
-    """The Unix time of the date in "hours since 1800-01-01". Months and years vary in length."""
-    found = re.search(r"(?i)(?<!month|.year)s since (\d{4})-(\d\d?)-(\d\d?)(.*)", header)
-    if not found or int(found[1]) < FIRST_GREGORIAN_YEAR:
-        return None
-    year, month, day = (np.array(int(part)) for part in found.groups()[:3])
-    clock = dates.seconds_of_day([found[4].rstrip(" )]")])[0]
-    return float(calendar.unix_days(year, month, day) * DAY + clock)
+def _since_a_date(header: str, values: Array, unit: tuple[float, str]) -> Stamps | None:
+    """For a header such as "hours since 1800-01-01". Months and years vary in length."""
+    found = re.search(r"(?i)(?<!month|.year)s since (\d{4}-[^)\]]*)", header)
+    for date in dates.readings([found[1].strip()], "")[0][:1] if found else ():
+        epoch = (date.epoch or 0.0) + float(date.values[0])
+        return Stamps(values.astype(float), *unit, epoch, utc_offset=date.utc_offset)
+    return None
+
+
+def _as_dates(values: Array, is_date_named: bool) -> list[Stamps]:
+    """Numbers such as 20240131, or a spreadsheet's days. 40101 may be either."""
+    low, high = usual_range(values)
+    readings = [calendar.from_compact(values, is_date_named)]
+    if is_date_named and SERIAL_RANGE[0] < low <= high < SERIAL_RANGE[1]:
+        readings.insert(0, np.round((values - SERIAL_OF_1970) * DAY, 3))
+    found = (each for each in readings if each is not None)
+    return [Stamps(each - each[0], epoch=float(each[0]), is_local=True) for each in found]
+
+
+def _is_counter(values: Array, per_second: float) -> bool:
+    """Whether, as Unix times, they would have an even step that no logger is set to, as 1,000 s.
+
+    A counter of microseconds passes through their range within an hour of its start.
+    """
+    low, step, high = np.quantile(np.abs(np.diff(values)) / per_second, [0.25, 0.5, 0.75])
+    return bool(step > 60 and round(step) % 30 and high - low < step / 10)
+
+
+def _as_unix_times(column: Column, numbers: Array, shift: int) -> Stamps | None:
+    """The column's values are `numbers` plus `shift`."""
+    unit = unit_of(column)
+    low, high = (end + shift for end in usual_range(numbers))
+    for per_second, name in UNIX_UNITS.items():
+        if not UNIX_RANGE[0] < low / per_second <= high / per_second < UNIX_RANGE[1]:
+            continue
+        stamps = Stamps(numbers, per_second, "Hz", shift / per_second, utc_offset=0.0)
+        is_said = bool({"unix", "unixtime", "epoch", "utc", *DATE_WORDS} & set(column.words))
+        if unit or is_said:
+            return stamps if unit in (None, (per_second, "Hz")) else None
+        if is_time_named(column) or not column.words:
+            note = (
+                f"column {column.label!r} is taken for Unix times in {name}; if it counts "
+                "something else, name its unit with --time-unit, or give --rate"
+            )
+            return None if _is_counter(numbers, per_second) else stamps._replace(note=note)
+    return None
 
 
 def _from_numbers(table: Table, column: Column, values: Array) -> list[Stamps]:
     unit, is_named = unit_of(column), is_time_named(column)
-    is_date = bool({"date", "datum", "month", "yyyymm", "yymmdd", "period"} & set(column.words))
+    if unit and (stamps := _since_a_date(f"{column.name} {column.unit}", values, unit)):
+        return [stamps]
+    may_be_dates = unit is None or not (unit[1] == "Hz" or has_stated_unit(column))
+    is_date_named = bool(DATE_WORDS & set(column.words)) and unit != TIME_UNITS["day"]
+    if may_be_dates and (found := _as_dates(values.astype(float), is_date_named)):
+        return found
     low, high = usual_range(values)
-    if unit and (epoch := _epoch_in(f"{column.name} {column.unit}")) is not None:
-        return [Stamps(values.astype(float), *unit, epoch)]
-    may_be_compact = unit is None or not (unit[1] == "Hz" or has_stated_unit(column))
-    if (
-        may_be_compact
-        and (seconds := calendar.from_compact(values.astype(float), is_date)) is not None
-    ):
-        return [Stamps(seconds - seconds[0], epoch=float(seconds[0]), is_local=True)]
     # Integers keep their digits when their first is taken off before they become floats.
     shift = int(low) if values.dtype.kind == "i" and high > 2**52 else 0
     numbers = (values - shift).astype(float)
-    for per_second in (1.0, 1e3, 1e6, 1e9):
-        is_unix = UNIX_RANGE[0] < low / per_second <= high / per_second < UNIX_RANGE[1]
-        if is_unix and (
-            unit == (per_second, "Hz") or (not unit and (is_named or not column.words))
-        ):
-            return [Stamps(numbers, per_second, "Hz", float(shift) / per_second)]
-    is_julian = is_named and JULIAN_RANGE[0] < low <= high < JULIAN_RANGE[1]
-    if unit is None and (
-        is_julian or (is_date and SERIAL_RANGE[0] < low <= high < SERIAL_RANGE[1])
-    ):
+    if stamps := _as_unix_times(column, numbers, shift):
+        return [stamps]
+    if unit is None and is_named and JULIAN_RANGE[0] < low <= high < JULIAN_RANGE[1]:
         unit = TIME_UNITS["day"]
-    plain = Stamps(numbers, *(unit or TIME_UNITS.get(table.time_unit) or (1.0, "")))
+    if not (unit or stated_units(column)):
+        unit = TIME_UNITS.get(table.time_unit)
+    plain = Stamps(numbers, *(unit or (1.0, "")))
     if is_named and not plain.unit and low >= 0 and high < 240000:
         # A time of day such as 120059 is followed by 120100.
         packed, gaps = calendar.clock_seconds(numbers, 3), np.diff(numbers)
@@ -161,9 +193,9 @@ def stamps_of(table: Table, clocks: list[Column]) -> tuple[list[Stamps], Array]:
     )
     for other in clocks[1:] if not _moves(found[0]) else ():  # a finer clock serves better
         if not (other.is_text or other.fault) and np.isfinite(other.values[rows]).all():
-            (finer,) = _from_numbers(table, other, other.values[rows])
+            finer, *_ = _from_numbers(table, other, other.values[rows])
             if finer.unit and (np.diff(finer.values) > 0).all():
                 return [finer], rows
     if any({"utc", "gmt"} & set(clock.words) for clock in clocks):
-        found = [each._replace(is_local=False) for each in found]
+        found = [each._replace(is_local=False, utc_offset=each.utc_offset or 0.0) for each in found]
     return found, rows

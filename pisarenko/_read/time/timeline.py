@@ -10,12 +10,12 @@ from ..._units import TIME_UNITS, seconds_in
 from ..options import ReadOptions
 from ..table import Column, Table
 from .calendar import DAY
-from .clocks import TIME_WORDS, is_index, is_stated_clock
+from .clocks import TIME_WORDS, is_index, is_stated_clock, is_time_named
 from .dates import Stamps
 from .daylight import without_daylight_saving
 from .grid import Grid, grid_of, spread_over_stamps
 from .precedence import Claims, agree, disagreement
-from .stamps import stamps_of
+from .stamps import UNIX_RANGE, stamps_of
 from .strays import usual_range
 
 LATEST = 9e9  # seconds either side of 1970 that datetime64 holds in nanoseconds
@@ -31,6 +31,7 @@ class Timeline(NamedTuple):
     times: Array | None = None  # of those rows, if they are uneven: numbers or dates
     epoch: float | None = None  # the Unix time of the first, if they are dates
     notes: tuple[str, ...] = ()
+    utc_offset: float | None = None  # in seconds, if the dates say which zone they are in
     first: float = 0.0  # the time of the first, if they are even
 
     @property
@@ -113,10 +114,15 @@ def _unit(stamps: Stamps, column: Column, step: float, stated: float | None) -> 
 def _in_given_unit(stamps: Stamps, column: Column, rows: Array, word: str | None) -> Stamps:
     """Stamps that have that unit already keep their dates."""
     if word is None or (stamps.per_unit, stamps.unit) == TIME_UNITS[word]:
-        return stamps
+        return stamps._replace(note="") if word else stamps
     if column.is_text:
         raise InputError(f"column {column.label!r} holds dates; leave out --time-unit")
     return Stamps(column.values[rows].astype(float), *TIME_UNITS[word])
+
+
+def _is_bare(column: Column, values: Array) -> bool:
+    """Whether it is just called time, with nothing about it that could be taken for a unit."""
+    return is_time_named(column) and len(column.words) == 1 and values[0] < UNIX_RANGE[0]
 
 
 def _strays_note(table: Table, stamped: Array, kept: Array) -> list[str]:
@@ -140,13 +146,17 @@ def _from_clocks(
         notes.append(f"rows without a time are left out: {clocks[0].length - len(stamped)}")
     step = grid.step if grid else (values[-1] - values[0]) / (len(values) - 1)
     per_unit, unit = _unit(stamps, clocks[0], step, stated)
+    if unit == "cycles/unit" and clocks[0].name and not stated and not _is_bare(clocks[0], values):
+        notes.append(
+            f"column {clocks[0].label!r} is taken for the times, but names no unit of time, so "
+            "frequencies are in cycles per its unit; name one with --time-unit, or give --rate"
+        )
     since_epoch = values[0] / per_unit * (seconds_in(unit) or 1.0)
     epoch = None if stamps.epoch is None else stamps.epoch + since_epoch
     rate = float(f"{per_unit / step:.15g}")
+    timeline = Timeline(rate, unit, rows, epoch=epoch, utc_offset=stamps.utc_offset)
     if grid:
-        return Timeline(
-            rate, unit, rows, grid.places, None, epoch, tuple(notes), values[0] / per_unit
-        )
+        return timeline._replace(places=grid.places, first=values[0] / per_unit).noting(*notes)
     if is_sorted and (spread := spread_over_stamps(values)) is not None:
         values = spread
         notes.append("rows that share a time stamp are spread evenly from it to the next")
@@ -159,7 +169,7 @@ def _from_clocks(
         times = np.datetime64(round(stamps.epoch * 1e6), "us") + np.rint(times * 1e9).astype(
             "m8[ns]"
         )
-    return Timeline(rate, unit, rows, None, times, epoch, tuple(notes))
+    return timeline._replace(times=times).noting(*notes)
 
 
 def _stated(table: Table, claims: Claims, time_unit: str | None) -> Timeline:
@@ -167,11 +177,12 @@ def _stated(table: Table, claims: Claims, time_unit: str | None) -> Timeline:
     clocks, rates, does_rate_lead, foreign = claims
     if not rates:
         if clocks:
-            return _from_clocks(table, clocks, None, time_unit)
+            found = _from_clocks(table, clocks, None, time_unit)
+            return found if found.hertz else found.noting(*table.doubts[:1])
         notes = [
             f"{name} belongs to other samples, and is not used; give --rate" for name in foreign
         ]
-        return Timeline(1.0, "cycles/sample").noting(*notes[:1])
+        return Timeline(1.0, "cycles/sample").noting(*[*table.doubts, *notes][:1])
     best, *others = rates
     notes = [
         disagreement(best.name, best.hertz, other.name, other.hertz)

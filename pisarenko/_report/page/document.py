@@ -23,6 +23,8 @@ POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
     "img-src data: blob:; media-src data:"
 )
+# Plotly's own choice of buttons includes one that uploads the data.
+BUTTONS = ["toImage", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d", "resetScale2d"]
 # The tables of one page have at most so many rows, which keeps it small and quick to sort.
 MOST_ROWS = 1000
 
@@ -102,7 +104,7 @@ def chart(name: str, traces: list[dict[str, Any]], height: int, **layout: Any) -
         hovermode="closest",
         height=height,
     )
-    options = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+    options = {"displaylogo": False, "modeBarButtons": [BUTTONS]}
     return figure.to_html(options, include_plotlyjs=False, full_html=False, div_id=name)
 
 
@@ -121,5 +123,5 @@ def write_page(name: str, title: str, parts: Iterable[str]) -> None:
         f"<body>{''.join(parts)}{element('footer', f'Made by pisarenko {__version__}.')}"
         f"<script>{script}</script></body></html>\n"
     )
-    with replacing(name) as path:
-        path.write_text(page, encoding="utf-8")
+    with replacing(name) as file:
+        file.write(page.encode())
