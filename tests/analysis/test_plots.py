@@ -1,3 +1,4 @@
+import matplotlib
 import numpy as np
 import pytest
 from common import DATA, cosine, rotation, white
@@ -56,7 +57,8 @@ def test_every_tone_is_in_the_frame_and_no_labels_overlap(ax, axis):
     boxes = [text.get_window_extent() for text in ax.texts]
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert all(text.xy[0] == pytest.approx(float(text.get_text()), abs=0.01) for text in ax.texts)
-    assert len(boxes) >= (4 if axis == "linear" else 10)
+    has_taller_text = matplotlib.__version_info__ < (3, 11)
+    assert len(boxes) >= (4 if axis == "linear" else 10 - has_taller_text)
 
 
 @pytest.mark.parametrize("length", [1000, 600_000])

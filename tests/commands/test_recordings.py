@@ -13,7 +13,7 @@ EXPECTED = SHARED / "recordings/expected.json"
 CASES = json.loads(EXPECTED.read_text()) if EXPECTED.exists() else []
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: " ".join([case["file"], *case["args"]]))
+@pytest.mark.parametrize("case", CASES, ids=[" ".join([c["file"], *c["args"]]) for c in CASES])
 def test_expected(case, command):
     path = outside(f"recordings/{case['file']}")
     (result,) = command("analyze", path, *case["args"], "--format", "json").objects

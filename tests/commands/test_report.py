@@ -33,7 +33,7 @@ def browser():
 def report(browser, command, tmp_path):
     """Opens that of a command. It must neither fetch anything nor raise an error."""
     page, faults = browser.new_page(offline=True), []
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
 

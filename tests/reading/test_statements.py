@@ -141,6 +141,12 @@ def test_spaces_between_thousands(table, space, mark):
     close(read(table("time (s);v", ROWS, cells, separator=";")).samples, 1200 + SIGNAL, atol=1e-3)
 
 
+@pytest.mark.parametrize("row", [0, 50])
+def test_a_line_break_in_a_quoted_cell(table, row):
+    notes = np.where(row == ROWS, '"two\nlines"', "calm")
+    close(read(table("time (s),note,v", ROWS, notes, SIGNAL)).samples, SIGNAL)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "cp1252", "cp1251"])
 def test_encodings(table, encoding):
     name = "Уровень" if encoding == "cp1251" else "Höhe °C"

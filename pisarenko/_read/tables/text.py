@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from .number_lists import ROW_BY_ROW, listed_table, unwrapped
 from .statements import stated_rates, stated_time_unit
 
 CHUNK = 4096
+# Lines. Two quotation marks that lie further apart are strays, and enclose no cell.
+TALLEST_CELL = 20
 
 
 def _quickly(lines: list[str], layout: Layout, wanted: list[int]) -> Array | None:
@@ -182,8 +185,18 @@ def text_table(lines: list[str], decimal: str | None) -> Table:
     return table_in(lines, layout_of(lines, decimal))
 
 
+def _join_quoted_breaks(lines: list[str]) -> None:
+    """A quoted cell may run over a few lines. Comments take their places, to keep the numbering."""
+    odd = [index for index, line in enumerate(lines) if '"' in line and line.count('"') % 2]
+    for first, last in pairwise(odd):
+        is_open = re.search(r'(^|[,;|\t])"[^"]*$', lines[first])
+        if is_open and last - first < TALLEST_CELL and re.match(r'[^"]*"([,;|\t]|$)', lines[last]):
+            lines[first : last + 1] = ["#"] * (last - first) + [" ".join(lines[first : last + 1])]
+
+
 def read(source: Source, options: ReadOptions) -> Table:
     lines = lines_of(source.path.read_bytes())
+    _join_quoted_breaks(lines)
     if listed := listed_table(lines):
         return listed
     table = table_in(lines, layout := layout_of(lines, options.decimal))
