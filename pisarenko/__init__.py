@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ._report.track_plot import plot_tracks
     from ._report.waveform_plot import plot_waveform
     from ._results.analysis import Analysis
+    from ._results.events import Event
     from ._results.frames import Frame, Tracks
     from ._results.harmonics import Harmonics
 
@@ -26,6 +27,7 @@ __version__ = "1.2.0"
 __all__ = [
     "Analysis",
     "Decomposition",
+    "Event",
     "FileResult",
     "Frame",
     "Harmonics",
@@ -64,6 +66,7 @@ _HOMES = {
     "_report.track_plot": "plot_tracks",
     "_report.waveform_plot": "plot_waveform",
     "_results.analysis": "Analysis",
+    "_results.events": "Event",
     "_results.frames": "Frame Tracks",
     "_results.harmonics": "Harmonics",
 }

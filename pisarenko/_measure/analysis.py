@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from .._checks import MAX_ORDER, MAX_TONES, Array, Band, whole
 from .._errors import InputError, ParameterError
 from .._lines.decomposition import Decomposition
-from .._lines.lines import Lines, default_order, in_band, lines_in
-from .._lines.spectrum import Spectrum
+from .._lines.lines import Lines, default_order, lines_in
 from .._model.clock import Clock
 from .._model.record import Record
 from .._model.thresholds import DEPTH
@@ -19,22 +18,22 @@ from .._model.waves import joined
 from .._read.recording import Recording
 from .._results.analysis import Analysis
 from .._results.arrays import arrays_of, columns_of
-from .._results.found import Doubt, Found
+from .._results.found import Found
 from .._results.numbers import counted
 from .._search.filling import filled_up
-from .._search.findings import Findings
-from .._search.search import HIGHEST_ROOT_ORDER, search
+from .._search.search import HIGHEST_ROOT_ORDER
 from .._units import seconds_in
 from .aliases import aliases_in
 from .classic import classic
 from .converter import converter_of
-from .glitches import faults_in
+from .events.events import events_of
+from .events.pieces import Task
+from .events.search import Heard, heard_in
+from .found import found_of
 from .higher_band import higher_band
-from .humps import NOTABLE_SHARE, humps_in, rumble_in
 from .inputs import Samples, checked_rate, opened, provenance_in
-from .known import unresolved_in, with_known
+from .known import with_known
 from .partials import is_known, listed
-from .passing import has_passing_tones
 from .sampling import Sampling, sampling_of
 
 Method = Literal["refined", "classic"]
@@ -60,67 +59,19 @@ def _require_room(record: Record, tones: int | None, order: int | None) -> None:
         raise InputError(f"the order can be at most the {record.length} samples; got {order}")
 
 
-def _unlisted_power(
-    spectrum: Spectrum, share: float, band: Band | None, *, has_tones: bool
-) -> list[Doubt]:
-    """The broad peaks of a residual, or else the rumble that may be why the list is empty."""
-    humps: list[Doubt] = [h for h in humps_in(spectrum, share) if in_band(h.frequency, band)]
-    if humps or has_tones:
-        return humps
-    rumble = rumble_in(spectrum, share)
-    return [rumble] if rumble and in_band(rumble.top / 2, band) else []
-
-
-def _found(record: Record, findings: Findings, residual: Array, partials: list[Partial]) -> Found:
-    """What the search has found, and what that leaves of the samples, with any clicks."""
-    tones, trend = findings.model
-    if len(trend):  # in coloured noise the fit says little about the offset
-        mean = record.mean_in(residual)
-        residual -= mean
-        residual[:, record.absent] = 0.0
-        trend = np.r_[trend[0] + mean, trend[1:]]
-    energy = float(np.vdot(residual, residual))
-    variance = energy / record.spare_after(findings.model)
-    tonal = sum(tone.amplitude**2 for tone in partials) * len(residual) / 2
-    share = variance / (variance + tonal + record.resolution**2)
-    doubts: list[Doubt] = []
-    if share > NOTABLE_SHARE and record.length < 2 * record.count:
-        spectrum = record.periodogram(joined(residual))
-        doubts = _unlisted_power(spectrum, share, findings.band, has_tones=bool(partials))
-    is_exact = all(region.is_exact for region in findings.regions)
-    is_passing = (
-        record.is_even
-        and not findings.band
-        and has_passing_tones(record, residual, share, is_exact=is_exact)
-    )
-    return Found(Model(tones, trend), partials, findings.band, variance, is_passing, doubts)
-
-
-def found_in(record: Record, band: Band | None) -> Found:
-    findings, residual = search(record, band)
-    return _found(record, findings, residual, listed(findings))
-
-
-def found_of(
-    sampling: Sampling, findings: Findings, residual: Array, partials: list[Partial], clicks: Array
-) -> Found:
-    record = sampling.record
-    found = _found(record, findings, residual, partials)
-    doubts = [*found.doubts, *unresolved_in(record), *faults_in(found, record, residual, clicks)]
-    return found._replace(doubts=doubts)
-
-
-def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Findings, list[Partial]]:
-    """The strongest so many, filled up with the best other candidates."""
-    partials = found.partials
+def _with_count(heard: Heard, found: Found, tones: int) -> tuple[Array, list[Partial]]:
+    """The trend and the strongest so many, filled up with the best other candidates."""
+    findings, partials, trend = heard.findings, found.partials, found.model.trend
+    soundings = [tone for tone in partials if tone.soundings]  # which the findings do not hold
     is_silent = not partials and found.variance < DEPTH * findings.record.resolution**2
     while len(partials) < tones and not is_silent:
         more = filled_up(findings, tones - len(partials))
         if not len(findings.tones) < len(more.tones) <= len(found.model.tones) + 2 * tones:
             break
         findings = more
-        partials = listed(more)
-    return findings, partials[: max(tones, len(findings.record.known))]
+        partials = soundings + listed(more)
+        trend = trend if soundings else more.trend
+    return trend, partials[: max(tones, sum(map(is_known, partials)))]
 
 
 def lines_for(sampling: Sampling, order: int | None) -> Lines:
@@ -218,6 +169,7 @@ def analysis_of(
         _model=Model(tuple(tone for each in partials for tone in each.members), found.model.trend),
         _origin=sampling.origin,
         _clock=sampling.clock,
+        _events_of=events_of,
     )
     warnings = *found.warnings(analysis._units), *_too_few(partials, tones)
     return dataclasses.replace(analysis, warnings=warnings)
@@ -240,7 +192,8 @@ def analyze(
     A tone may be steady, or it may decay, drift or wander, and it may start and stop. Spectra show
     what stands out of the noise. The roots of Pisarenko's (1973) decomposition give each such thing
     its frequencies, and least squares refines them. A tone, and each feature of its shape, is kept
-    only if it explains more than noise would.
+    only if it explains more than noise would. A tone that comes several times is listed once, and
+    the result's `events` say when it came.
 
     Args:
         samples: One channel, in which NaN marks a missing sample. It may be an array, a pandas
@@ -289,19 +242,17 @@ def analyze(
         sampling = with_known(sampling, frequencies)
         record = sampling.record
         lines = lines_for(sampling, order_given)
-        findings, residual = search(record, sampling.band, order_given or HIGHEST_ROOT_ORDER)
-        if band is not None or not (wider := higher_band(sampling, residual)):
+        task = Task([record], sampling.band, order_given or HIGHEST_ROOT_ORDER)
+        (heard,) = heard_in(task, may_have_events=method == "refined")
+        if band is not None or not (wider := higher_band(sampling, heard.residual)):
             break
         sampling = sampling_for(samples, rate, times, sigma, wider)
-    clicks = np.setdiff1d(findings.record.absent, record.absent, assume_unique=True)
-    found = found_of(sampling, findings, residual, listed(findings), clicks)
+    found = found_of(record, heard)
     if sampling.is_uneven:
-        found = found._replace(doubts=[*aliases_in(findings), *found.doubts])
-    partials = found.partials
-    trend = found.model.trend
+        found = found._replace(doubts=[*aliases_in(heard.findings), *found.doubts])
+    trend, partials = found.model.trend, found.partials
     if tones is not None:
-        findings, partials = _with_count(findings, found, tones)
-        trend = trend if len(found.partials) >= tones else findings.trend
+        trend, partials = _with_count(heard, found, tones)
     changes: dict[str, Any] = {}
     if method == "classic":
         trend, lines, partials = classic(record, found, partials, tones, order)

@@ -1,24 +1,31 @@
 """Find the tones that several channels share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, Band, require_few_channels
+from .._checks import Band, require_few_channels
 from .._errors import InputError
 from .._model.record import Record
 from .._model.tone import Partial
 from .._read.recording import Recording
 from .._results.analysis import Analysis
-from .._search.channels.search import search_channels
-from .analysis import analysis_of, analyze, found_of, lines_for, require_possible, sampling_for
+from .._search.search import HIGHEST_ROOT_ORDER
+from .analysis import analysis_of, analyze, lines_for, require_possible, sampling_for
 from .converter import converter_of
+from .events.events import events_of
+from .events.pieces import Task
+from .events.search import heard_in
+from .found import found_of
 from .higher_band import higher_band
 from .inputs import Samples, checked_rate, opened_channels
 from .known import with_known
-from .shared_partials import listed_by_channel
+from .partials import is_listed
 
 
 def _require_alike(recordings: Sequence[Recording]) -> None:
@@ -64,8 +71,7 @@ def _channels_in(samples: Any) -> list[Any]:
     return [table[:, index] for index in range(shape[1])]
 
 
-def _gaps_in(records: Sequence[Record]) -> Array:
-    """The places at which some channel lacks its sample."""
+def _require_shared_times(records: Sequence[Record]) -> None:
     first = records[0]
     if len({each.is_complex for each in records}) > 1:
         raise InputError("some channels are real and some complex; analyse each kind by itself")
@@ -77,7 +83,6 @@ def _gaps_in(records: Sequence[Record]) -> Array:
             f"only {shared:,} of the {first.count:,} times have a sample in every channel; "
             f"leave out channel {emptiest}, which lacks the most"
         )
-    return gaps
 
 
 def _strongest(rows: list[list[Partial]], known: int, tones: int | None) -> list[list[Partial]]:
@@ -131,13 +136,13 @@ def analyze_channels(
     band, frequencies = converter.band(band), converter.known(known)
     samplings = [sampling_for(each, rate, times, sigma, band) for each in channels]
     records = [each.record for each in samplings]
-    gaps = _gaps_in(records)
+    _require_shared_times(records)
     require_possible(records[0], "refined", tones, None)
     while True:
         samplings = [with_known(each, frequencies) for each in samplings]
-        findings = search_channels([each.record for each in samplings], samplings[0].band)
-        pairs = list(zip(samplings, findings, strict=True))
-        bands = (higher_band(own, each.record.residual_of(each.model)) for own, each in pairs)
+        task = Task([each.record for each in samplings], samplings[0].band, HIGHEST_ROOT_ORDER)
+        pairs = list(zip(samplings, heard_in(task), strict=True))
+        bands = (higher_band(own, heard.residual) for own, heard in pairs)
         if (
             band is not None
             or not samplings[0].is_uneven
@@ -145,13 +150,11 @@ def analyze_channels(
         ):
             break
         samplings = [sampling_for(each, rate, times, sigma, wider) for each in channels]
-    rows = listed_by_channel(findings)
-    clicks = np.setdiff1d(findings[0].record.absent, gaps)
+    inside = [is_listed(row, samplings[0].band) for row in pairs[0][1].rows]
+    rows = [list(compress(heard.rows, inside)) for _, heard in pairs]
     analyses = []
-    for sampling, own, every, chosen in zip(
-        samplings, findings, rows, _strongest(rows, len(frequencies), tones), strict=True
-    ):
-        found = found_of(sampling, own, sampling.record.residual_of(own.model), every, clicks)
-        lines = lines_for(sampling, None)
-        analyses.append(analysis_of(sampling, found, chosen, lines, frequencies, tones))
-    return analyses
+    for (own, heard), chosen in zip(pairs, _strongest(rows, len(frequencies), tones), strict=True):
+        found, lines = found_of(own.record, heard), lines_for(own, None)
+        analyses.append(analysis_of(own, found, chosen, lines, frequencies, tones))
+    lead = max(analyses, key=lambda each: np.sum(10 ** (each.snr_db / 10)))
+    return [replace(each, _events_of=partial(events_of, lead=lead)) for each in analyses]

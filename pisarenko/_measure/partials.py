@@ -1,7 +1,7 @@
 """From the model's tones to the figures that are reported for each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -136,7 +136,9 @@ def figures_of(row: Row, record: Record) -> Partial:
     if first.envelope is KNOWN and row.main != 0:  # its error says how far off it is, or goes
         error = math.hypot(partial.frequency_error, apart(partial.frequency, first.frequency))
         return partial._replace(frequency=first.frequency, frequency_error=error, significant=True)
-    return partial if row.is_proven else _as_struck(partial, record)
+    if row.is_proven:
+        return partial._replace(is_proven=not row.is_wandering)
+    return _as_struck(partial, record)._replace(is_proven=False)
 
 
 def is_known(partial: Partial) -> bool:
@@ -147,8 +149,16 @@ def is_listed(partial: Partial, band: Band | None) -> bool:
     return is_known(partial) or bool(in_band(partial.frequency, band))
 
 
-def listed(findings: Findings) -> list[Partial]:
+def in_order(partials: Iterable[Partial], band: Band | None) -> list[Partial]:
     """Those in the band: the known ones first, and then the significant ones, by amplitude."""
-    partials = (figures_of(row, findings.record) for row in rows_of_list(findings))
-    inside = (tone for tone in partials if is_listed(tone, findings.band))
+    inside = (tone for tone in partials if is_listed(tone, band))
     return sorted(inside, key=lambda t: (not is_known(t), not t.significant, -t.amplitude))
+
+
+def partials_in(findings: Findings) -> list[Partial]:
+    """In the band or not."""
+    return [figures_of(row, findings.record) for row in rows_of_list(findings)]
+
+
+def listed(findings: Findings) -> list[Partial]:
+    return in_order(partials_in(findings), findings.band)

@@ -10,7 +10,7 @@ from .._model.record import Record
 from .._model.tone import Partial, Tone, energy_of
 from .._model.waves import envelope_of
 from .._search.findings import Findings
-from .partials import Row, figures_of, is_listed, rows_of_list
+from .partials import Row, figures_of, partials_in, rows_of_list
 
 
 def _beam(versions: Sequence[Sequence[Tone]]) -> list[Tone]:
@@ -63,9 +63,11 @@ def _shared_figures(rows: Sequence[Row], record: Record) -> list[Partial]:
     return [_in_channel(shared, beam, row.tones, record) for row in rows]
 
 
-def listed_by_channel(channels: Sequence[Findings]) -> list[list[Partial]]:
-    """For each channel the same rows in the same order, the known ones first."""
-    record, band = channels[0].record, channels[0].band
+def shared_partials(channels: Sequence[Findings]) -> list[list[Partial]]:
+    """For each row, in the band or not, its version in each channel. The known ones come first."""
+    record = channels[0].record
+    if len(channels) == 1:
+        return [[partial] for partial in partials_in(channels[0])]
     strongest = max(channels, key=lambda each: sum(map(energy_of, each.tones)))
     places = {id(tone): place for place, tone in enumerate(strongest.tones)}
     tones_by_channel = [each.tones for each in channels]
@@ -76,5 +78,4 @@ def listed_by_channel(channels: Sequence[Findings]) -> list[list[Partial]]:
             for tones in tones_by_channel
         ]
         by_row.append(_shared_figures(versions, record))
-    by_row = [each for each in by_row if is_listed(each[0], band)]
-    return [[each[channel] for each in by_row] for channel in range(len(channels))]
+    return by_row

@@ -1,6 +1,6 @@
 """Samples made ready for fitting."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -105,6 +105,11 @@ class Record:
 
     def between(self, start: float, end: float) -> "Record":
         return record_from(joined(self.rows[:, int(start) : int(end)]))
+
+    def piece(self, start: int, end: int) -> "Record":
+        """From one tick up to another, on this record's own scale."""
+        absent = self.absent_between(start, end)
+        return replace(self, rows=self.rows[:, start:end], absent=absent, known=())
 
     def periodogram(self, values: Array, floor: float = 0.0) -> Spectrum:
         return periodogram(values, self.present, floor)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from .baseband import Baseband
+from .thresholds import DEPTH
 
 # The numbers in a tone's exponent, any of which an envelope may leave free for the fit.
 RATES = ("frequency", "decay", "drift", "bell")
@@ -114,6 +115,11 @@ class Tone(NamedTuple):
         """Those of its onset and end that lie inside a record of this length."""
         return [edge for edge in (self.onset, self.end) if 0 < edge < length]
 
+    def delayed(self, ticks: int) -> "Tone":
+        return self._replace(
+            onset=self.onset + ticks, end=self.end + ticks, origin=self.origin + ticks
+        )
+
     def gated(self, onset: int, end: int) -> "Tone":
         return self._replace(onset=onset, end=end)
 
@@ -155,6 +161,42 @@ class Partial(NamedTuple):
     shape: str
     significant: bool
     members: tuple[Tone, ...]  # the model's tones that it stands for, the strongest first
+    is_proven: bool = True  # whether they leave only steady noise, so that its onset is sure
+    soundings: tuple["Sounding", ...] = ()  # in order of time, unless it is its own only one
+
+
+class Sounding(NamedTuple):
+    """One time that a tone sounds. Its figures are those of a part of the record by itself."""
+
+    origin: int  # where that part starts
+    span: int
+    figures: Partial  # but its members keep the record's own time
+
+    @property
+    def onset(self) -> float:
+        return self.origin + self.figures.onset
+
+    @property
+    def end(self) -> float:
+        """A tone that dies away ends when it has fallen by 40 dB."""
+        tone = self.figures
+        has_decay = tone.decay > 2 * tone.decay_error
+        life = -math.log(DEPTH) / (2 * tone.decay) if has_decay else math.inf
+        return self.origin + min(tone.end, tone.onset + life)
+
+    @property
+    def energy(self) -> float:
+        return self.figures.amplitude**2 * self.span
+
+    @property
+    def level(self) -> float:
+        """The amplitude of a steady tone with the same power from its onset to its end."""
+        return math.sqrt(self.energy / max(self.end - self.onset, 1))
+
+    @property
+    def duration(self) -> float:
+        """That of a steady burst whose frequency would be as sure."""
+        return max(min(self.end - self.onset, 2 / max(abs(self.figures.decay), 1e-300)), 1)
 
 
 class Model(NamedTuple):

@@ -55,6 +55,20 @@ class UnevenRecord(Record):
         part = record_from(joined(self.rows[:, inside]))
         return at_times(part, times, math.ceil(times[-1] + 1), self.band, self.trust[inside])
 
+    def piece(self, start: int, end: int) -> Record:
+        first, stop = np.searchsorted(self.times, [start - 0.5, end - 0.5]).tolist()
+        stop = stop if end < self.ticks else self.count
+        return replace(
+            self,
+            rows=self.rows[:, first:stop],
+            absent=self.absent_between(first, stop),
+            known=(),
+            times=self.times[first:stop] - start,
+            ticks=end - start,
+            trust=self.trust[first:stop],
+            has_one_a_tick=False,
+        )
+
     @cached_property
     def _size(self) -> int:
         return 2 * fast_length(max(self.ticks, 32))

@@ -1,6 +1,8 @@
 """What `analyze` returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from .._model.continuation import rows_at
 from .._model.record import Record
 from .._model.tone import Model, Partial
 from .._model.waves import joined, wave_of
+from .events import Event
 from .fields import rate_for_units
 from .found import Found
 from .numbers import counted
@@ -65,6 +68,7 @@ class Analysis(Tones):
     _places: Array | None = None  # of the caller's samples in the record, unless they are its own
     _partials: list[Partial] = field(default_factory=list)  # the listed tones
     _clock: Clock = field(default_factory=Clock)
+    _events_of: Callable[["Analysis"], tuple[Event, ...]] | None = None
 
     def __post_init__(self) -> None:
         if self._tick_rate is ABSENT:
@@ -73,6 +77,15 @@ class Analysis(Tones):
             lowest = -self.rate / 2 if np.any(np.less(self.frequencies, 0)) else 0.0
             object.__setattr__(self, "band", (lowest, self.rate / 2))
         super().__post_init__()
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """The notes, strikes, keys or steps, by their start. Each holds tones that start together.
+
+        Each time that a significant tone sounds belongs to exactly one. Tones that sound from the
+        first sample make an event at 0.
+        """
+        return self._events_of(self) if self._events_of else ()
 
     def _summary(self) -> list[str]:
         tones = f"{counted(len(self), 'tone')} in {counted(self.sample_count, 'sample')}"

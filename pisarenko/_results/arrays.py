@@ -16,20 +16,21 @@ def _decibels(powers: Array) -> Array:
 def columns_of(partials: list[Partial]) -> dict[str, Array]:
     """One for each of their figures."""
     kinds = {"shape": str, "significant": bool}
+    figures = Partial._fields[: Partial._fields.index("members")]
     return {
         name: np.array([getattr(tone, name) for tone in partials], kinds.get(name, float))
-        for name in Partial._fields
-        if name != "members"
-    }
+        for name in figures
+    } | {"is_repeated": np.array([len(tone.soundings) > 1 for tone in partials], bool)}
 
 
 def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str, Any]:
     """The fields of `Tones`, in the caller's units, from the columns of its partials."""
     frequency = column["frequency"]
-    decay = column["decay"]
+    decay, damping = column["decay"], column["damping"]
     scale = record.scale
     power = column["amplitude"] ** 2 * np.where(record.is_complex | (frequency == 0.5), 1, 0.5)
     shapes = column["shape"].astype("U9")
+    is_lasting = (column["end"] - column["onset"] == record.length) & ~column["is_repeated"]
     with np.errstate(over="ignore"):
         return {
             "frequencies": frequency * rate,
@@ -39,13 +40,16 @@ def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str
             "phases": column["phase"],
             "phase_errors": column["phase_error"],
             "snr_db": _decibels(power) - _decibels(column["level"]),
-            "steady": (shapes == "steady") & (column["end"] - column["onset"] == record.length),
+            "steady": (shapes == "steady") & is_lasting,
             "significant": column["significant"],
             "shapes": shapes,
             "decays": decay * rate,
             "decay_errors": column["decay_error"] * rate,
             "quality_factors": np.divide(
-                np.pi * np.abs(frequency), decay, out=np.full(len(decay), np.inf), where=decay != 0
+                np.pi * np.abs(frequency),
+                damping,
+                out=np.full(len(decay), np.inf),
+                where=damping != 0,
             ),
             "drifts": column["drift"] * rate * rate,
             "drift_errors": column["drift_error"] * rate * rate,
@@ -54,5 +58,5 @@ def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str
             "onset_amplitudes": column["onset_amplitude"] * scale,
             "widths": column["width"] * rate,
             "prominences_db": _decibels(column["peak"]) - _decibels(column["floor"]),
-            "damping_ratios": column["damping"] / (2 * np.pi * np.abs(frequency) + 1e-300),
+            "damping_ratios": damping / (2 * np.pi * np.abs(frequency) + 1e-300),
         }

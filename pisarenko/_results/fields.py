@@ -77,8 +77,7 @@ def tone_rows(tones: Any, center: float = 0.0) -> list[Fields]:
                 abs(row["frequency"] + center) + 1e-300
             )
         row["frequency"] += center
-        quality = math.pi * abs(row["frequency"]) / row["decay"] if row["decay"] else math.inf
-        row["quality_factor"] = quality
+        row["quality_factor"] = 1 / (2 * ratio) if (ratio := row["damping_ratio"]) else math.inf
         row.update(
             {name: _finite(row[name]) for name in SHAPE_FIELDS | PEAK_FIELDS if name != "shape"}
         )

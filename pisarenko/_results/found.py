@@ -127,10 +127,11 @@ class Found(NamedTuple):
     variance: float  # of what the model leaves
     has_passing_tones: bool
     doubts: Sequence[Doubt]
+    cuts: Sequence[int] = ()  # the onsets at which the record has been cut
 
     def warnings(self, units: Units) -> list[str]:
         advice = (
-            "the tones change with time, as those of a song or a speech do; follow them with "
+            "the tones change with time, as those of a speech or a long glide do; follow them with "
             "`track`, or look at a short part with --start and --duration"
         )
         return [advice] * self.has_passing_tones + [doubt.warning(units) for doubt in self.doubts]

@@ -31,7 +31,8 @@ TONE_ATTRIBUTES = """
         shapes: "steady", "decaying", "drifting" or "wandering": the last of these that applies.
         decays, decay_errors: The d in exp(−d·t), which is negative if the tone grows. Where none
             was found it is 0, and the error says how much decay the samples could hide.
-        quality_factors: π·|f| / d, which is infinite for a tone that does not decay.
+        quality_factors: 1 / (2 × the damping ratio), which is π·|f| / d for a mode. It is
+            infinite for a tone that does not decay.
         drifts, drift_errors: The change in frequency per unit of time.
         onsets, ends: When the tone starts and stops: 0 and the duration if it sounds throughout.
         onset_amplitudes: The amplitude at the onset. For a wandering tone this, the decay and the

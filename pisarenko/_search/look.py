@@ -14,7 +14,7 @@ from .._model.record import Record
 from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
 from .._model.waves import joined
 from .._survey.noise_map import NoiseMap, map_noise, typical_power
-from .._survey.onsets import strikes_in
+from .._survey.strikes import strikes_in
 from .findings import Findings
 from .moves.click import without_clicks
 from .stand_in import stand_in_for

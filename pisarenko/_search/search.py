@@ -94,10 +94,15 @@ def in_passes(record: Record, band: Band | None, most_order: int, passes: int) -
     return at_true_times(record, findings, left.rows)
 
 
+def at_once(record: Record, band: Band | None, most_order: int) -> Outcome | None:
+    """That of steady lines in white noise, or None for any other record."""
+    # Lines that are fitted at once share one decomposition, whose order a caller cannot lower.
+    if most_order < HIGHEST_ROOT_ORDER or not (lines := plain_lines(record)):
+        return None
+    (tones, trend), residual = lines
+    return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
+
+
 def search(record: Record, band: Band | None, most_order: int = HIGHEST_ROOT_ORDER) -> Outcome:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
-    # Lines that are fitted at once share one decomposition, whose order a caller cannot lower.
-    if most_order >= HIGHEST_ROOT_ORDER and (lines := plain_lines(record)):
-        (tones, trend), residual = lines
-        return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
-    return in_passes(record, band, most_order, MOST_PASSES)
+    return at_once(record, band, most_order) or in_passes(record, band, most_order, MOST_PASSES)

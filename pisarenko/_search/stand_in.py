@@ -44,6 +44,13 @@ def _at_ticks(record: UnevenRecord, rows: Array) -> Array:
     return rows_of(np.fft.ifft(points), len(rows))
 
 
+def on_ticks(record: Record, values: Array) -> Array:
+    """Real or complex values by channel, at even times. Uneven ones keep their spectrum."""
+    if not isinstance(record, UnevenRecord):
+        return values
+    return np.array([joined(_at_ticks(record, rows_of(each, len(record.rows)))) for each in values])
+
+
 def _empty_ticks(record: UnevenRecord) -> Array:
     """Those in the gaps between the samples that are present."""
     times = np.r_[-1, np.delete(record.times, record.absent), record.length]

@@ -1,42 +1,265 @@
-"""The times at which something is struck, which all the partials of that strike share."""
+"""The times at which new tones take over a record, such as those of notes, strikes and keys.
+
+Short frames propose each time at which much of the power is new. A proposal stands if the spectrum
+of what follows it has clear peaks that the spectrum of what went before lacks.
+
+All lengths go by the frame that suits the sound. So the pulses of a low voice or of an engine are
+no onsets, since long frames show them as a few steady harmonics.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .._checks import Array
-from .noise_map import NoiseMap
+from .._checks import Array, Band
+from .._kernels import transforms
+from .._lines.lines import in_band
+from .change_points import change_point
+from .spectrogram import Spectrogram, frame_sizes, in_single_precision, spectrogram
 
-# A strike raises the power by this factor, 13 dB, from one frame to the next but one. The beat of
-# two slow tones can raise it by 10 dB.
-STRIKE_RISE = 20.0
+# Samples. Shorter frames have too few bins to tell a tone from a click.
+SHORTEST_FRAME = 32
+# Longer ones, of 0.7 s of audio, would hold several notes and show none of their onsets.
+LONGEST_FRAME = 2**15
+# A long record is looked at in blocks of about this length, each with the frames that suit it.
+BLOCK = 2**19
+# Frames lie a quarter of their length apart.
+HOPS = 4
+# A bin is new if it has this many times the power that it and its neighbours had before. A beat
+# rises faster only next to a null, on whose other side it has been as high.
+RISE = 4.5
+# A bin holds a tone if it has this many times the noise, as noise does in one bin of a million.
+OVER_NOISE = 14.0
+# An onset has this share of its tones' power in new bins. A vibrato moves less into them.
+NEW_SHARE = 0.25
+# What is 20 dB under the loudest sound may be its tail, unless it comes out of silence.
+TAIL = 0.01
+# A pause is silent if what follows it has this many times its power, noise and all.
+SILENCE = 20.0
+# What is 40 dB under it is no event even then, but a rustle or a codec's work.
+RUSTLE = 1e-4
+# A peak with fewer cycles in its frame may be an offset or a rumble.
+FEWEST_CYCLES = 3
+# The median of so many neighbouring bins is blind to tones.
+FLOOR_BINS = 32
+# The noise is this quantile over time, so tones may sound for most of the record.
+QUIET = 0.2
+# So many frames after a proposal are compared with as many before it, which evens out a beat.
+COMPARED_FRAMES = 3
+# An onset is clear if this share of the power is new in spectra as long as the frame that suits.
+CLEAR_SHARE = 0.5
 
 
-def _change_point(power: Array) -> int:
-    """The likeliest place for one change of variance (Maeda's picker, by Akaike's criterion)."""
-    before, after = np.arange(1, len(power)), np.arange(len(power) - 1, 0, -1)
-    least = 1e-9 * power.mean()
-    early = power.cumsum()[:-1] / before + least
-    late = power[::-1].cumsum()[-2::-1] / after + least
-    return 1 + int((before * np.log(early) + after * np.log(late)).argmin())
+class Onsets(NamedTuple):
+    samples: list[int]
+    clear: list[int]  # those that long spectra show too, and 0 if the record starts in a sound
+    frame: int  # the length that suits the sound
+
+    @property
+    def are_several(self) -> bool:
+        """Whether clear ones lie further apart than the stages of one attack do."""
+        return len(self.clear) > 1 and self.clear[-1] - self.clear[0] > self.frame
 
 
-def strikes_in(values: Array, noise: NoiseMap) -> list[int]:
-    """The samples at which the values get suddenly louder, and do so in a broad band."""
-    hop = noise.hop
-    hops = values[: len(values) // hop * hop].reshape(-1, hop)
-    power = np.einsum("ij,ij->i", hops, hops.conj()).real + 1e-300
-    is_rising = np.r_[True, power[2:] > STRIKE_RISE * power[:-2]]
-    is_loud = noise.loudness.max(axis=1) > 1
-    strikes: list[int] = []
-    is_cut_in = is_loud[:2].any() and power[0] > STRIKE_RISE * np.median(power)
-    for frame in np.flatnonzero(is_rising).tolist():
-        if not is_loud[frame : frame + 3].any():
-            continue
-        start = max(frame - 1, 0) * hop
-        piece = np.abs(values[start : (frame + 2) * hop]) ** 2
-        place = _change_point(piece) if piece.any() else 1
-        is_new = not strikes or start + place > strikes[-1] + 2 * hop
-        if is_new and place > 2 and piece[place:].mean() > STRIKE_RISE * piece[:place].mean():
-            strikes.append(start + place)
-    if is_cut_in and not (strikes and strikes[0] // hop <= 2):  # the record starts with its strike
-        return [0, *strikes]
-    return strikes
+def _across_bins(power: Array) -> Array:
+    """For each bin, the median of the band that it lies in."""
+    bins = len(power)
+    width = min(FLOOR_BINS, bins)
+    starts = np.minimum(np.arange(0, bins, width), bins - width)
+    bands = np.partition(power[starts[:, None] + np.arange(width)], width // 2)
+    return np.repeat(bands[:, width // 2], width)[:bins]
+
+
+def _with_neighbours(power: Array) -> Array:
+    """The highest of each bin and the two beside it."""
+    highest = power.copy()
+    np.maximum(highest[..., 1:], power[..., :-1], out=highest[..., 1:])
+    np.maximum(highest[..., :-1], power[..., 1:], out=highest[..., :-1])
+    return highest
+
+
+def _highest_before(power: Array) -> Array:
+    """For each frame and bin, over those frames that end within a frame before it begins."""
+    highest = _with_neighbours(power)
+    for reach in (1, 2):
+        highest[reach:] = np.maximum(highest[reach:], highest[:-reach])
+    return highest[np.maximum(np.arange(len(power)) - HOPS, 0)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Block:
+    channels: Array  # with zeros where samples are missing
+    present: Array | None  # how many samples there are before each place, unless none is missing
+    band: Band | None
+    loudest_before: float  # in the blocks before it
+
+    @property
+    def length(self) -> int:
+        return self.channels.shape[1]
+
+    def presence(self, start: Array | int, size: int) -> Array:
+        """The share of the usual number of samples that so many places hold."""
+        if self.present is None:
+            return np.ones(np.shape(start))
+        counts = self.present[np.add(start, size)] - self.present[start]
+        return counts / size / (self.present[-1] / self.length)
+
+    @cached_property
+    def sparsest(self) -> Spectrogram:
+        """The spectrogram that has its power in the fewest bins. Its frames suit the sound."""
+        spectrograms, spreads = [], []
+        for size in frame_sizes(4 * SHORTEST_FRAME, min(self.length / 2, LONGEST_FRAME)):
+            padding = size // 2, size // 2 + -self.length % (size // 2)
+            frames = spectrogram(np.pad(self.channels, ((0, 0), padding)), size, size // 2)
+            power = frames.within(self.band)
+            if not spreads:  # only what stands over the mean counts, so the noise hardly does
+                level = 2 * float(power.sum()) / max(power.size, 1) + 1e-30
+            spectrograms.append(frames)
+            spreads.append(np.log1p(power / level).sum())
+        return spectrograms[int(np.argmin(spreads))]
+
+    def ends_of_pauses(self, size: int) -> list[int]:
+        """Where some loud frames of that size follow as many silent ones."""
+        cells = self.channels[:, : self.length // size * size].reshape(len(self.channels), -1, size)
+        power = np.einsum("cfi,cfi->f", cells, cells.conj()).real
+        runs, lag = sliding_window_view(power, COMPARED_FRAMES), COMPARED_FRAMES + 1
+        before, after = runs.max(axis=1)[:-lag], runs.min(axis=1)[lag:]
+        (firsts,) = np.nonzero(after > SILENCE * before + TAIL * power.max())
+        return ((firsts + COMPARED_FRAMES) * size + size // 2).tolist()
+
+    def is_heard(self, frequencies: Array, size: int) -> Array:
+        """Which bins can hold a tone of the band. In real samples, one needs a few cycles."""
+        is_trend = (frequencies * size < FEWEST_CYCLES) & (self.channels.dtype.kind == "f")
+        return in_band(frequencies, self.band) & ~is_trend
+
+    @cached_property
+    def noise(self) -> Array:
+        power = self.sparsest.power
+        some = np.sort(power[:: 1 + len(power) // 64], axis=0)
+        quiet = _across_bins(some[int(QUIET * len(some))]) / float(-np.log1p(-QUIET))
+        return quiet + 1e-9 * some.mean() + 1e-30
+
+    @cached_property
+    def loudest(self) -> float:
+        """The power of the loudest frame, on the scale of `spectrum`."""
+        own = float(self.sparsest.within(self.band).sum(axis=1).max()) / self.sparsest.size
+        return max(own, self.loudest_before)
+
+    def proposals(self, size: int) -> Iterator[int]:
+        """The middle of the first of each run of frames in which much of the power is new."""
+        frames = spectrogram(self.channels, size, size // HOPS)
+        starts = np.arange(len(frames.power)) * frames.hop
+        is_seen = self.presence(starts, size) > 0.75
+        starts, power = starts[is_seen], frames.power[is_seen]
+        is_tone = power > OVER_NOISE * self.noise[:: self.sparsest.size // size]
+        is_tone &= self.is_heard(frames.frequencies, size)
+        new = np.einsum("fb,fb->f", power, is_tone & (power > RISE * _highest_before(power)))
+        total = np.einsum("fb,fb->f", power, is_tone)
+        before = _highest_before(frames.within(self.band)[is_seen].sum(axis=1)[:, None])[:, 0]
+        loudest = self.loudest * size
+        is_after_silence = (SILENCE * before < new) & (new > RUSTLE * loudest)
+        is_loud = new > TAIL * loudest / RISE
+        (rising,) = np.nonzero((new > NEW_SHARE * total) & (is_after_silence | is_loud))
+        for run in np.split(rising, np.flatnonzero(np.diff(rising) > HOPS // 2) + 1):
+            if len(run) > 1:
+                yield int(starts[run[(new[run] > new[run].max() / 4).argmax()]]) + size // 2
+
+    def spectrum(self, start: int, stop: int, size: int) -> Array:
+        """On so many points, in which the peak of a steady tone has its power as its height."""
+        values = self.channels[:, start:stop]
+        since = (np.arange(stop - start, dtype=np.float32) + 0.5) / (stop - start)
+        taper = np.sin(2 * np.pi * np.minimum(since, 1 - since).clip(max=0.25)) ** 2
+        forward, _ = transforms(values)
+        points = forward(values * taper, size) / taper.sum()
+        return (np.abs(points) ** 2).sum(axis=0)
+
+    def new_share(self, start: int, sample: int, stop: int) -> float:
+        """Of the tones' power from a sample to `stop`, that which was not there since `start`."""
+        size = (stop - sample) // 8 * 8
+        start = max(start, sample - size)
+        if size < SHORTEST_FRAME or self.presence(start, sample - start) < 0.5:
+            return 0.0
+        after, before = (
+            self.spectrum(sample, sample + size, size),
+            self.spectrum(start, sample, size),
+        )
+        is_heard = self.is_heard(Spectrogram(after[None], size, size).frequencies, size)
+        is_peak = is_heard & (after > 10 * _across_bins(after))
+        new = after[is_peak & (after > RISE * _with_neighbours(before))].sum()
+        old = before[is_heard & (before > 10 * np.median(before))].sum() * (sample - start) / size
+        if new < (RUSTLE if new > SILENCE * old else TAIL) * 1.5 * self.loudest:
+            return 0.0
+        return float(
+            new / (after[is_peak | (is_heard & (after > 10 * np.median(after)))].sum() + 1e-300)
+        )
+
+    def _with_onsets(self, samples: list[int], proposals: Iterable[int], size: int) -> list[int]:
+        """With those of the proposals that stand, which frames of that size have made."""
+        samples, reach = [*samples], COMPARED_FRAMES * size
+        for middle in proposals:
+            if any(abs(middle - other) <= size for other in samples):
+                continue
+            sample = change_point(self.channels, middle, size)
+            is_apart = all(abs(sample - other) > reach / 2 for other in samples)
+            span = max(sample - reach, 0), sample, min(sample + reach, self.length)
+            if is_apart and self.new_share(*span) > NEW_SHARE:
+                samples.append(sample)
+        return sorted(samples)
+
+    def _keyed(self) -> list[int]:
+        """A tone that is keyed is sparse in long frames too, so short ones look for its pauses.
+
+        Pulses at an even pace are the periods of one sound.
+        """
+        samples: list[int] = []
+        for size in frame_sizes(SHORTEST_FRAME, self.sparsest.size / 64):
+            samples = self._with_onsets(samples, self.ends_of_pauses(size), size)
+        gaps = np.diff(samples)
+        is_even = len(gaps) < 2 or np.mean(np.abs(np.diff(gaps)) < gaps[1:] / 20) > 0.9
+        return [] if is_even else samples
+
+    def onsets(self) -> Onsets:
+        """The shorter frames go first, since they place an onset better."""
+        longest = self.sparsest.size
+        samples = keyed = self._keyed()
+        for size in (longest // 16, longest // 4):
+            if SHORTEST_FRAME <= size <= self.length / 8:
+                samples = self._with_onsets(samples, self.proposals(size), size)
+        bounds, clear = [0, *samples, self.length], []
+        for last, sample, following in zip(bounds, samples, bounds[2:], strict=False):
+            start = max(min((last + sample) // 2, sample - longest // 8), 0)
+            stop = min(following, sample + longest)
+            if sample in keyed or self.new_share(start, sample, stop) > CLEAR_SHARE:
+                clear.append(sample)
+        opening = min(longest // 4, bounds[1])
+        if self.spectrum(0, opening, opening).sum() > RISE * TAIL * self.loudest:
+            clear.insert(0, 0)
+        return Onsets(samples, clear, longest)
+
+
+def onsets_in(channels: Array, counts: Array | None, band: Band | None) -> Onsets:
+    """Of values by channel and place. `counts` has the number of samples at each, unless it is 1.
+
+    Blocks overlap, so that each onset has its past and its future in the block that it counts in.
+    """
+    length = channels.shape[1]
+    if length < 8 * SHORTEST_FRAME:
+        return Onsets([], [], length)
+    samples: list[int] = []
+    clear: list[int] = []
+    loudest = 0.0
+    bounds = np.linspace(0, length, max(round(length / BLOCK), 1) + 1).astype(int).tolist()
+    for start, stop in pairwise(bounds):
+        first = max(start - LONGEST_FRAME, 0)
+        part = slice(first, stop + LONGEST_FRAME)
+        present = None if counts is None else np.r_[0, counts[part].cumsum()]
+        block = _Block(in_single_precision(channels[:, part]), present, band, loudest)
+        found, loudest = block.onsets(), block.loudest
+        samples += [first + each for each in found.samples if start <= first + each < stop]
+        clear += [first + each for each in found.clear if start <= first + each < stop]
+    return Onsets(samples, clear, found.frame)

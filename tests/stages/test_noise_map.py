@@ -8,7 +8,7 @@ from common import cosine, white
 from pisarenko._lines.spectrum import periodogram
 from pisarenko._survey.floor import evidence, floor_beside, floor_near
 from pisarenko._survey.noise_map import map_noise
-from pisarenko._survey.onsets import strikes_in
+from pisarenko._survey.strikes import strikes_in
 
 NONE_ABSENT = np.empty(0, int)
 TIMES = np.arange(2**16)

@@ -13,10 +13,11 @@ from ..._model.thresholds import BRIEF, NEGLIGIBLE
 from ..._model.tone import Partial
 from ..._model.waves import joined
 from ..._results.analysis import Analysis, require_fit
+from ..._results.events import Event
 from ..._results.found import Found
 from ..._results.harmonics import Harmonics
-from ..analysis import found_in
 from ..converter import converter_of_result
+from ..found import found_in
 from .carrier import envelope_of, power_of_jumps, with_pieces, with_wow, without_bursts
 from .levels import IMAGE, Level, Parts, parts_of
 from .octave import find_series
@@ -190,8 +191,15 @@ def _checked_guess(given: float | str | None, analysis: Analysis) -> float | Non
     return fundamental / analysis._tick_rate
 
 
+def _piece_of(event: Event, record: Record, rate: float) -> tuple[int, Record]:
+    """Its first tick and its samples, without the edges, which may hold a little of others."""
+    margin = NEGLIGIBLE * (event.end - event.start)
+    start = math.ceil((event.start + margin) * rate)
+    return start, record.piece(start, max(math.floor((event.end - margin) * rate), start + 1))
+
+
 def harmonics(
-    analysis: Analysis,
+    analysis: Analysis | Event,
     *,
     fundamental: float | str | None = None,
     weighting: Weighting | None = None,
@@ -203,7 +211,7 @@ def harmonics(
     list. If the analysis has a `band`, only what lies in that band counts.
 
     Args:
-        analysis: What `analyze` returned, for real or for complex samples.
+        analysis: What `analyze` returned, for real or for complex samples, or one of its events.
         fundamental: Roughly where the fundamental lies, written as an edge of `analyze`'s band is.
             By default it is the strongest tone, unless the other tones show that one to be a
             harmonic of a lower one.
@@ -219,10 +227,16 @@ def harmonics(
     >>> round(harmonics(analyze(samples, 1000)).thd_db, 4)
     -45.0515
     """
+    event, analysis = (
+        (analysis, analysis._analysis) if isinstance(analysis, Event) else (None, analysis)
+    )
     require_fit(analysis, "harmonics")
     require_weighting(weighting)
     record, found, rate = analysis._record, analysis._found, analysis._tick_rate
-    guess = _checked_guess(fundamental, analysis)
+    guess, origin = _checked_guess(fundamental, analysis), 0
+    if event is not None and len(analysis.events) > 1:
+        origin, record = _piece_of(event, record, rate)
+        found = found_in(record, found.band) if record.capacity else found._replace(partials=[])
     tones, whole = _series_in(found, record, guess)
     if whole is None:
         raise InputError(
@@ -267,8 +281,8 @@ def harmonics(
         significant=significant,
         **_ratios(record, found, parts, series, rate, weighting),  # type: ignore[arg-type]
         inharmonicity=quoted.inharmonicity,
-        span_start=start / rate,
-        span_end=end / rate,
+        span_start=(origin + start) / rate,
+        span_end=(origin + end) / rate,
         weighting=weighting,
         warnings=warnings,
         aliased=np.array([record.is_even and series.is_aliased(number) for number in levels]),

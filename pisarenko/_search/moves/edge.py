@@ -63,7 +63,7 @@ def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
         return onset
     strike = max(each for each in strikes if each <= onset)
     weights = subband.noise_weights[subband.index_of(strike) : subband.index_of(onset) + 1]
-    is_hidden = ROUGHNESS * quantile(weights, 0.5) < 1
+    is_hidden = len(weights) and ROUGHNESS * quantile(weights, 0.5) < 1
     return strike if is_hidden and 0 < (onset - strike) * decay < 2 else onset
 
 

@@ -1,0 +1,72 @@
+"""The events of an analysis, with their tones and their pitch."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._model.record import Record
+from ..._model.thresholds import NEGLIGIBLE
+from ..._model.tone import Partial, Sounding
+from ..._results.analysis import Analysis
+from ..._results.arrays import arrays_of, columns_of
+from ..._results.events import Event
+from ..distortion.octave import find_series, is_explained, share_of
+from .grouping import Member, grouped, soundings_of
+from .soundings import counted_from
+
+# A pitch is told from so many of the strongest tones.
+MOST_PARTIALS = 48
+
+
+def _pitch_of(soundings: Sequence[Sounding], start: int, end: int, record: Record) -> float:
+    piece = record.piece(start, end)
+    tones: list[Partial] = []
+    for sounding in sorted(soundings, key=lambda each: -each.energy)[:MOST_PARTIALS]:
+        members = tuple(tone.delayed(-start) for tone in sounding.figures.members)
+        tones.append(counted_from(sounding, start, end - start)._replace(members=members))
+    series = find_series(tones, piece)
+    is_note = series and is_explained(series, share_of(series, tones, piece))
+    return series.fundamental if series and is_note else math.nan
+
+
+def _event(analysis: Analysis, start: float, rows: list[int], own: Sequence[Sounding]) -> Event:
+    record, rate, first = analysis._record, analysis._tick_rate, round(start)
+    loud = NEGLIGIBLE * max(each.energy for each in own)
+    end = min(max(each.end for each in own if each.energy >= loud), record.length)
+    tones = [
+        counted_from(each, first, max(each.end - each.onset, 1))._replace(
+            end=min(each.end, record.length) - first  # type: ignore[arg-type]
+        )
+        for each in own
+    ]
+    arrays = arrays_of(columns_of(tones), record, rate)
+    arrays["steady"] = arrays["shapes"] == "steady"
+    return Event(
+        **arrays,
+        start=start / rate,
+        end=end / rate,
+        pitch=_pitch_of(own, first, max(math.ceil(end), first + 1), record) * rate,
+        rows=np.array(rows),
+        _analysis=analysis,
+        _origin=analysis._origin,
+    )
+
+
+def _soundings_in(analysis: Analysis) -> dict[Member, Sounding]:
+    return {
+        Member(row, number): sounding
+        for row, partial in enumerate(analysis._partials)
+        for number, sounding in enumerate(soundings_of(partial, analysis._record))
+    }
+
+
+def events_of(analysis: Analysis, lead: Analysis | None = None) -> tuple[Event, ...]:
+    """Channels that list the same tones all have the events of the one that leads them."""
+    own, lead = _soundings_in(analysis), lead or analysis
+    leading = own if lead is analysis else _soundings_in(lead)
+    real = {key: each for key, each in leading.items() if each.figures.significant}
+    return tuple(
+        _event(analysis, start, [each.row for each in members], [own[each] for each in members])
+        for start, members in grouped(real, lead._found.cuts, lead._record).items()
+    )

@@ -1,0 +1,75 @@
+"""The events of a list of rows: the soundings that start together."""
+
+import math
+from bisect import bisect, insort
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..._model.record import Record
+from ..._model.thresholds import BRIEF, NEGLIGIBLE
+from ..._model.tone import Partial, Sounding
+from .soundings import sounding_of
+
+# Ticks: the most by which the soft edges of one event lie apart, which is 40 ms of audio.
+LONGEST_ATTACK = 2048
+# An edge is placed to within the time in which its tone explains so many nats.
+EDGE_NATS = 12.0
+
+
+class Member(NamedTuple):
+    row: int
+    number: int  # among that row's soundings
+
+
+def soundings_of(row: Partial, record: Record) -> tuple[Sounding, ...]:
+    """A row of one event is its own."""
+    if row.soundings:
+        return row.soundings
+    if row.onset and len(row.members) == 1 and row.is_proven:
+        return (sounding_of(row.members, record),)
+    return (Sounding(0, record.length, row),)
+
+
+def _leeway(sounding: Sounding, record: Record) -> float:
+    """By which its onset may miss the start of its event."""
+    tone = sounding.figures
+    nats = sounding.energy * record.unit_height / record.length / (tone.level + 1e-300)
+    of_noise = sounding.duration * min(EDGE_NATS / nats, 0.5) if nats else 0.0
+    return min(NEGLIGIBLE * sounding.duration, LONGEST_ATTACK) + of_noise + 2
+
+
+def grouped(
+    soundings: dict[Member, Sounding], cuts: Sequence[int], record: Record
+) -> dict[float, list[Member]]:
+    """By their start.
+
+    A sounding whose onset is sure starts an event, unless one starts near it. The onset of any
+    other is often late, so that joins the last event before it. A faint one starts none, unless it
+    sounds from the first sample.
+    """
+    starts: list[float] = sorted(cuts)
+    events: dict[float, list[Member]] = {}
+    loud = NEGLIGIBLE * max((each.energy for each in soundings.values()), default=0.0)
+
+    def turn(member: Member) -> tuple[int, float]:
+        own = soundings[member]
+        if own.figures.is_proven:
+            return 0, -(own.level**2) / (own.figures.level + 1e-300)
+        return 1 if own.energy > loud else 2, own.onset
+
+    for member in sorted(soundings, key=turn):
+        own = soundings[member]
+        leeway = _leeway(own, record)
+        if own.figures.is_proven:
+            place = bisect(starts, own.onset)
+            near = starts[max(place - 1, 0) : place + 1]
+            start = min(near, key=lambda each: abs(each - own.onset), default=math.inf)
+            is_new = abs(start - own.onset) > leeway
+        else:
+            place = bisect(starts, own.onset + (0 if cuts else BRIEF * own.duration))
+            start = starts[max(place - 1, 0)] if starts else math.inf
+            is_new = not starts or (not place and (own.energy > loud or not own.onset))
+        if is_new:
+            insort(starts, start := own.onset if own.onset > leeway else 0)
+        events.setdefault(start, []).append(member)
+    return {start: sorted(events[start]) for start in sorted(events)}

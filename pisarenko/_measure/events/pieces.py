@@ -1,0 +1,163 @@
+"""The soundings of a record that is cut at its onsets, each piece of which is searched alone."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import Array, Band
+from ..._fit.uneven_subband import whole_of
+from ..._model.levels import smoothed
+from ..._model.record import Record
+from ..._model.thresholds import CLEARLY, NEAR_BINS
+from ..._model.tone import Model, Sounding
+from ..._model.waves import joined
+from ..._search.channels.search import search_channels
+from ..._search.findings import Findings
+from ..._search.search import search
+from ..._survey.floor import floor_near
+from ..._survey.onsets import Onsets
+from ..._survey.peaks import highest_peaks
+from ..passing import has_passing_tones
+from ..shared_partials import shared_partials
+from .joining import Chain, as_one, chains_in
+from .soundings import Versions, in_piece, lead, peak_width
+
+log = logging.getLogger("pisarenko")
+
+# The two sides of a cut are compared over this share of the frame that suits the sound.
+SIDE = 1 / 8
+# A tone that sounds for this share of the record is sought again in the whole of it.
+LASTING = 0.5
+
+
+class Task(NamedTuple):
+    """The channels, and how they are to be searched."""
+
+    records: Sequence[Record]
+    band: Band | None
+    most_order: int
+
+    def searched(self) -> list[Findings]:
+        if len(self.records) > 1:
+            return search_channels(self.records, self.band)
+        return [search(self.records[0], self.band, self.most_order)[0]]
+
+    def residuals(self, soundings: Iterable[Versions]) -> list[Array]:
+        """Of each channel, less its mean."""
+        soundings, residuals = list(soundings), []
+        for channel, record in enumerate(self.records):
+            tones = tuple(tone for each in soundings for tone in each[channel].figures.members)
+            residuals.append(record.residual_of(Model(tones, record.plain_trend())))
+        return residuals
+
+    def without(self, soundings: Iterable[Versions]) -> "Task":
+        records = []
+        for record, rows in zip(self.records, self.residuals(soundings), strict=True):
+            rows[:, record.absent] = np.nan
+            records.append(replace(record, rows=rows * record.scale))
+        return self._replace(records=records)
+
+
+class Piece(NamedTuple):
+    soundings: list[Versions]
+    clicks: Array  # the record's samples that its search has left out
+    energy: float
+    is_passing: bool  # whether its tones change too fast for one list
+
+
+def _piece(task: Task, start: int, end: int) -> Piece:
+    records = [each.piece(start, end) for each in task.records]
+    record = records[0]
+    if min(each.capacity for each in records) < 1:
+        return Piece([], np.empty(0, int), 0.0, False)
+    findings = task._replace(records=records).searched()
+    soundings = [[in_piece(each, start, end) for each in row] for row in shared_partials(findings)]
+    gaps = np.concatenate([each.absent for each in records])
+    times = task.records[0].grid.times
+    first = start if times is None else int(times.searchsorted(start - 0.5))
+    clicks = np.setdiff1d(findings[0].record.absent, gaps) + first
+    residual = record.residual_of(findings[0].model)
+    left = float(np.vdot(residual, residual))
+    energy = left + sum(each[0].energy for each in soundings) * len(residual) / 2 + 1e-300
+    is_exact = all(region.is_exact for region in findings[0].regions)
+    is_passing = record.is_even and has_passing_tones(
+        record, residual, left / energy, is_exact=is_exact
+    )
+    return Piece(soundings, clicks, energy, is_passing)
+
+
+def _faint_lines(record: Record, residual: Array, band: Band, frame: int) -> list[float]:
+    """Those that stand out in both halves of the residual, when its loud times count for less."""
+    power = smoothed(np.square(residual).sum(axis=0), max(frame * record.count // record.length, 1))
+    values = joined(residual) * record.weights / (power + np.median(power) + 1e-300)
+    is_late = np.arange(record.count) >= record.count / 2
+    spectra = [record.periodogram(values * each, 1e-300) for each in (1, is_late, ~is_late)]
+    places = np.array(highest_peaks(spectra[0], band)[:NEAR_BINS])
+    limits = whole_of(record).limits
+    whole, *halves = (each.near(places) / floor_near(each, places, limits) for each in spectra)
+    is_line = (whole > record.penalties.tone) & (np.minimum(*halves) > whole / (2 * CLEARLY))
+    return list(places[is_line])
+
+
+def _lasts(soundings: Iterable[Sounding], record: Record) -> bool:
+    return sum(each.end - each.onset for each in soundings) > LASTING * record.length
+
+
+def _with_lasting_tones(task: Task, chains: list[Chain], faint: list[float]) -> list[Versions]:
+    """The tones that run through most of the record get the precision of all of it."""
+    record = task.records[0]
+    ones = [as_one(chain, record) for chain in chains]
+    places = [(each, 1 / record.length) for each in faint]
+    for chain, one in zip(chains, ones, strict=True):
+        if len(chain) > 1 and _lasts(map(lead, chain), record):
+            width = min(peak_width(lead(each)) for each in chain)
+            places.append((lead(one).figures.frequency, width))
+    if not places:
+        return ones
+    centres, widths = np.array(places).T
+
+    def place_of(versions: Versions) -> int | None:
+        gaps = np.abs(centres - lead(versions).figures.frequency) / widths
+        return int(gaps.argmin()) if gaps.min() < 1 else None
+
+    margins = NEAR_BINS * widths
+    band = (
+        max((centres - margins).min(), record.band[0]),
+        min((centres + margins).max(), record.band[1]),
+    )
+    homes = [place_of(each) for each in ones]
+    rest = task.without(each for each, home in zip(ones, homes, strict=True) if home is None)
+    rest = rest._replace(records=[replace(each, known=()) for each in rest.records], band=band)
+    rows = [
+        [in_piece(e, 0, record.length) for e in row] for row in shared_partials(rest.searched())
+    ]
+    found = [each for each in rows if place_of(each) is not None and _lasts([lead(each)], record)]
+    mended = set(map(place_of, found))
+    return found + [each for each, home in zip(ones, homes, strict=True) if home not in mended]
+
+
+class Cut(NamedTuple):
+    soundings: list[Versions]
+    clicks: Array
+    is_passing: bool  # whether most of the sound has no events to find, as speech has none
+
+
+def in_pieces(task: Task, onsets: Onsets) -> Cut:
+    record, pieces = task.records[0], []
+    bounds = sorted({0, *onsets.samples, record.length})
+    for number, (start, end) in enumerate(pairwise(bounds), 1):
+        log.info("piece %d of %d", number, len(bounds) - 1)
+        pieces.append(_piece(task, start, end))
+    by_piece = [each.soundings for each in pieces]
+    residuals = task.residuals(each for own in by_piece for each in own)
+    chains = chains_in(by_piece, round(SIDE * onsets.frame), record, residuals)
+    faint = _faint_lines(record, residuals[0], task.band or record.band, onsets.frame)
+    del residuals
+    passing = sum(each.energy for each in pieces if each.is_passing)
+    is_passing = 2 * passing > sum(each.energy for each in pieces)
+    clicks = np.concatenate([each.clicks for each in pieces])
+    return Cut(_with_lasting_tones(task, chains, faint), clicks, is_passing)

@@ -1,0 +1,79 @@
+"""Whether a record holds several events: by its onsets, or by what one search has made of it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..._checks import Array, Band
+from ..._model.record import Record
+from ..._model.thresholds import BRIEF, MISFIT, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.tone import Model, Tone, energy_of
+from ..._model.waves import envelope_of, joined
+from ..._search.again.peaks import View
+from ..._search.findings import Findings
+from ..._search.stand_in import on_ticks
+from ..._survey.floor import Floor, has_excess
+from ..._survey.onsets import Onsets, onsets_in
+
+# With fewer samples than this for each tick, no frame has a spectrum to speak of.
+SPARSEST = 0.25
+# The steps of an envelope have this share of their power in its brief jumps. A beat has 0.2 there.
+JUMPY = 0.5
+
+
+def is_dense(record: Record) -> bool:
+    return record.present > SPARSEST * record.length
+
+
+def onsets_of(records: Sequence[Record], band: Band | None) -> Onsets:
+    record = records[0]
+    values = np.array([joined(e.residual_of(Model((), e.plain_trend()))) for e in records])
+    counts = None
+    if len(record.absent) or not record.is_even:
+        times = record.grid.centres(record.count).astype(int).clip(0, record.length - 1)
+        counts = np.bincount(np.delete(times, record.absent), minlength=record.length)
+    return onsets_in(on_ticks(record, values), counts, band)
+
+
+def _crowds(tones: Sequence[Tone], length: int) -> Iterator[list[Tone]]:
+    """The tones that may be the terms of one."""
+    crowd: list[Tone] = []
+    reach = -np.inf
+    for tone in sorted(tones, key=lambda each: each.band[0]):
+        if crowd and tone.band[0] > reach + SLOW_MODULATION / length:
+            yield crowd
+            crowd = []
+        crowd.append(tone)
+        reach = max(reach, tone.band[1])
+    yield crowd
+
+
+def _jumps_again(tones: Sequence[Tone]) -> bool:
+    """Whether their sum jumps after it has begun to sound, and sounds on after that."""
+    values = envelope_of(tones).values
+    powers = np.abs(values) ** 2
+    (loud,) = np.nonzero(powers > MISFIT * powers.max())
+    margin = int(NEGLIGIBLE * len(values)) + 2
+    steps = np.sort(np.abs(np.diff(values[loud[0] + margin : loud[-1] - margin])) ** 2)
+    return bool(steps[int((1 - BRIEF) * len(steps)) :].sum() > JUMPY * steps.sum() > 0)
+
+
+def _has_brief_tone(record: Record, residual: Array) -> bool:
+    """Whether the residual is louder for a while, in a few narrow peaks."""
+    power = np.square(residual).sum(axis=0)
+    power = power if record.is_complex else power[:-1:2] / 2 + power[1::2] / 2
+    floor = Floor(float(power.mean()) + 1e-300, len(power))
+    if not has_excess(power, 1.0, floor, record.penalties.tone):
+        return False
+    view = View(record, joined(residual)[None] * record.weights, BRIEF * record.length)
+    return 0 < len(view.peaks(2 * record.penalties.tone)) <= MOST_BRIEF * 4
+
+
+def may_come_again(findings: Findings, residual: Array) -> bool:
+    """Whether a search for one event has imitated a tone that jumps, or has missed a brief one."""
+    record = findings.record
+    crowds = [each for each in _crowds(findings.tones, record.length) if each]
+    sums = [each for each in crowds if len(each) > 1 or each[0].is_spline]
+    if sums:
+        return _jumps_again(max(sums, key=lambda each: sum(map(energy_of, each))))
+    return all(each.is_exact for each in findings.regions) and _has_brief_tone(record, residual)

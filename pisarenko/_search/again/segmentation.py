@@ -1,0 +1,77 @@
+"""The best way to cut one tone's baseband into segments and silences, by dynamic programming.
+
+It is Jackson's (2005) optimal partitioning. A segment scores what one decaying wave explains of it,
+and pays for its start and for an end that leaves silence.
+"""
+
+import numpy as np
+
+from ..._checks import Array
+from ..._kernels import compiled
+
+# A start that has not yet paid off is given up once it is this many times as old as its place is
+# round. So the time is nearly linear, and a faint segment is still placed to a few percent.
+PATIENCE = 8
+
+
+@compiled
+def _best_choices(
+    sums: Array, weights: Array, falls: Array, start_costs: Array, end_costs: Array, stops: Array
+) -> Array:
+    """Three rows by border: where the best segment that ends at it starts, where the last one
+    before a silence there ends, and whether a segment that starts at it follows a silence."""
+    channels, count = sums.shape
+    choices = np.zeros((3, count + 1), np.int64)
+    firsts = np.empty(count, np.int64)
+    bases, norms, levels = np.empty(count), np.empty(count), np.empty(count)
+    totals = np.empty((count, channels), np.complex128)
+    silent, sounding, live = 0.0, -np.inf, 0
+    for cell in range(count):
+        choices[2, cell] = silent >= sounding
+        fresh = max(silent, sounding)
+        firsts[live], bases[live] = cell, fresh - start_costs[cell]
+        norms[live], levels[live] = 1e-300, 1.0
+        totals[live] = 0
+        sounding, kept = -np.inf, 0
+        for index in range(live + 1):
+            first, level, explained = firsts[index], levels[index], 0.0
+            norm = norms[index] + weights[cell] * level * level
+            for channel in range(channels):
+                total = totals[index, channel] + sums[channel, cell] * level
+                totals[kept, channel] = total
+                explained += total.real**2 + total.imag**2
+            score = bases[index] + explained / norm
+            if score > sounding and cell + 1 >= stops[first]:
+                sounding, choices[0, cell + 1] = score, first
+            is_young = not first or cell - stops[first] < PATIENCE * (first & -first)
+            if is_young or score > fresh - start_costs[cell] / 4:
+                firsts[kept], bases[kept], norms[kept] = first, bases[index], norm
+                levels[kept] = level * falls[cell] if level > 1e-100 else 0.0
+                kept += 1
+        live = kept
+        choices[1, cell + 1] = choices[1, cell]
+        if sounding - end_costs[cell + 1] >= silent:
+            silent, choices[1, cell + 1] = sounding - end_costs[cell + 1], cell + 1
+    return choices
+
+
+def best_segments(
+    sums: Array, weights: Array, falls: Array, start_costs: Array, end_costs: Array, stops: Array
+) -> Array:
+    """Two rows: the first cell of each segment, and the cell after its last.
+
+    Args:
+        sums: By channel and cell, of samples whose noise has variance 1.
+        weights: The number of samples in each cell.
+        falls: The factor by which the tone decays from each cell to the next.
+        start_costs, end_costs: In nats, at each border of a cell.
+        stops: For each cell, the first border at which a segment that starts there may end.
+    """
+    choices = _best_choices(sums, weights, falls, start_costs, end_costs, stops)
+    starts, ends, follows_silence = choices
+    segments = []
+    stop = ends[-1]
+    while stop:
+        segments.append((start := starts[stop], stop))
+        stop = ends[start] if follows_silence[start] else start
+    return np.array(segments[::-1], int).reshape(-1, 2).T

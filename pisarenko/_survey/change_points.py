@@ -1,0 +1,38 @@
+"""The very sample at which one sound gives way to another (Brandt 1983)."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._checks import Array
+
+# The order of the predictors, which follows a dozen tones.
+ORDER = 24
+
+
+def _surprises(lagged: Array, known: slice) -> Array:
+    """The negative log-likelihood of each sample, for the predictor that suits the known ones."""
+    gram = lagged[known].conj().T @ lagged[known]
+    least = 1e-12 * np.vdot(lagged, lagged).real / lagged.shape[1] + 1e-300
+    gains = np.linalg.solve(gram[:-1, :-1] + least * np.eye(len(gram) - 1), gram[:-1, -1])
+    errors = np.abs(lagged[:, -1] - lagged[:, :-1] @ gains) ** 2
+    variance = errors[known].mean() + least / len(lagged)
+    # The tails are heavy, since the first samples of a sound surprise its own predictor too.
+    return np.log(variance) + 4 * np.log1p(errors / variance / 3)
+
+
+def change_point(channels: Array, near: int, size: int) -> int:
+    """The likeliest within a frame of that size from `near`, going by the frames beyond."""
+    order = min(ORDER, size // 8)
+    low, high = near - 3 * size // 4, min(near + size // 2, channels.shape[1] - 2 * order)
+    low = max(low, 3 * order)
+    first, last = max(low - size, order), min(high + size // 2, channels.shape[1])
+    if high <= low:
+        return near
+    nats = np.zeros(high - low)
+    for values in channels[:, first - order : last]:
+        lagged = sliding_window_view(values.astype(np.result_type(values, float)), order + 1).copy()
+        before, after = (
+            _surprises(lagged, part) for part in (slice(low - first), slice(high - first, None))
+        )
+        nats += (before - after)[low - first : high - first]
+    return low + int(np.r_[0, nats.cumsum()].argmin())
