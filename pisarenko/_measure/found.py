@@ -48,8 +48,7 @@ def _found(record: Record, heard: Heard) -> Found:
         doubts = _unlisted_power(spectrum, share, band, has_tones=bool(partials))
     is_passing = record.is_even and not band
     if is_passing and heard.is_passing is None:
-        is_exact = all(region.is_exact for region in heard.findings.regions)
-        is_passing = has_passing_tones(record, residual, share, is_exact=is_exact)
+        is_passing = has_passing_tones(record, residual, share, is_exact=heard.findings.is_exact)
     else:
         is_passing = is_passing and bool(heard.is_passing)
     return Found(Model(tones, trend), partials, band, variance, is_passing, doubts, heard.cuts)

@@ -21,6 +21,8 @@ class Findings:
     regions: tuple[Region, ...]
     trend: Array
     is_settled: bool = False  # whether the last pass has left nothing for another
+    # Beside tones that are inexact, nothing is sought under this share of the strongest's power.
+    depth: float = 0.0
 
     @property
     def tones(self) -> tuple[Tone, ...]:
@@ -29,6 +31,10 @@ class Findings:
     @property
     def model(self) -> Model:
         return Model(self.tones, self.trend)
+
+    @property
+    def is_exact(self) -> bool:
+        return all(region.is_exact for region in self.regions)
 
     @property
     def holes(self) -> list[Band]:

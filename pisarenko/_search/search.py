@@ -29,6 +29,8 @@ log = logging.getLogger("pisarenko")
 
 # Each pass gains 20 dB or more, so these are enough for all the digits that a sample has.
 MOST_PASSES = 12
+# The second pass has the map of the noise. Later ones hardly change what is inexact.
+ROUGH_PASSES = 2
 # The order of a region's autocovariance is that of its bins, but by default no more than this.
 HIGHEST_ROOT_ORDER = 1024
 
@@ -39,9 +41,8 @@ def _is_finished(findings: Findings, left: Residual) -> bool:
     """Whether the last pass has left nothing for another, which would see what that one saw."""
     old, new = findings.record, left.record
     is_same = (new.present, new.spurs) == (old.present, old.spurs)
-    is_rough = not all(region.is_exact for region in findings.regions)
     is_level = not (left.is_clearer or left.is_rising)
-    return findings.is_settled and is_level and (is_same or is_rough)
+    return findings.is_settled and is_level and (is_same or not findings.is_exact)
 
 
 def _described_pass(findings: Findings, look: Look) -> Findings:
@@ -71,12 +72,14 @@ def _start_with_known(record: Record, band: Band | None, most_order: int) -> Fin
     return described(replace(findings, record=seen), look, lambda each: confirmed(each.jointly()))
 
 
-def in_passes(record: Record, band: Band | None, most_order: int, passes: int) -> Outcome:
-    """The four steps, again and again."""
+def in_passes(
+    record: Record, band: Band | None, most_order: int, passes: int, depth: float = 0.0
+) -> Outcome:
+    """The four steps, again and again. With a `depth`, a sound that is inexact gets few of them."""
     if record.known:
         findings = _start_with_known(record, band, most_order)
     else:
-        findings = Findings(record, band, most_order, (), record.plain_trend())
+        findings = Findings(record, band, most_order, (), record.plain_trend(), depth=depth)
     left = subtracted(record, findings, None)
     findings = replace(findings, record=left.record)  # which is its stand-in, if it has one
     for number in range(passes):
@@ -89,7 +92,8 @@ def in_passes(record: Record, band: Band | None, most_order: int, passes: int) -
         left = subtracted(record, findings, left)
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return in_passes(without_stand_in(record), band, most_order, passes)
-        if _is_finished(findings, left):
+        is_enough = depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
+        if is_enough or _is_finished(findings, left):
             break
     return at_true_times(record, findings, left.rows)
 
@@ -103,6 +107,10 @@ def at_once(record: Record, band: Band | None, most_order: int) -> Outcome | Non
     return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
 
 
-def search(record: Record, band: Band | None, most_order: int = HIGHEST_ROOT_ORDER) -> Outcome:
+def search(
+    record: Record, band: Band | None, most_order: int = HIGHEST_ROOT_ORDER, depth: float = 0.0
+) -> Outcome:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
-    return at_once(record, band, most_order) or in_passes(record, band, most_order, MOST_PASSES)
+    return at_once(record, band, most_order) or in_passes(
+        record, band, most_order, MOST_PASSES, depth
+    )

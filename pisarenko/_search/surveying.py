@@ -100,5 +100,8 @@ def surveyed(findings: Findings, look: Look) -> Findings:
     peaks = _peaks_of(findings, look)
     if not (look.noise.is_even or findings.is_one_subband):
         peaks = list(_that_outlast_the_noise(peaks, look))
+    if findings.depth and not (findings.tones and findings.is_exact):
+        powers = [each.power for each in (*findings.regions, *peaks)]
+        peaks = [peak for peak in peaks if peak.power > findings.depth * max(powers)]
     regions = with_peaks(findings.regions, peaks, look.record)
     return replace(findings, record=look.record, regions=regions)

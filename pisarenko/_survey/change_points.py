@@ -4,9 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array
+from .._model.penalties import FEATURE
 
 # The order of the predictors, which follows a dozen tones.
 ORDER = 24
+# Nats a sample. More would put the change inside a slow attack.
+MOST_BIAS = 0.5
 
 
 def _surprises(lagged: Array, known: slice) -> Array:
@@ -21,7 +24,10 @@ def _surprises(lagged: Array, known: slice) -> Array:
 
 
 def change_point(channels: Array, near: int, size: int) -> int:
-    """The likeliest within a frame of that size from `near`, going by the frames beyond."""
+    """Within a frame of that size from `near`, going by the frames beyond.
+
+    It is the earliest of the likely ones, so that the new sound lies wholly after it.
+    """
     order = min(ORDER, size // 8)
     low, high = near - 3 * size // 4, min(near + size // 2, channels.shape[1] - 2 * order)
     low = max(low, 3 * order)
@@ -34,5 +40,9 @@ def change_point(channels: Array, near: int, size: int) -> int:
         before, after = (
             _surprises(lagged, part) for part in (slice(low - first), slice(high - first, None))
         )
-        nats += (before - after)[low - first : high - first]
-    return low + int(np.r_[0, nats.cumsum()].argmin())
+        gains = before - after
+        # One predictor may suit both sounds, which would leave the place open on that side.
+        middle = (gains[: low - first].mean() + gains[high - first :].mean()) / 2
+        nats += gains[low - first : high - first] - np.clip(middle, -MOST_BIAS, MOST_BIAS)
+    totals = np.r_[0, nats.cumsum()]
+    return low + int((totals < totals.min() + FEATURE).argmax())

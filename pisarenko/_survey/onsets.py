@@ -125,12 +125,16 @@ class _Block:
 
     def ends_of_pauses(self, size: int) -> list[int]:
         """Where some loud frames of that size follow as many silent ones."""
-        cells = self.channels[:, : self.length // size * size].reshape(len(self.channels), -1, size)
-        power = np.einsum("cfi,cfi->f", cells, cells.conj()).real
-        runs, lag = sliding_window_view(power, COMPARED_FRAMES), COMPARED_FRAMES + 1
+        hop = size // HOPS
+        cells = self.channels[:, : self.length // hop * hop].reshape(len(self.channels), -1, hop)
+        power = sliding_window_view(np.einsum("cfi,cfi->f", cells, cells.conj()).real, HOPS).sum(1)
+        runs = sliding_window_view(power, (COMPARED_FRAMES - 1) * HOPS + 1)[:, ::HOPS]
+        lag = (COMPARED_FRAMES + 1) * HOPS
         before, after = runs.max(axis=1)[:-lag], runs.min(axis=1)[lag:]
         (firsts,) = np.nonzero(after > SILENCE * before + TAIL * power.max())
-        return ((firsts + COMPARED_FRAMES) * size + size // 2).tolist()
+        # The silence of the last of each run reaches up to the onset.
+        lasts = firsts[np.diff(firsts, append=np.inf) > HOPS]
+        return (lasts * hop + COMPARED_FRAMES * size + hop).tolist()
 
     def is_heard(self, frequencies: Array, size: int) -> Array:
         """Which bins can hold a tone of the band. In real samples, one needs a few cycles."""
@@ -223,6 +227,15 @@ class _Block:
         is_even = len(gaps) < 2 or np.mean(np.abs(np.diff(gaps)) < gaps[1:] / 20) > 0.9
         return [] if is_even else samples
 
+    def _leaps_at(self, sample: int, size: int) -> bool:
+        """Whether the power of all tones does, as when a bell is struck while it rings."""
+        first = sample - COMPARED_FRAMES * size
+        if first < 0 or self.presence(first, sample - first) < 0.75:
+            return False
+        frames = (self.channels[:, each : each + size] for each in range(first, sample + 1, size))
+        *before, after = (np.vdot(each, each).real for each in frames)
+        return bool(after > RISE * max(before))
+
     def onsets(self) -> Onsets:
         """The shorter frames go first, since they place an onset better."""
         longest = self.sparsest.size
@@ -234,7 +247,8 @@ class _Block:
         for last, sample, following in zip(bounds, samples, bounds[2:], strict=False):
             start = max(min((last + sample) // 2, sample - longest // 8), 0)
             stop = min(following, sample + longest)
-            if sample in keyed or self.new_share(start, sample, stop) > CLEAR_SHARE:
+            is_sudden = sample in keyed or self._leaps_at(sample, longest // HOPS)
+            if is_sudden or self.new_share(start, sample, stop) > CLEAR_SHARE:
                 clear.append(sample)
         opening = min(longest // 4, bounds[1])
         if self.spectrum(0, opening, opening).sum() > RISE * TAIL * self.loudest:

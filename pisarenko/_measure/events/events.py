@@ -11,12 +11,14 @@ from ..._model.tone import Partial, Sounding
 from ..._results.analysis import Analysis
 from ..._results.arrays import arrays_of, columns_of
 from ..._results.events import Event
-from ..distortion.octave import find_series, is_explained, share_of
+from ..distortion.octave import HIGHEST_STRONGEST, find_series, is_explained, share_of
 from .grouping import Member, grouped, soundings_of
 from .soundings import counted_from
 
 # A pitch is told from so many of the strongest tones.
 MOST_PARTIALS = 48
+# In so short a time, the partials of a real note miss its multiples by up to this share.
+OUT_OF_TUNE = 0.005
 
 
 def _pitch_of(soundings: Sequence[Sounding], start: int, end: int, record: Record) -> float:
@@ -26,8 +28,15 @@ def _pitch_of(soundings: Sequence[Sounding], start: int, end: int, record: Recor
         members = tuple(tone.delayed(-start) for tone in sounding.figures.members)
         tones.append(counted_from(sounding, start, end - start)._replace(members=members))
     series = find_series(tones, piece)
-    is_note = series and is_explained(series, share_of(series, tones, piece))
-    return series.fundamental if series and is_note else math.nan
+    if series is None:
+        return math.nan
+    numbers = np.array([tone.frequency for tone in tones]) / series.fundamental
+    is_near = np.abs(numbers - numbers.round()) < OUT_OF_TUNE * np.minimum(
+        numbers, HIGHEST_STRONGEST
+    )
+    near = np.average(is_near, weights=[tone.amplitude**2 + 1e-300 for tone in tones])
+    is_note = is_explained(series, max(share_of(series, tones, piece), near))
+    return series.fundamental if is_note else math.nan
 
 
 def _event(analysis: Analysis, start: float, rows: list[int], own: Sequence[Sounding]) -> Event:
@@ -68,5 +77,5 @@ def events_of(analysis: Analysis, lead: Analysis | None = None) -> tuple[Event, 
     real = {key: each for key, each in leading.items() if each.figures.significant}
     return tuple(
         _event(analysis, start, [each.row for each in members], [own[each] for each in members])
-        for start, members in grouped(real, lead._found.cuts, lead._record).items()
+        for start, members in grouped(real, lead._found.cuts, lead._record)
     )

@@ -40,14 +40,15 @@ def _leeway(sounding: Sounding, record: Record) -> float:
 
 def grouped(
     soundings: dict[Member, Sounding], cuts: Sequence[int], record: Record
-) -> dict[float, list[Member]]:
-    """By their start.
+) -> list[tuple[float, list[Member]]]:
+    """With their starts, and in that order.
 
     A sounding whose onset is sure starts an event, unless one starts near it. The onset of any
     other is often late, so that joins the last event before it. A faint one starts none, unless it
     sounds from the first sample.
     """
     starts: list[float] = sorted(cuts)
+    anchors = frozenset(cuts)
     events: dict[float, list[Member]] = {}
     loud = NEGLIGIBLE * max((each.energy for each in soundings.values()), default=0.0)
 
@@ -64,7 +65,8 @@ def grouped(
             place = bisect(starts, own.onset)
             near = starts[max(place - 1, 0) : place + 1]
             start = min(near, key=lambda each: abs(each - own.onset), default=math.inf)
-            is_new = abs(start - own.onset) > leeway
+            attack = min(BRIEF * own.duration, LONGEST_ATTACK) if start in anchors else 0.0
+            is_new = not -leeway <= own.onset - start <= leeway + attack
         else:
             place = bisect(starts, own.onset + (0 if cuts else BRIEF * own.duration))
             start = starts[max(place - 1, 0)] if starts else math.inf
@@ -72,4 +74,10 @@ def grouped(
         if is_new:
             insort(starts, start := own.onset if own.onset > leeway else 0)
         events.setdefault(start, []).append(member)
-    return {start: sorted(events[start]) for start in sorted(events)}
+
+    def start_of(start: float) -> float:
+        """A cut is rough, so the surest tone tells it if all are exact."""
+        own = [soundings[member] for member in events[start]]
+        return own[0].onset if start in anchors and all(e.figures.is_proven for e in own) else start
+
+    return sorted((start_of(start), sorted(members)) for start, members in events.items())

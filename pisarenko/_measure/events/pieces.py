@@ -12,17 +12,19 @@ from ..._checks import Array, Band
 from ..._fit.uneven_subband import whole_of
 from ..._model.levels import smoothed
 from ..._model.record import Record
-from ..._model.thresholds import CLEARLY, NEAR_BINS
-from ..._model.tone import Model, Sounding
+from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, NEAR_BINS, NEGLIGIBLE
+from ..._model.tone import Model, Sounding, Tone
 from ..._model.waves import joined
 from ..._search.channels.search import search_channels
 from ..._search.findings import Findings
+from ..._search.moves.click import LONGEST_CLICK
 from ..._search.search import search
 from ..._survey.floor import floor_near
 from ..._survey.onsets import Onsets
 from ..._survey.peaks import highest_peaks
 from ..passing import has_passing_tones
 from ..shared_partials import shared_partials
+from .grouping import LONGEST_ATTACK
 from .joining import Chain, as_one, chains_in
 from .soundings import Versions, in_piece, lead, peak_width
 
@@ -32,6 +34,8 @@ log = logging.getLogger("pisarenko")
 SIDE = 1 / 8
 # A tone that sounds for this share of the record is sought again in the whole of it.
 LASTING = 0.5
+# Ticks that are left out on each side of a cut, which may miss its onset by so many.
+MARGIN = 8
 
 
 class Task(NamedTuple):
@@ -41,10 +45,10 @@ class Task(NamedTuple):
     band: Band | None
     most_order: int
 
-    def searched(self) -> list[Findings]:
+    def searched(self, depth: float = 0.0) -> list[Findings]:
         if len(self.records) > 1:
             return search_channels(self.records, self.band)
-        return [search(self.records[0], self.band, self.most_order)[0]]
+        return [search(self.records[0], self.band, self.most_order, depth)[0]]
 
     def residuals(self, soundings: Iterable[Versions]) -> list[Array]:
         """Of each channel, less its mean."""
@@ -69,24 +73,41 @@ class Piece(NamedTuple):
     is_passing: bool  # whether its tones change too fast for one list
 
 
+def _extended(findings: Findings, whole: Record, lead: int) -> Findings:
+    """For the piece with its margins, into which the rigid tones at its ends go on."""
+
+    def extended(tone: Tone) -> Tone:
+        onset = 0 if tone.onset <= 0 else tone.onset + lead
+        end = whole.length if tone.end >= findings.record.length else tone.end + lead
+        return tone.delayed(lead) if tone.is_spline else tone.delayed(lead).gated(onset, end)
+
+    regions = (replace(each, tones=tuple(map(extended, each.tones))) for each in findings.regions)
+    strikes = frozenset(each + lead for each in findings.record.strikes)
+    return replace(findings, record=replace(whole, strikes=strikes), regions=tuple(regions))
+
+
 def _piece(task: Task, start: int, end: int) -> Piece:
-    records = [each.piece(start, end) for each in task.records]
-    record = records[0]
+    margin = min(MARGIN, int(NEGLIGIBLE * (end - start)))
+    first, last = start + margin * (start > 0), end - margin * (end < task.records[0].length)
+    records = [each.piece(first, last) for each in task.records]
     if min(each.capacity for each in records) < 1:
         return Piece([], np.empty(0, int), 0.0, False)
-    findings = task._replace(records=records).searched()
-    soundings = [[in_piece(each, start, end) for each in row] for row in shared_partials(findings)]
-    gaps = np.concatenate([each.absent for each in records])
-    times = task.records[0].grid.times
-    first = start if times is None else int(times.searchsorted(start - 0.5))
-    clicks = np.setdiff1d(findings[0].record.absent, gaps) + first
+    findings = task._replace(records=records).searched(DEPTH)
+    wholes = (each.piece(start, end) for each in task.records)
+    extended = [_extended(*pair, first - start) for pair in zip(findings, wholes, strict=True)]
+    soundings = [[in_piece(each, start, end) for each in row] for row in shared_partials(extended)]
+
+    record, times = records[0], task.records[0].grid.times
+    clicks = np.setdiff1d(findings[0].record.absent, np.concatenate([e.absent for e in records]))
+    # What is sharp beside a cut is the edge of an event.
+    clicks = clicks[(clicks > LONGEST_CLICK) & (clicks < record.count - LONGEST_CLICK)]
+    clicks += first if times is None else int(times.searchsorted(first - 0.5))
     residual = record.residual_of(findings[0].model)
     left = float(np.vdot(residual, residual))
     energy = left + sum(each[0].energy for each in soundings) * len(residual) / 2 + 1e-300
-    is_exact = all(region.is_exact for region in findings[0].regions)
-    is_passing = record.is_even and has_passing_tones(
-        record, residual, left / energy, is_exact=is_exact
-    )
+    is_exact = findings[0].is_exact
+    share = left / energy
+    is_passing = record.is_even and has_passing_tones(record, residual, share, is_exact=is_exact)
     return Piece(soundings, clicks, energy, is_passing)
 
 
@@ -113,7 +134,8 @@ def _with_lasting_tones(task: Task, chains: list[Chain], faint: list[float]) -> 
     ones = [as_one(chain, record) for chain in chains]
     places = [(each, 1 / record.length) for each in faint]
     for chain, one in zip(chains, ones, strict=True):
-        if len(chain) > 1 and _lasts(map(lead, chain), record):
+        rigid = [each for each in map(lead, chain) if each.figures.shape != "wandering"]
+        if len(rigid) > 1 and _lasts(rigid, record):
             width = min(peak_width(lead(each)) for each in chain)
             places.append((lead(one).figures.frequency, width))
     if not places:
@@ -133,9 +155,16 @@ def _with_lasting_tones(task: Task, chains: list[Chain], faint: list[float]) -> 
     rest = task.without(each for each, home in zip(ones, homes, strict=True) if home is None)
     rest = rest._replace(records=[replace(each, known=()) for each in rest.records], band=band)
     rows = [
-        [in_piece(e, 0, record.length) for e in row] for row in shared_partials(rest.searched())
+        [in_piece(e, 0, record.length) for e in row]
+        for row in shared_partials(rest.searched(DEPTH))
     ]
-    found = [each for each in rows if place_of(each) is not None and _lasts([lead(each)], record)]
+    found = [
+        each
+        for each in rows
+        if (place := place_of(each)) is not None
+        and _lasts([lead(each)], record)
+        and (lead(each).figures.shape != "wandering" or place not in homes)
+    ]
     mended = set(map(place_of, found))
     return found + [each for each, home in zip(ones, homes, strict=True) if home not in mended]
 
@@ -143,12 +172,23 @@ def _with_lasting_tones(task: Task, chains: list[Chain], faint: list[float]) -> 
 class Cut(NamedTuple):
     soundings: list[Versions]
     clicks: Array
-    is_passing: bool  # whether most of the sound has no events to find, as speech has none
+    cuts: Sequence[int] = ()
+    is_passing: bool = False  # whether most of the sound has no events to find, as speech has none
+
+
+def _without_attacks(onsets: Sequence[int], length: int) -> list[int]:
+    """An onset that comes a moment after another is a stage of that one's attack."""
+    cuts: list[int] = []
+    for onset, following in pairwise([*onsets, length]):
+        if not cuts or onset - cuts[-1] > min(BRIEF * (following - onset), LONGEST_ATTACK):
+            cuts.append(onset)
+    return cuts
 
 
 def in_pieces(task: Task, onsets: Onsets) -> Cut:
     record, pieces = task.records[0], []
-    bounds = sorted({0, *onsets.samples, record.length})
+    cuts = _without_attacks(onsets.samples, record.length)
+    bounds = sorted({0, *cuts, record.length})
     for number, (start, end) in enumerate(pairwise(bounds), 1):
         log.info("piece %d of %d", number, len(bounds) - 1)
         pieces.append(_piece(task, start, end))
@@ -160,4 +200,4 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut:
     passing = sum(each.energy for each in pieces if each.is_passing)
     is_passing = 2 * passing > sum(each.energy for each in pieces)
     clicks = np.concatenate([each.clicks for each in pieces])
-    return Cut(_with_lasting_tones(task, chains, faint), clicks, is_passing)
+    return Cut(_with_lasting_tones(task, chains, faint), clicks, cuts, is_passing)

@@ -1,7 +1,7 @@
 """The search of a record that may hold several events.
 
 One event is searched as a whole. Several are exact trains if they can be, and are otherwise cut at
-their onsets.
+their onsets. Trains are also tried where the whole has imitated a tone that jumps.
 """
 
 from collections.abc import Sequence
@@ -13,8 +13,9 @@ import numpy as np
 from ..._checks import Array
 from ..._model.envelopes.known import known_tone
 from ..._model.record import Record
-from ..._model.thresholds import NEGLIGIBLE
-from ..._model.tone import Model, Partial, apart
+from ..._model.thresholds import MOST_BRIEF, NEGLIGIBLE
+from ..._model.tone import Model, Partial, Sounding, apart
+from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.findings import Findings
 from ..._search.known import SAME_BINS
 from ..._search.search import MOST_PASSES, at_once, in_passes
@@ -28,7 +29,9 @@ from .trains import in_trains
 
 # Samples. Trains find out that a real sound is inexact after a second or so at this length, so a
 # longer record is tried for them only if its search as a whole has shown signs of them.
-LONGEST_TRIED = 2**16
+LONGEST_TRIED = 2**15
+# With more onsets than this, a spectrum of the whole has too many false peaks to start them at.
+MOST_TRIED = 24
 # Their segments lie on 4,096 cells, which are too long for the events of a longer record.
 LONGEST_IN_TRAINS = 2**21
 
@@ -95,7 +98,7 @@ def _trend_in(record: Record, residual: Array) -> Array:
     return np.array([offset, gradient] if is_sloped else [record.mean_in(residual)])
 
 
-def _of_several(task: Task, cut: Cut, cuts: Sequence[int]) -> list[Heard]:
+def _of_several(task: Task, cut: Cut) -> list[Heard]:
     rows = [row_of(each, task.records[0]) for each in by_peaks(cut.soundings)]
     if task.records[0].known:
         rows = _with_known(task, rows, task.without(cut.soundings))
@@ -110,15 +113,16 @@ def _of_several(task: Task, cut: Cut, cuts: Sequence[int]) -> list[Heard]:
         rest = replace(record, rows=left, known=())
         findings = Findings(rest, task.band, task.most_order, (), rest.plain_trend())
         heard.append(
-            Heard(Model(tones, trend), own, residual, cut.clicks, findings, cuts, cut.is_passing)
+            Heard(
+                Model(tones, trend), own, residual, cut.clicks, findings, cut.cuts, cut.is_passing
+            )
         )
     return heard
 
 
-def _in_trains(task: Task) -> Cut | None:
-    gaps = np.unique(np.concatenate([each.absent for each in task.records]))
-    soundings = in_trains([replace(each, absent=gaps) for each in task.records])
-    return Cut(soundings, np.empty(0, int), False) if soundings else None
+def _in_trains(task: Task, seeds: Sequence[Sequence[Sounding]] = ()) -> Cut | None:
+    soundings = in_trains(task.records, seeds)
+    return Cut(soundings, np.empty(0, int)) if soundings else None
 
 
 def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int]) -> bool:
@@ -128,15 +132,29 @@ def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int])
     return np.count_nonzero(powers > NEGLIGIBLE**2 * powers.max()) > 1
 
 
+def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:
+    """The rows, if they are a few plain tones. Trains then mend what the cuts have missed."""
+    rows = [[lead(each) for each in row] for row in by_peaks(cut.soundings)]
+    soundings = [each for row in rows for each in row]
+    plain = [each for each in soundings if each.figures.shape in ("steady", "decaying")]
+    is_plain = sum(each.energy for each in plain) > sum(each.energy for each in soundings) / 2
+    usual = np.median([each.duration for each in soundings])
+    is_resolved = usual > CELLS_PER_SEGMENT / 4 * record.length / MOST_CELLS
+    return rows if len(rows) <= MOST_BRIEF and is_plain and is_resolved else []
+
+
 def _by_onsets(task: Task) -> list[Heard] | None:
     onsets = onsets_of(task.records, task.band)
     if not onsets.are_several:
         return None
-    if task.records[0].length <= LONGEST_TRIED and (trains := _in_trains(task)):
-        return _of_several(task, trains, ())
+    is_short = task.records[0].length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED
+    if is_short and (trains := _in_trains(task)):
+        return _of_several(task, trains)
     cut = in_pieces(task, onsets)
-    is_several = _start_in_several_pieces(cut.soundings, onsets.samples)
-    return _of_several(task, cut, onsets.samples) if is_several else None
+    is_several = _start_in_several_pieces(cut.soundings, cut.cuts)
+    if is_several and not is_short and (seeds := _seeds_in(cut, task.records[0])):
+        cut = _in_trains(task, seeds) or cut
+    return _of_several(task, cut) if is_several else None
 
 
 def _by_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
@@ -147,7 +165,7 @@ def _by_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
         return None
     if not (trains := _in_trains(task)):
         return None
-    several = _of_several(task, trains, ())
+    several = _of_several(task, trains)
     rows = several[0].rows
     is_new = len(rows) > len(loudest.rows) or any(len(row.soundings) > 1 for row in rows)
     return several if is_new else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._checks import Array, Band
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF, MISFIT, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import BRIEF, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Model, Tone, energy_of
 from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
@@ -52,9 +52,11 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
     """Whether their sum jumps after it has begun to sound, and sounds on after that."""
     values = envelope_of(tones).values
     powers = np.abs(values) ** 2
-    (loud,) = np.nonzero(powers > MISFIT * powers.max())
+    (loud,) = np.nonzero(powers > NEGLIGIBLE * powers.max())
     margin = int(NEGLIGIBLE * len(values)) + 2
-    steps = np.sort(np.abs(np.diff(values[loud[0] + margin : loud[-1] - margin])) ** 2)
+    values = values[loud[0] + margin : max(loud[-1] - margin, 0)]
+    usual = np.vdot(values[:-1], values[1:]) / (np.vdot(values[:-1], values[:-1]) + 1e-300)
+    steps = np.sort(np.abs(values[1:] - usual * values[:-1]) ** 2)
     return bool(steps[int((1 - BRIEF) * len(steps)) :].sum() > JUMPY * steps.sum() > 0)
 
 
@@ -74,6 +76,9 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     record = findings.record
     crowds = [each for each in _crowds(findings.tones, record.length) if each]
     sums = [each for each in crowds if len(each) > 1 or each[0].is_spline]
+    if len(crowds) > MOST_BRIEF:
+        return False
     if sums:
-        return _jumps_again(max(sums, key=lambda each: sum(map(energy_of, each))))
-    return all(each.is_exact for each in findings.regions) and _has_brief_tone(record, residual)
+        sums.sort(key=lambda each: -sum(map(energy_of, each)))
+        return any(map(_jumps_again, sums[:FEW]))
+    return findings.is_exact and _has_brief_tone(record, residual)

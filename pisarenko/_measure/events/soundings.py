@@ -21,10 +21,15 @@ def lead(versions: Versions) -> Sounding:
     return versions[lead_of(versions)]
 
 
+def delayed(sounding: Sounding, ticks: int) -> Sounding:
+    members = tuple(tone.delayed(ticks) for tone in sounding.figures.members)
+    figures = sounding.figures._replace(members=members)
+    return Sounding(sounding.origin + ticks, sounding.span, figures)
+
+
 def in_piece(partial: Partial, start: int, end: int) -> Sounding:
     """For what a search of that piece has listed."""
-    members = tuple(tone.delayed(start) for tone in partial.members)
-    return Sounding(start, end - start, partial._replace(members=members))
+    return delayed(Sounding(0, end - start, partial), start)
 
 
 def sounding_of(tones: Sequence[Tone], record: Record) -> Sounding:

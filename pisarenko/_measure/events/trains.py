@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,8 +42,13 @@ def _sounding(
     others = [tones[each] for each in range(run.first, run.last + 1) if each != run.main]
     gated = main.gated(*residual.bounds[[run.onset, run.end]].tolist())
     sounding = sounding_of([gated], record)
+    figures = sounding.figures
+    if len(train.starts) > 1:  # a faint segment may hide a jump, which would bend its phase
+        nats = sounding.energy * record.unit_height / record.length / level
+        bend = min(found.costs.start / (nats + 1e-300), 1.0) / sounding.duration
+        figures = figures._replace(frequency_error=math.hypot(figures.frequency_error, bend))
     members = (main, *(tone._replace(level=level, floor=level) for tone in others))
-    return sounding._replace(figures=sounding.figures._replace(members=members))
+    return sounding._replace(figures=figures._replace(members=members))
 
 
 def _soundings(found: Trains, unmixing: Array, records: Sequence[Record]) -> Iterator[Versions]:
@@ -57,13 +63,17 @@ def _soundings(found: Trains, unmixing: Array, records: Sequence[Record]) -> Ite
             yield [_sounding(found, train, run, *channel) for channel in channels]
 
 
-def in_trains(records: Sequence[Record]) -> list[Versions] | None:
+def in_trains(
+    records: Sequence[Record], seeds: Sequence[Sequence[Sounding]] = ()
+) -> list[Versions] | None:
     """None for any other record. Channels are searched as their principal components."""
+    gaps = np.unique(np.concatenate([each.absent for each in records]))
+    records = [replace(each, absent=gaps) for each in records]
     components, unmixing = list(records), np.ones((1, 1))
     if len(records) > 1:
         bare = np.array([each.residual_of(Model((), each.plain_trend())) for each in records])
         mixing = principal_mixing(records, bare)
         components = list(components_of(records, mixing))
         unmixing = np.linalg.pinv(mixing) * [each.scale for each in components]
-    found = find_trains(components)
+    found = find_trains(components, seeds)
     return list(_soundings(found, unmixing, records)) if found else None

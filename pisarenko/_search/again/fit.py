@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._checks import Array
 from ..._model.penalties import EDGE, FEATURE
-from .segmentation import best_segments
-from .train import Residual, Train
+from .segmentation import Prices, best_segments
+from .train import EDGE_SHARE, Residual, Train
 
 # The segments and the rates are fitted in turn so often. The next sweep goes on from there.
 TURNS = 2
@@ -28,7 +28,7 @@ class Costs(NamedTuple):
     start: float
     shared_start: float  # where another train starts too, or the record does
     end: float = FEATURE
-    least_share: float = 0.0  # of the duration of its main segment, which each other must have
+    brevity: float = 0.0  # the share of its main segment's nats that a brief one pays too
 
     def of(self, train: Train, count: int) -> float:
         """For all its segments, in a record of so many samples."""
@@ -56,6 +56,7 @@ class Cells(NamedTuple):
     times: Array  # the middle of each
     weights: Array
     sums: Array  # by channel and cell
+    level: float  # of the noise that they were scaled by
 
 
 def cells_of(residual: Residual, train: Train, levels: Array, shared: Array) -> Cells:
@@ -67,7 +68,8 @@ def cells_of(residual: Residual, train: Train, levels: Array, shared: Array) -> 
     times = (residual.times[firsts] + residual.times[borders[1:] - 1]) / 2
     sums = np.add.reduceat(residual.lowered(train.frequency), firsts, axis=1)
     sums += residual.envelope(train, residual.segments_at(train, firsts), times) * weights
-    return Cells(borders, times, weights, sums / residual.gain / np.sqrt(levels)[:, None])
+    sums /= residual.gain * np.sqrt(levels)[:, None]
+    return Cells(borders, times, weights, sums, float(levels.mean()))
 
 
 class Match(NamedTuple):
@@ -123,24 +125,25 @@ def _with_decay_if_shown(cells: Cells, match: Match) -> Match:
     return _with_best_rate(cells, steady, may_decay=False)
 
 
-def _fewest_samples(residual: Residual, train: Train, costs: Costs) -> float:
-    """In a segment. A shorter one would take up a click, or a real tone's mirror image."""
-    record = residual.record
-    to_image = 1.0 if record.is_complex else 2 * min(train.frequency, abs(0.5 - train.frequency))
-    ticks = max(1 / (to_image + 1e-9), costs.least_share * residual.peak_of(train).size)
-    return max(2 * train.cell, FEWEST_SAMPLES, ticks * record.count / record.length)
-
-
-def _segmented(cells: Cells, rate: complex, costs: Costs, shared: Array, fewest: float) -> Array:
-    starts = np.full(len(cells.borders), costs.start)
-    starts[np.searchsorted(cells.borders, np.r_[0, shared])] = min(
-        costs.shared_start + math.log(1 + len(shared)), costs.start
-    )
+def _prices(residual: Residual, train: Train, cells: Cells, costs: Costs, shared: Array) -> Prices:
+    """A segment of under one cycle would take up a real tone's mirror image."""
+    record, borders = residual.record, cells.borders
+    starts = np.full(len(borders), costs.start)
+    of_shared = min(costs.shared_start + math.log(1 + len(shared)), costs.start)
+    starts[np.searchsorted(borders, np.r_[0, shared])] = of_shared
     ends = np.r_[np.full(len(cells.times), costs.end), 0.0]
+    per_tick, peak = record.count / record.length, residual.peak_of(train)
+    to_image = 1.0 if record.is_complex else 2 * min(train.frequency, abs(0.5 - train.frequency))
+    fewest = max(2 * train.cell, FEWEST_SAMPLES, per_tick / (to_image + 1e-9))
+    lengths = fewest, EDGE_SHARE * peak.size * per_tick
+    earliest, brief_until = (np.searchsorted(borders, borders + each) for each in lengths)
+    return Prices(starts, ends, earliest, brief_until, costs.brevity * peak.height / cells.level)
+
+
+def _segmented(cells: Cells, rate: complex, prices: Prices) -> Array:
     sums = np.ascontiguousarray(cells.sums * np.exp(-1j * rate.imag * cells.times))
     falls = np.exp(rate.real * np.diff(cells.times, append=cells.times[-1]))
-    stops = np.searchsorted(cells.borders, cells.borders + fewest)
-    return best_segments(sums, cells.weights, falls, starts, ends, stops)
+    return best_segments(sums, cells.weights, falls, prices)
 
 
 def refitted(
@@ -154,9 +157,9 @@ def refitted(
     cells = cells_of(residual, train, levels, shared)
     segments = np.searchsorted(cells.borders, [train.starts, train.stops])
     match = _with_decay_if_shown(cells, matched(cells, segments, complex(-train.decay)))
-    fewest = _fewest_samples(residual, train, costs)
+    prices = _prices(residual, train, cells, costs, shared)
     for _ in range(TURNS):
-        segments = _segmented(cells, match.rate, costs, shared, fewest)
+        segments = _segmented(cells, match.rate, prices)
         if not segments.size:
             return train.only(np.zeros(len(train.starts), bool)), np.empty(0)
         if np.array_equal(segments, match.segments):

@@ -14,13 +14,13 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
-from ..._model.thresholds import CLEARLY, MISFIT, NEGLIGIBLE, SLOW_MODULATION
-from ..._model.tone import apart
+from ..._model.thresholds import CLEARLY, FEW, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.tone import Sounding, apart
 from .edges import gathered, sharpened
 from .fit import FEWEST_SAMPLES, cell_for, costs_for, refitted
 from .peaks import View
-from .soundings import EDGE_SHARE, Run, runs_of
-from .train import Peak, Residual, Train
+from .soundings import Run, runs_of
+from .train import EDGE_SHARE, Peak, Residual, Train
 
 # The bar lies at this share of the highest peak. A train that chased a neighbour below it would
 # gain less than that by each segment.
@@ -33,22 +33,43 @@ MOST_SWEEPS = 12
 MOST_TRAINS = 32
 # A train may look smooth while it follows a neighbour that is under the bar, but not at more bars.
 MOST_DOUBTS = 2
+# A dozen trains that span 60 dB take half as many fits. One of many segments counts as several.
+MOST_FITS = 1000
+# A hammer's bounce explains more than this share of its mode, and an edge that is amiss less.
+BREVITY = 0.005
 
 
 class Trains:
     """The trains that have been found so far, with their residual."""
 
-    def __init__(self, records: Sequence[Record]) -> None:
+    def __init__(self, records: Sequence[Record], seeds: Sequence[Sequence[Sounding]]) -> None:
         self.residual = Residual(records)
         self.trains: list[Train] = []
-        # Until all are found, a brief segment would only take up what another's edge has left.
-        self.costs = costs_for(self.residual)._replace(least_share=EDGE_SHARE)
+        # Until all are found, a brief segment may only take up what another's edge has left.
+        self.costs = costs_for(self.residual)._replace(brevity=BREVITY)
+        self.fits = 0
         self.look()
         self.bar = BAR * self.view.top
+        if seeds:
+            self.trains = [self._sown(each) for each in seeds]
+            self.bar = BAR**2 * min(self.residual.peak_of(each).height for each in self.trains)
+            self.settle()
+
+    def _sown(self, soundings: Sequence[Sounding]) -> Train:
+        """With a segment for each, in the order of time. Its phases are yet to be fitted."""
+        residual, strongest = self.residual, max(soundings, key=lambda each: each.energy)
+        edges = np.searchsorted(residual.times, [(e.onset, e.end) for e in soundings]).T
+        starts, stops = edges[0], np.minimum(edges[1], np.r_[edges[0, 1:], residual.record.count])
+        sizes = np.tile([each.level + 0j for each in soundings], (len(residual.rows), 1))
+        rates = strongest.figures.frequency, max(strongest.figures.decay, 0.0)
+        cell = cell_for(residual, min(each.duration for each in soundings))
+        train = Train(*rates, starts, stops, sizes, cell).only(stops > starts)
+        residual.add(train, -1.0)
+        return train
 
     @property
     def is_last_stage(self) -> bool:
-        return not self.costs.least_share
+        return not self.costs.brevity
 
     def look(self) -> None:
         self.view = View(self.residual.record, self.residual.values)
@@ -64,6 +85,7 @@ class Trains:
             self.bar = 0.0
 
     def _refitted(self, train: Train) -> tuple[Train, Array]:
+        self.fits += 1 + len(train.starts) // MOST_BRIEF
         starts = [each.starts for each in self.trains if each is not train]
         shared = np.unique(np.concatenate([np.empty(0, int), *starts]))
         levels = self.levels(train.frequency)
@@ -102,7 +124,8 @@ class Trains:
         for _ in range(MOST_SWEEPS):
             before = self.residual.energies
             self._sweep()
-            if (before - self.residual.energies).sum() / self.residual.gain < least:
+            gain = (before - self.residual.energies).sum() / self.residual.gain
+            if gain < least or self.fits > MOST_FITS:
                 break
         for weak in self._by_height()[::-1]:
             if any(each is weak for each in self.trains):
@@ -118,9 +141,11 @@ class Trains:
         """Whether it is brief, and no higher than the skirt of a train's edge at its time."""
         residual = self.residual
         for train in self.trains:
-            if peak.size < 2 * EDGE_SHARE * residual.peak_of(train).size:
+            if peak.size < 2 * (edge := EDGE_SHARE * residual.peak_of(train).size):
                 edges = residual.bounds[np.array([train.starts, train.stops])]
-                is_near = (np.abs(edges - peak.start - peak.size / 2) < peak.size).any(axis=0)
+                is_near = (
+                    np.abs(edges - peak.start - peak.size / 2) < max(peak.size, edge / 2)
+                ).any(axis=0)
                 size = np.linalg.norm(train.amplitudes[:, is_near], axis=0).max(initial=0)
                 reach = 1 / max(1 / peak.size, np.pi * apart(train.frequency, peak.frequency))
                 if peak.height < (size * reach / residual.gain) ** 2 / peak.size:
@@ -133,7 +158,7 @@ class Trains:
         is_in_band = 1 / (2 * peak.size) < train.frequency < 0.5 or self.residual.record.is_complex
         peaks = self.residual.peaks_of(train)
         own = (each for each in peaks if not self._is_under_a_skirt(each))
-        is_own = any(each.height > MISFIT * peak.height for each in own)
+        is_own = sum(each.height for each in own) > sum(each.height for each in peaks) / 4
         return is_in_band and peak.size > FEWEST_SAMPLES / 2 and is_own
 
     def _drop_if_needless(self, weak: Train) -> None:
@@ -181,7 +206,7 @@ class Trains:
         if not len(train.starts):
             return
         nats = residual.heights(train).sum() / self.levels(train.frequency).mean()
-        if nats > self.costs.of(train, record.count) and self._is_tone(train):
+        if nats > self.costs.of(train, record.count) + FEATURE and self._is_tone(train):
             self.trains.append(train)
         else:
             residual.add(train, 1.0)
@@ -200,6 +225,26 @@ class Trains:
             self.settle()
         return len(self.trains) > count
 
+    def _are_close(self) -> Array:
+        """For each two, whether one lies in the other's peak."""
+        peaks = [self.residual.peak_of(each) for each in self.trains]
+        places, sizes = np.array([(p.frequency, p.size) for p in peaks]).reshape(-1, 2).T
+        are_close = np.abs(places[:, None] - places) * np.minimum(sizes[:, None], sizes) < 1
+        return are_close & ~np.eye(len(peaks), dtype=bool)
+
+    def are_a_crowd(self) -> bool:
+        """Whether more than a few lie in one peak, as the terms of a real sound's misfit do."""
+        return bool((self._are_close().sum(axis=1) > FEW).any())
+
+    def mend_each_other(self) -> bool:
+        """Whether one starts again and again within one segment of another in its peak."""
+        for one, other in np.argwhere(self._are_close()).tolist():
+            starts = self.trains[one].starts[[run.main for run in self.runs(self.trains[one])]]
+            segments = self.residual.segments_at(self.trains[other], starts)
+            if np.bincount(segments[segments >= 0], minlength=1).max() > FEW:
+                return True
+        return False
+
     def runs(self, train: Train) -> list[Run]:
         return runs_of(self.residual, train, self.levels(train.frequency))
 
@@ -210,13 +255,19 @@ class Trains:
         return bool(sum(map(np.sum, smooth)) > heights.sum() / 2)
 
 
-def find_trains(records: Sequence[Record]) -> Trains | None:
-    """None if they do not leave only noise. The records are channels with independent noise."""
-    found = Trains(records)
+def find_trains(records: Sequence[Record], seeds: Sequence[Sequence[Sounding]]) -> Trains | None:
+    """None if they do not leave only noise.
+
+    The records are channels with independent noise. Each seed is the soundings of a tone that is
+    known roughly.
+    """
+    found = Trains(records, seeds)
     doubts, least = 0, np.inf
     for _ in range(MOST_LOOKS):
         least = min(least, energy := found.residual.energies.sum())
         if len(found.trains) > MOST_TRAINS or energy > CLEARLY * least:  # then its fits diverge
+            return None
+        if found.fits > MOST_FITS or found.are_a_crowd():
             return None
         if found.grow():
             continue
@@ -226,8 +277,8 @@ def find_trains(records: Sequence[Record]) -> Trains | None:
         if found.bar:
             found.lower_the_bar()
         elif not found.is_last_stage:
-            found.costs = found.costs._replace(least_share=0.0)
+            found.costs = found.costs._replace(brevity=0.0)
         else:
-            return None if doubts else found
+            return None if doubts or found.mend_each_other() else found
         found.settle()
     return None

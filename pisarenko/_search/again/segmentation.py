@@ -4,6 +4,8 @@ It is Jackson's (2005) optimal partitioning. A segment scores what one decaying 
 and pays for its start and for an end that leaves silence.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._checks import Array
@@ -14,12 +16,21 @@ from ..._kernels import compiled
 PATIENCE = 8
 
 
+class Prices(NamedTuple):
+    """In nats, at each border of a cell."""
+
+    starts: Array
+    ends: Array  # before a silence
+    earliest: Array  # the first border at which a segment that starts here may end
+    brief_until: Array  # one that ends before this border is brief
+    brevity: float  # which that pays too
+
+
 @compiled
-def _best_choices(
-    sums: Array, weights: Array, falls: Array, start_costs: Array, end_costs: Array, stops: Array
-) -> Array:
+def _best_choices(sums: Array, weights: Array, falls: Array, prices: Prices) -> Array:
     """Three rows by border: where the best segment that ends at it starts, where the last one
     before a silence there ends, and whether a segment that starts at it follows a silence."""
+    start_costs, end_costs, earliest, brief_until, brevity = prices
     channels, count = sums.shape
     choices = np.zeros((3, count + 1), np.int64)
     firsts = np.empty(count, np.int64)
@@ -41,9 +52,12 @@ def _best_choices(
                 totals[kept, channel] = total
                 explained += total.real**2 + total.imag**2
             score = bases[index] + explained / norm
-            if score > sounding and cell + 1 >= stops[first]:
-                sounding, choices[0, cell + 1] = score, first
-            is_young = not first or cell - stops[first] < PATIENCE * (first & -first)
+            net = score - brevity * (cell + 1 < brief_until[first])
+            if net > sounding and cell + 1 >= earliest[first]:
+                sounding, choices[0, cell + 1] = net, first
+            is_young = not first or cell - max(earliest[first], brief_until[first]) < PATIENCE * (
+                first & -first
+            )
             if is_young or score > fresh - start_costs[cell] / 4:
                 firsts[kept], bases[kept], norms[kept] = first, bases[index], norm
                 levels[kept] = level * falls[cell] if level > 1e-100 else 0.0
@@ -55,20 +69,16 @@ def _best_choices(
     return choices
 
 
-def best_segments(
-    sums: Array, weights: Array, falls: Array, start_costs: Array, end_costs: Array, stops: Array
-) -> Array:
+def best_segments(sums: Array, weights: Array, falls: Array, prices: Prices) -> Array:
     """Two rows: the first cell of each segment, and the cell after its last.
 
     Args:
         sums: By channel and cell, of samples whose noise has variance 1.
         weights: The number of samples in each cell.
         falls: The factor by which the tone decays from each cell to the next.
-        start_costs, end_costs: In nats, at each border of a cell.
-        stops: For each cell, the first border at which a segment that starts there may end.
+        prices: What a segment pays.
     """
-    choices = _best_choices(sums, weights, falls, start_costs, end_costs, stops)
-    starts, ends, follows_silence = choices
+    starts, ends, follows_silence = _best_choices(sums, weights, falls, prices)
     segments = []
     stop = ends[-1]
     while stop:

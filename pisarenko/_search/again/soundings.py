@@ -12,13 +12,10 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.thresholds import DEPTH, MISFIT, NEGLIGIBLE, ROUGHNESS, SURE
-from .train import Residual, Train
+from .train import EDGE_SHARE, Residual, Train
 
 # The smooth curve is a polynomial with so many terms, which follows half a cycle of a tremolo.
 SMOOTH_TERMS = 4
-# A segment that lasts under this share of its neighbour is a part of that one's edge, unless a
-# jump between them is proven.
-EDGE_SHARE = 0.25
 # The main segment of a sounding holds this share of its energy. The rest are its soft edges.
 MAIN_SHARE = 0.6
 # A curve is fitted to so many means of the samples.
@@ -108,7 +105,8 @@ def runs_of(residual: Residual, train: Train, levels: Array) -> list[Run]:
         since = (runs[-1].end if runs[-1].end < onset else runs[-1].onset) if runs else 0
         half = lengths[group].sum() // 2
         reach = min(half, onset - since)  # which must be long enough to dwarf a soft edge
-        jump = _jump_at(residual, train, levels, onset, reach) if 2 * reach > half else 0.0
+        edges = {onset, starts[main]} if 2 * reach > half else ()
+        jump = max((_jump_at(residual, train, levels, each, reach) for each in edges), default=0)
         is_in_steps = len(group) > 2 and heights[main] < MAIN_SHARE * heights[group].sum()
         is_clear = heights[main] > ROUGHNESS * SURE * levels.mean()  # else noise drew its shape
         is_smooth = bool(is_clear and (is_in_steps or jump < -FEATURE))

@@ -14,6 +14,9 @@ from ..._model.thresholds import LOBE_BINS
 from ..._model.tone import Model, Tone, apart
 from ..._model.waves import add_tones, joined, wave_of
 
+# A segment that lasts under this share of another is brief, and may be a part of that one's edge.
+EDGE_SHARE = 0.25
+
 
 class Train(NamedTuple):
     """Its segments are in order of time. Times are the indices of samples."""
