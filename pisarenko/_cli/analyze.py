@@ -98,6 +98,12 @@ from . import options
     metavar="SPAN FILE",
     help="Write how the tones go on for this long after the recording, as .csv, .npy or audio.",
 )
+@click.option(
+    "--events",
+    metavar="FILE",
+    help="Write each tone of each event as .csv or .xlsx, or the events as labels for Audacity "
+    "(.txt).",
+)
 @options.output
 @click.option(
     "--resume",

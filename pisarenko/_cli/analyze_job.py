@@ -19,6 +19,7 @@ from .._report.journal import Journal
 from .._report.page.document import is_page, require_plotly
 from .._report.text import analysis_text, joint_text
 from .._results.fields import Fields
+from .analyze_events import EVENT_SUFFIXES, is_labels, with_events_written
 from .analyze_samples import write_like, write_prediction
 from .compiling import noting_compilation
 from .delivery import can_show, deliver_plot, form_for, writer
@@ -42,6 +43,7 @@ class Delivery:
     residual: str | None
     fitted: str | None
     predict: tuple[float | str, str] | None
+    events: str | None
     output: str | None
     resume: bool
     jobs: int | None
@@ -83,19 +85,21 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
     job_count(to.jobs)
     positive("--a4", to.a4)
     sources = files_in(names, raw=bool(request.reading.sample_type))
-    # It may lie in a folder that is analysed.
-    if to.output and to.is_journalled and _is_earlier_output(to.output):
-        sources = [
-            name for name in sources if name in names or not files.is_same_file(to.output, name)
-        ]
+    # They may lie in a folder that is analysed.
+    for own in filter(None, (to.is_journalled and to.output, to.events)):
+        if not files.is_stream(own) and _is_earlier_output(own):
+            sources = [n for n in sources if n in names or not files.is_same_file(own, n)]
     if (to.is_drawn or to.sample_files) and len(sources) > 1:
         raise ParameterError(
             f"a plot, or a file of samples, takes one recording; there are {len(sources)}"
         )
+    if is_labels(to.events) and len(sources) > 1:
+        raise ParameterError(f"{to.events}: labels are for one recording; write .csv or .xlsx")
     taken = [name for source in sources for name in files_of(source)]
     for name, suffixes in (
         (to.plot, files.REPORT_SUFFIXES),
         *((name, files.SAMPLE_SUFFIXES) for name in to.sample_files),
+        (to.events, EVENT_SUFFIXES),
         (to.output, ()),
     ):
         if name is not None:
@@ -213,9 +217,10 @@ def run(names: list[str], given: dict[str, Any]) -> bool:
     )
     failed: list[str] = []
     with contextlib.ExitStack() as stack:
-        texts = _texts(
-            _results(sources, request, to, journal, stack), to, request, len(sources), failed
-        )
+        results = _results(sources, request, to, journal, stack)
+        if to.events:
+            results = with_events_written(results, to.events, to.a4)
+        texts = _texts(results, to, request, len(sources), failed)
         stack.callback(texts.close)
         if journal is None:
             with writer(to.output) as write:

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._measure.batch import Measured
-from .._report import figures, root_plots, shape_plot, spectrum_plot, waveform_plot
+from .._report import event_plot, figures, root_plots, shape_plot, spectrum_plot, waveform_plot
 from .._report.page import analysis_page, document
-from .._report.text import harmonics_text, heading, joint_text, summary_of
+from .._report.text import events_text, harmonics_text, heading, joint_text, summary_of
 from .._results.shapes import channel_name
 from .terminal import tell
 
@@ -23,6 +23,10 @@ def _title_of(measured: Measured, channels: int = 1) -> str:
 
 def _extra_panels(to: Any) -> int:
     return int(to.waveform + to.pseudospectrum + to.roots)
+
+
+def _has_events(measured: Measured) -> bool:
+    return len(measured.analysis.events) > 1
 
 
 def _draw_extras(axes: Iterator["Axes"], measured: Measured, to: Any) -> None:
@@ -46,11 +50,16 @@ def _drawn_jointly(found: list[Measured], to: Any) -> "Axes":
     analyses = [each.analysis for each in found]
     loudest = max(found, key=lambda each: (each.analysis.amplitudes**2).sum())
     scale, shapes = figures.scale_of(loudest.analysis, to.a4), shape_plot.shape_panels(analyses)
-    ax, *rest = figures.new_figure(1 + shapes + _extra_panels(to), in_window=to.show)
+    panels = 1 + shapes + _extra_panels(to) + _has_events(loudest)
+    ax, *rest = figures.new_figure(panels, in_window=to.show)
     figures.set_title(ax, _title_of(loudest, len(found)))
     shape_plot.draw_shapes(rest[:shapes], analyses, [channel_name(m.fields) for m in found], scale)
     _draw_extras(iter(rest[shapes:]), loudest, to)
+    if _has_events(loudest):
+        event_plot.draw_events(rest[-1], loudest.analysis, scale, to.frequency_axis)
     spectrum_plot.draw_joint_spectrum(ax, analyses, scale, to.frequency_axis)
+    if _has_events(loudest):
+        event_plot.label_events(rest[-1], loudest.analysis, scale)
     return ax
 
 
@@ -59,22 +68,21 @@ def drawn(found: list[Measured], to: Any, *, is_joint: bool) -> "Axes":
     if is_joint and len(found) > 1:
         return _drawn_jointly(found, to)
     found = _first_channels(found)
-    panels = len(found) * (1 + _extra_panels(to))
-    axes, spectra = iter(figures.new_figure(panels, in_window=to.show)), []
+    panels = sum(1 + _has_events(each) + _extra_panels(to) for each in found)
+    axes, spectra, in_time = iter(figures.new_figure(panels, in_window=to.show)), [], []
     for each in found:
-        figures.set_title(ax := next(axes), _title_of(each))
-        spectra.append(
-            (
-                ax,
-                each.analysis,
-                figures.scale_of(each.analysis, to.a4),
-                to.frequency_axis,
-                each.harmonics,
-            )
-        )
+        ax, scale = next(axes), figures.scale_of(each.analysis, to.a4)
+        figures.set_title(ax, _title_of(each))
+        if _has_events(each):
+            event_plot.draw_events(ax, each.analysis, scale, to.frequency_axis)
+            in_time.append((ax, each.analysis, scale))
+            ax = next(axes)
+        spectra.append((ax, each.analysis, scale, to.frequency_axis, each.harmonics))
         _draw_extras(axes, each, to)
     for spectrum in spectra:  # last, as their labels are placed for the final layout
         spectrum_plot.draw_spectrum(*spectrum)
+    for view in in_time:
+        event_plot.label_events(*view)
     return ax
 
 
@@ -96,6 +104,9 @@ def write_report(found: list[Measured], to: Any, *, is_joint: bool) -> None:
         if fields.get("harmonics"):
             parts.append(document.element("h2", "Harmonics"))
             parts.append(document.element("pre", harmonics_text(fields, to.a4)))
+        if _has_events(each):
+            parts.append(document.element("h2", "Events"))
+            parts.append(document.element("pre", events_text(fields, to.a4).strip("\n")))
         scale = figures.scale_of(analysis, to.a4)
         parts.append(analysis_page.sections(analysis, scale, to.frequency_axis, number, len(found)))
     document.write_page(to.plot, Path(found[0].fields["source"]).name, parts)

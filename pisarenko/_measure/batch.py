@@ -30,6 +30,7 @@ from .._read.options import ReadOptions
 from .._read.recording import Recording, gather
 from .._read.stream import Stream
 from .._results.analysis import Analysis
+from .._results.events import Event
 from .._results.fields import Fields, analysis_fields, harmonic_fields
 from .._results.harmonics import Harmonics
 from .._results.natural import searched
@@ -141,6 +142,15 @@ def _options_for(stream: Stream, request: Request) -> dict[str, Any]:
     return {"tones": request.tones, "band": baseband(band, center), "known": known - center}
 
 
+def _harmonic_fields_of(event: Event, recording: Recording, request: Request) -> Fields | None:
+    """Each event has its own fundamental."""
+    try:
+        measured = harmonics(event, weighting=request.weighting)
+    except InputError:
+        return None
+    return harmonic_fields(measured, recording.center_frequency)
+
+
 def _measured(source: str, recording: Recording, analysis: Analysis, request: Request) -> Measured:
     fields = analysis_fields(source, recording, analysis)
     if analysis.uneven and request.band is None:
@@ -151,10 +161,13 @@ def _measured(source: str, recording: Recording, analysis: Analysis, request: Re
     if request.harmonics or request.fundamental or request.weighting:
         try:
             measured = _harmonics_of(recording, analysis, request)
-            fields["warnings"] += measured.warnings
+            fields["warnings"] += measured.warnings * (len(analysis.events) < 2)
         except InputError as error:
             fields["warnings"].append(str(error))
         fields["harmonics"] = measured and harmonic_fields(measured, recording.center_frequency)
+        if measured and len(analysis.events) > 1:
+            for event, own in zip(analysis.events, fields["events"], strict=True):
+                own["harmonics"] = _harmonic_fields_of(event, recording, request)
     return Measured(recording, analysis, measured, fields)
 
 

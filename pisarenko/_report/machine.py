@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from .._results.event_table import name_of
 from .._results.fields import (
     MEASURES,
     MORE_MEASURES,
@@ -21,6 +22,7 @@ from .._results.numbers import plain
 CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 FORMULA_STARTS = tuple("=+-@\t\r")
 ABOUT = ("source", "channel", "column", "rate", "frequency_unit")
+EVENT_COLUMNS = (*ABOUT, "event", "event_start", "event_end", "pitch", "row")
 TRACK_COLUMNS = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS)
 
 
@@ -81,6 +83,29 @@ def analysis_csv(result: Fields, *, keep_empty: bool) -> str:
         row = {"uneven": False} | result | measured | tone | {"harmonic": numbers.get(index)}
         rows.append([row.get(name) for name in analysis_columns("harmonics" in result)])
     return csv_lines(rows)
+
+
+def event_columns(with_harmonics: bool) -> tuple[str, ...]:
+    return (*EVENT_COLUMNS, *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS, *MEASURES * with_harmonics)
+
+
+def events_csv(result: Fields) -> str:
+    """A row for each tone of each event. Events count from 1."""
+    rows, names = [], event_columns("harmonics" in result)
+    for number, event in enumerate(result.get("events", []), 1):
+        own = {"event": number, "event_start": event["start"], "event_end": event["end"]}
+        own |= {"pitch": event["pitch"]} | (event.get("harmonics") or {})
+        rows += [[(result | own | tone).get(name) for name in names] for tone in event["tones"]]
+    return csv_lines(rows)
+
+
+def event_labels(result: Fields, a4: float) -> str:
+    """As Audacity imports them: the start, the end and a name, in seconds of the whole file."""
+    start, tuning = result["start"], a4 if result["is_audio"] else None
+    return "".join(
+        f"{start + event['start']:.6f}\t{start + event['end']:.6f}\t{name_of(event, tuning)}\n"
+        for event in result.get("events", [])
+    )
 
 
 def frame_csv(frame: Fields) -> str:

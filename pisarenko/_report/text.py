@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from .._results.fields import Fields
+from .._results.event_table import event_table
+from .._results.fields import Fields, with_soundings
 from .._results.harmonic_text import harmonic_text, is_note
 from .._results.natural import rescaled, searched, table_style, unit_for
 from .._results.numbers import A4, counted, fixed, hertz, plain, time_span, with_error
@@ -14,6 +15,8 @@ from .._units import natural_unit, time_unit
 
 # A table lists this many of the strongest tones unless a number of tones was asked for.
 LISTED = 24
+# And so many events, from the first.
+LISTED_EVENTS = 200
 
 
 def heading(about: Fields, channels: int = 1) -> str:
@@ -89,17 +92,44 @@ def summary_of(result: Fields) -> str:
     return f"{_summary(tones, unit)}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}"
 
 
+def _lasts(result: Fields) -> bool:
+    """Whether its harmonics are those of most of the recording, and not just of one event."""
+    measured = result["harmonics"]
+    return bool(measured["span_end"] - measured["span_start"] > result["duration"] / 2)
+
+
+def _tones_of(result: Fields) -> list[Fields]:
+    """In the units that people read. An old journal has no events."""
+    factor, _ = unit_for(result)
+    tones = with_soundings(result["tones"], result.get("events", []))
+    return [rescaled(tone, factor) for tone in tones]
+
+
+def events_text(result: Fields, a4: float = A4) -> str:
+    """Nothing unless there are several."""
+    (factor, unit), events = unit_for(result), result.get("events", [])
+    if len(events) < 2:
+        return ""
+    shown = [rescaled(each, factor) for each in events[:LISTED_EVENTS]]
+    more = f"These are the first {len(shown)}; --events FILE writes all.\n" * (
+        len(shown) < len(events)
+    )
+    listing = event_table(shown, unit, is_audio=result["is_audio"], a4=a4)
+    return f"\n{counted(len(events), 'event')}\n\n{listing}{more}"
+
+
 def analysis_text(result: Fields, *, in_full: bool, width: int, a4: float = A4) -> str:
     """A note's partials come first, and its other tones only if they were asked for."""
-    factor, unit = unit_for(result)
-    tones = [rescaled(tone, factor) for tone in result["tones"]]
+    (_, unit), tones = unit_for(result), _tones_of(result)
     shown = [tones[index] for index in _shown(tones, in_full=in_full)]
     listing = summary_of(result) + "\n"
     if tones:
         style = {"is_audio": result["is_audio"], "a4": a4} | table_style(result)
         listing += f"\n{tone_table(shown, unit, width, **style)}{_left_out(len(shown), len(tones))}"
-    if not result.get("harmonics"):
-        return _opening(result) + listing
+    events = events_text(result, a4)
+    if not result.get("harmonics") or (events and not _lasts(result)):
+        return _opening(result) + listing + events
+    listing += events
     if not is_note(result["harmonics"], is_audio=result["is_audio"]):
         return f"{_opening(result)}{listing}\n{harmonics_text(result, a4)}"
     if not in_full:
@@ -110,15 +140,15 @@ def analysis_text(result: Fields, *, in_full: bool, width: int, a4: float = A4) 
 def joint_text(results: list[Fields], *, in_full: bool, width: int, a4: float = A4) -> str:
     """For channels that list the same tones."""
     first, names = results[0], list(map(channel_name, results))
-    factor, unit = unit_for(first)
-    by_channel = ([rescaled(tone, factor) for tone in each["tones"]] for each in results)
-    tones = list(zip(*by_channel, strict=True))
+    _, unit = unit_for(first)
+    tones = list(zip(*map(_tones_of, results), strict=True))
     strongest = [max(versions, key=lambda tone: tone["amplitude"]) for versions in tones]
     shown = [tones[index] for index in _shown(strongest, in_full=in_full)]
     text = f"{_opening(first, len(results))}{_summary(strongest, unit)}\n"
     if tones:
         text += "\n" + joint_table(names, shown, unit, width=width, **table_style(first))
         text += _left_out(len(shown), len(tones))
+        text += events_text(max(results, key=lambda r: sum(t["amplitude"] for t in r["tones"])), a4)
     for name, result in zip(names, results, strict=True):
         if result.get("harmonics"):
             text += f"\n{name}: {harmonics_text(result, a4)}"

@@ -94,7 +94,8 @@ def track_axis(points: Array, frequencies: Array, kind: AxisKind) -> Axis:
     return Axis(low, high, False)
 
 
-def draw_tracks(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> None:
+def draw_spectrogram(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> None:
+    """On axes that hold the scene's points."""
     from matplotlib.colors import LinearSegmentedColormap
 
     points, frequencies = scene.points, scene.frequencies
@@ -114,10 +115,14 @@ def draw_tracks(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> None:
         vmax=top,
     )
     ax.figure.colorbar(picture, ax=ax, label=f"level ({scale.level})", pad=0.01)
-    _draw_lines(ax, points[np.argsort(points[:, 3], kind="stable")], scale)
     ax.set(xlim=(start, end))
     axis.apply(ax, scale, "y")
     scale.label_time(ax)
+
+
+def draw_tracks(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> None:
+    draw_spectrogram(ax, scene, scale, kind)
+    _draw_lines(ax, scene.points[np.argsort(scene.points[:, 3], kind="stable")], scale)
     if scale.column and not ax.get_title():
         set_title(ax, scale.column)
 

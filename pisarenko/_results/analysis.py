@@ -18,9 +18,11 @@ from .._model.continuation import rows_at
 from .._model.record import Record
 from .._model.tone import Model, Partial
 from .._model.waves import joined, wave_of
+from .event_table import event_table
 from .events import Event
-from .fields import rate_for_units
+from .fields import Fields, event_fields, rate_for_units, with_soundings
 from .found import Found
+from .natural import rescaled
 from .numbers import counted
 from .provenance import Units
 from .tones import Tones, with_tone_attributes
@@ -91,6 +93,22 @@ class Analysis(Tones):
         tones = f"{counted(len(self), 'tone')} in {counted(self.sample_count, 'sample')}"
         noise = f"noise variance {self.noise_variance:.3g}, offset {self.offset:.3g}"
         return [f"{tones}; {noise}", *(f"warning: {warning}" for warning in self.warnings)]
+
+    def _table_parts(self) -> tuple[list[Fields], str, dict[str, Any]]:
+        rows, unit, style = super()._table_parts()
+        return with_soundings(rows, self._event_fields()), unit, style
+
+    def _event_fields(self) -> list[Fields]:
+        """In the units that people read, and none unless there are several."""
+        origin, factor, *_ = self._units
+        events = self.events if len(self.events) > 1 else ()
+        return [rescaled(event_fields(each, origin.center_frequency), factor) for each in events]
+
+    def __repr__(self) -> str:
+        if not (events := self._event_fields()):
+            return super().__repr__()
+        listing = event_table(events, self._units.name, is_audio=self._origin.is_audio)
+        return f"{super().__repr__()}\n\n{counted(len(events), 'event')}\n{listing}".rstrip()
 
     @property
     def _duration(self) -> float:

@@ -16,8 +16,8 @@ class Event(Tones):
     the event's start. `harmonics` takes an event as it takes an analysis.
 
     Attributes:
-        start, end: Its times, from the first sample. It ends when its loud tones have stopped, or
-            have fallen by 40 dB.
+        start, end: Its times, from the first sample. It ends when the tones that hold half of its
+            energy have stopped, or have fallen by 40 dB.
         pitch: The fundamental of its tones, or NaN if they have none.
         rows: For each of its tones, the place of that tone in the arrays of the analysis."""
 

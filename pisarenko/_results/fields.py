@@ -94,6 +94,36 @@ def rate_for_units(rate: float, band: Any, is_uneven: bool) -> float:
     return 2 * band[1] if is_uneven else rate
 
 
+def event_fields(event: Any, center: float) -> Fields:
+    """Each of its tones has its `row`, which is its place in the whole list, from 0."""
+    rows = zip(event.rows.tolist(), tone_rows(event, center), strict=True)
+    times = {"start": float(event.start), "end": float(event.end)}
+    tones = [{"row": row} | tone for row, tone in rows]
+    return times | {"pitch": _finite(event.pitch + center), "tones": tones}
+
+
+def with_soundings(tones: list[Fields], events: list[Fields]) -> list[Fields]:
+    """Where there are several events, each tone says how many `times` it came, and its `level`."""
+    if len(events) < 2:
+        return tones
+    own: list[list[Fields]] = [[] for _ in tones]
+    for event in events:
+        for tone in event["tones"]:
+            own[tone["row"]].append(tone)
+
+    def level(soundings: list[Fields]) -> float:
+        sizes, spans = np.array([(t["amplitude"], t["end"] - t["onset"]) for t in soundings]).T
+        return float(
+            sizes.max()
+            * np.average((sizes / (sizes.max() or 1)) ** 2, weights=spans + 1e-300) ** 0.5
+        )
+
+    return [
+        tone | {"times": len(each), "level": level(each) if each else tone["amplitude"]}
+        for tone, each in zip(tones, own, strict=True)
+    ]
+
+
 def analysis_fields(source: str, origin: Any, analysis: Any) -> Fields:
     return origin_fields(source, origin) | {
         "duration": analysis.sample_count / origin.rate,
@@ -105,6 +135,7 @@ def analysis_fields(source: str, origin: Any, analysis: Any) -> Fields:
         "band": [edge + origin.center_frequency for edge in analysis.band],
         "warnings": [*origin.warnings, *analysis.warnings],
         "tones": tone_rows(analysis, origin.center_frequency),
+        "events": [event_fields(each, origin.center_frequency) for each in analysis.events],
     }
 
 

@@ -6,9 +6,9 @@ from .fields import Fields, rate_for_units
 # The power of the unit of frequency that each field has.
 POWERS = {
     **dict.fromkeys(("frequency", "frequency_error", "decay", "decay_error", "width"), 1),
-    **dict.fromkeys(("fundamental", "fundamental_error", "spur_frequency"), 1),
+    **dict.fromkeys(("fundamental", "fundamental_error", "spur_frequency", "pitch"), 1),
     **dict.fromkeys(("drift", "drift_error"), 2),
-    **dict.fromkeys(("onset", "end", "span_start", "span_end"), -1),
+    **dict.fromkeys(("start", "onset", "end", "span_start", "span_end"), -1),
 }
 
 
@@ -30,12 +30,12 @@ def table_style(result: Fields) -> Fields:
 
 
 def rescaled(fields: Fields, factor: float) -> Fields:
-    """Of a tone, or of the harmonics."""
+    """Of a tone, an event or the harmonics."""
     scaled = {
         name: fields[name] * factor**power for name, power in POWERS.items() if fields.get(name)
     }
-    if "levels" in fields:
-        scaled["levels"] = [rescaled(level, factor) for level in fields["levels"]]
+    for name in fields.keys() & {"levels", "tones"}:
+        scaled[name] = [rescaled(each, factor) for each in fields[name]]
     return fields | scaled
 
 

@@ -12,6 +12,7 @@ from .numbers import A4, fixed, note, rounded, time_span, with_error
 CLEAR = 3.0
 # In a longer list, so many of the strongest tones are numbered.
 RANKED = 6
+LEVEL = "amplitude\nwhile on"
 
 Columns = dict[str, list[str]]
 
@@ -86,6 +87,8 @@ def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
     starts = [tone.get("onset", 0) > 0 for tone in tones]
     stops = [(tone.get("end") or duration) < (1 - 1e-12) * duration for tone in tones]
     is_cut = [any(each) for each in zip(decays, starts, stops, strict=True)]
+    if "times" in tones[0]:  # the table of events has these
+        starts = stops = is_cut = [False] * len(tones)
     qualities, percents = zip(*(_damping(tone, duration) for tone in tones), strict=True)
     time = "s" if unit == "Hz" else unit.removeprefix("cycles/")
     per_time, in_time = (f"\n(1/{time})", f"\n({time})") if time else ("", "")
@@ -133,17 +136,23 @@ def _phase(tone: Fields) -> str:
     return fixed(tone["phase"], 3 if error < 0.03 else 2 if error < 0.3 else 1)
 
 
+def decibel_text(amplitude: float) -> str:
+    return fixed(20 * math.log10(amplitude + 1e-300), 1)
+
+
 def level_columns(tones: list[Fields], *, is_audio: bool | None) -> Columns:
     """Without a level in dB if `is_audio` is None. An old journal has an SNR and no prominence."""
+    has_events = "times" in tones[0]
     # The error of an unsteady amplitude is how far it varies; its mean has more digits.
-    sizes = [
-        rounded(t["amplitude"], min(t["amplitude_error"], t["amplitude"] / 30), 5) for t in tones
-    ]
-    columns = {"amplitude": on_the_point(sizes)}
+    shares = [min(t["amplitude_error"] / (t["amplitude"] + 1e-300), 1 / 30) for t in tones]
+    sizes = [tone["level" if has_events else "amplitude"] for tone in tones]
+    cells = [rounded(size, size * share, 5) for size, share in zip(sizes, shares, strict=True)]
+    columns = {"times": [str(tone["times"] or "") for tone in tones]} if has_events else {}
+    columns[LEVEL if has_events else "amplitude"] = on_the_point(cells)
     if is_audio is not None:
-        levels = [fixed(20 * math.log10(tone["amplitude"] + 1e-300), 1) for tone in tones]
-        columns["dBFS" if is_audio else "dB"] = levels
-    columns["phase"] = on_the_point(list(map(_phase, tones)))
+        columns["dBFS" if is_audio else "dB"] = list(map(decibel_text, sizes))
+    if not has_events:  # each time has a phase of its own
+        columns["phase"] = on_the_point(list(map(_phase, tones)))
     if all(tone.get("prominence_db") is not None for tone in tones):
         return columns | {"dB over\nnoise": [fixed(tone["prominence_db"], 0) for tone in tones]}
     return columns | {"SNR dB": [fixed(tone["snr_db"], 0) for tone in tones]}
@@ -160,7 +169,7 @@ def _width(columns: Columns) -> int:
 
 
 def _table_of(columns: Columns) -> str:
-    names = ("amplitude", "phase", "strongest in", "")
+    names = ("amplitude", LEVEL, "phase", "strongest in", "")
     left = [i for i, name in enumerate(columns) if name in names or name.startswith("frequency")]
     return table(list(columns), list(zip(*columns.values(), strict=True)), left)
 

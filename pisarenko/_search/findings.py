@@ -1,6 +1,7 @@
 """What the search has found so far."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._checks import Array, Band
 from .._fit.uneven_subband import whole_of
@@ -13,6 +14,16 @@ from .region import Region, sure_edges
 LONGEST_WHOLE = 2048
 
 
+class Focus(NamedTuple):
+    """What a search leaves out, where a record needs many searches."""
+
+    depth: float = 0.0  # beside inexact tones, all under this share of the strongest's power
+    frequencies: tuple[float, ...] = ()  # all peaks but those at these, if there are any
+
+
+EVERYTHING = Focus()
+
+
 @dataclass(frozen=True, eq=False)
 class Findings:
     record: Record  # without its clicks
@@ -21,8 +32,7 @@ class Findings:
     regions: tuple[Region, ...]
     trend: Array
     is_settled: bool = False  # whether the last pass has left nothing for another
-    # Beside tones that are inexact, nothing is sought under this share of the strongest's power.
-    depth: float = 0.0
+    focus: Focus = EVERYTHING
 
     @property
     def tones(self) -> tuple[Tone, ...]:

@@ -9,7 +9,7 @@ from .._checks import Array, Band
 from .._model.record import Record
 from .at_once.lines import plain_lines
 from .describe import describe
-from .findings import Findings
+from .findings import EVERYTHING, Findings, Focus
 from .known import known_regions, without_known_lines
 from .look import Look, Residual, look_at, mapped, subtracted
 from .region import regions_for
@@ -73,13 +73,13 @@ def _start_with_known(record: Record, band: Band | None, most_order: int) -> Fin
 
 
 def in_passes(
-    record: Record, band: Band | None, most_order: int, passes: int, depth: float = 0.0
+    record: Record, band: Band | None, most_order: int, passes: int, focus: Focus = EVERYTHING
 ) -> Outcome:
-    """The four steps, again and again. With a `depth`, a sound that is inexact gets few of them."""
+    """The four steps, again and again. With a depth in focus, a sound that is inexact gets few of them."""
     if record.known:
         findings = _start_with_known(record, band, most_order)
     else:
-        findings = Findings(record, band, most_order, (), record.plain_trend(), depth=depth)
+        findings = Findings(record, band, most_order, (), record.plain_trend(), focus=focus)
     left = subtracted(record, findings, None)
     findings = replace(findings, record=left.record)  # which is its stand-in, if it has one
     for number in range(passes):
@@ -92,7 +92,7 @@ def in_passes(
         left = subtracted(record, findings, left)
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return in_passes(without_stand_in(record), band, most_order, passes)
-        is_enough = depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
+        is_enough = focus.depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
         if is_enough or _is_finished(findings, left):
             break
     return at_true_times(record, findings, left.rows)
@@ -108,9 +108,12 @@ def at_once(record: Record, band: Band | None, most_order: int) -> Outcome | Non
 
 
 def search(
-    record: Record, band: Band | None, most_order: int = HIGHEST_ROOT_ORDER, depth: float = 0.0
+    record: Record,
+    band: Band | None,
+    most_order: int = HIGHEST_ROOT_ORDER,
+    focus: Focus = EVERYTHING,
 ) -> Outcome:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
     return at_once(record, band, most_order) or in_passes(
-        record, band, most_order, MOST_PASSES, depth
+        record, band, most_order, MOST_PASSES, focus
     )

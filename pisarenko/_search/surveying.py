@@ -95,13 +95,21 @@ def _peaks_of(findings: Findings, look: Look) -> list[Peak]:
     return peaks
 
 
+def _in_focus(peaks: list[Peak], findings: Findings) -> list[Peak]:
+    depth, frequencies = findings.focus
+    if frequencies:
+        peaks = [each for each in peaks if any(each.low < f < each.high for f in frequencies)]
+    if not depth or (findings.tones and findings.is_exact):
+        return peaks
+    most = max((each.power for each in (*findings.regions, *peaks)), default=0.0)
+    return [peak for peak in peaks if peak.power > depth * most]
+
+
 def surveyed(findings: Findings, look: Look) -> Findings:
     """With a region for each peak of the residual."""
     peaks = _peaks_of(findings, look)
     if not (look.noise.is_even or findings.is_one_subband):
         peaks = list(_that_outlast_the_noise(peaks, look))
-    if findings.depth and not (findings.tones and findings.is_exact):
-        powers = [each.power for each in (*findings.regions, *peaks)]
-        peaks = [peak for peak in peaks if peak.power > findings.depth * max(powers)]
+    peaks = _in_focus(peaks, findings)
     regions = with_peaks(findings.regions, peaks, look.record)
     return replace(findings, record=look.record, regions=regions)

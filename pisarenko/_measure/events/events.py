@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._model.record import Record
-from ..._model.thresholds import NEGLIGIBLE
+from ..._model.thresholds import FEW, MISFIT
 from ..._model.tone import Partial, Sounding
 from ..._results.analysis import Analysis
 from ..._results.arrays import arrays_of, columns_of
@@ -35,14 +35,17 @@ def _pitch_of(soundings: Sequence[Sounding], start: int, end: int, record: Recor
         numbers, HIGHEST_STRONGEST
     )
     near = np.average(is_near, weights=[tone.amplitude**2 + 1e-300 for tone in tones])
-    is_note = is_explained(series, max(share_of(series, tones, piece), near))
+    if len(series.tones) < FEW:  # any two tones are near to some series
+        is_note = bool(near > 1 - MISFIT)
+    else:
+        is_note = is_explained(series, max(share_of(series, tones, piece), near))
     return series.fundamental if is_note else math.nan
 
 
 def _event(analysis: Analysis, start: float, rows: list[int], own: Sequence[Sounding]) -> Event:
     record, rate, first = analysis._record, analysis._tick_rate, round(start)
-    loud = NEGLIGIBLE * max(each.energy for each in own)
-    end = min(max(each.end for each in own if each.energy >= loud), record.length)
+    ends, energies = np.array([(each.end, each.energy + 1e-300) for each in own]).T
+    end = min(float(np.quantile(ends, 0.5, weights=energies, method="inverted_cdf")), record.length)
     tones = [
         counted_from(each, first, max(each.end - each.onset, 1))._replace(
             end=min(each.end, record.length) - first  # type: ignore[arg-type]

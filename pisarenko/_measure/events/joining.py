@@ -18,8 +18,8 @@ Chain = list[Versions]
 
 # The two sides of a cut are compared over at least so many cycles, which part a real tone from 0.
 FEWEST_CYCLES = 3
-# A tone runs on if its complex amplitude changes by less than this share, which is 40° of phase.
-MOST_CHANGE = 0.7
+# A tone runs on if its complex amplitude changes by less than this share, which is 30° of phase.
+MOST_CHANGE = 0.5
 
 
 def _value(

@@ -16,7 +16,7 @@ from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, NEAR_BINS, NEGLIGIBLE
 from ..._model.tone import Model, Sounding, Tone
 from ..._model.waves import joined
 from ..._search.channels.search import search_channels
-from ..._search.findings import Findings
+from ..._search.findings import EVERYTHING, Findings, Focus
 from ..._search.moves.click import LONGEST_CLICK
 from ..._search.search import search
 from ..._survey.floor import floor_near
@@ -45,10 +45,10 @@ class Task(NamedTuple):
     band: Band | None
     most_order: int
 
-    def searched(self, depth: float = 0.0) -> list[Findings]:
+    def searched(self, focus: Focus = EVERYTHING) -> list[Findings]:
         if len(self.records) > 1:
             return search_channels(self.records, self.band)
-        return [search(self.records[0], self.band, self.most_order, depth)[0]]
+        return [search(self.records[0], self.band, self.most_order, focus)[0]]
 
     def residuals(self, soundings: Iterable[Versions]) -> list[Array]:
         """Of each channel, less its mean."""
@@ -92,7 +92,7 @@ def _piece(task: Task, start: int, end: int) -> Piece:
     records = [each.piece(first, last) for each in task.records]
     if min(each.capacity for each in records) < 1:
         return Piece([], np.empty(0, int), 0.0, False)
-    findings = task._replace(records=records).searched(DEPTH)
+    findings = task._replace(records=records).searched(Focus(DEPTH))
     wholes = (each.piece(start, end) for each in task.records)
     extended = [_extended(*pair, first - start) for pair in zip(findings, wholes, strict=True)]
     soundings = [[in_piece(each, start, end) for each in row] for row in shared_partials(extended)]
@@ -156,7 +156,7 @@ def _with_lasting_tones(task: Task, chains: list[Chain], faint: list[float]) -> 
     rest = rest._replace(records=[replace(each, known=()) for each in rest.records], band=band)
     rows = [
         [in_piece(e, 0, record.length) for e in row]
-        for row in shared_partials(rest.searched(DEPTH))
+        for row in shared_partials(rest.searched(Focus(DEPTH, tuple(centres))))
     ]
     found = [
         each

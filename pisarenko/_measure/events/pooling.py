@@ -9,6 +9,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
+from ..._model.thresholds import DEPTH
 from ..._model.tone import Partial, Sounding, apart
 from .soundings import Versions, counted_from, lead, peak_width, reach_between
 
@@ -24,6 +25,14 @@ def _sound_together(one: Sounding, other: Sounding) -> bool:
     return not is_one and overlap > min(one.end - one.onset, other.end - other.onset) / 2
 
 
+def _is_foreign(faint: Sounding, loud: Sounding) -> bool:
+    """Whether it is far too faint to be the same tone, and surely has another frequency."""
+    one, other = faint.figures, loud.figures
+    error = math.hypot(one.frequency_error, other.frequency_error)
+    is_other = apart(one.frequency, other.frequency) ** 2 > 2 * FEATURE * error**2
+    return is_other and faint.level**2 < DEPTH * loud.level**2
+
+
 def by_peaks(soundings: Sequence[Versions]) -> list[list[Versions]]:
     """The strongest go first, and each joins the nearest row whose strongest has it in its peak."""
     rows: list[list[Versions]] = []
@@ -36,6 +45,7 @@ def by_peaks(soundings: Sequence[Versions]) -> list[list[Versions]]:
         nearest = places[max(middle - NEAREST_ROWS, 0) : middle + NEAREST_ROWS]
         for place, row in sorted(nearest, key=lambda each: apart(each[0], frequency)):
             is_within = apart(place, frequency) < reach_between(own, leads[row][0])
+            is_within = is_within and not _is_foreign(own, leads[row][0])
             if is_within and not any(_sound_together(own, other) for other in leads[row]):
                 rows[row].append(versions)
                 leads[row].append(own)
@@ -58,7 +68,8 @@ def _pooled(
     if is_exact and weights @ (values - mean) ** 2 < most:
         return mean, float(weights.sum() ** -0.5)
     mean = float(np.average(values, weights=energies))
-    return mean, math.sqrt(np.average((values - mean) ** 2 + errors**2, weights=energies))
+    shares = energies / energies.sum()
+    return mean, math.sqrt(shares @ (values - mean) ** 2 + shares**2 @ errors**2)
 
 
 def _rates_of(soundings: Sequence[Sounding]) -> dict[str, float]:

@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
-from ..._model.thresholds import CLEARLY, FEW, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import CLEARLY, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Sounding, apart
 from .edges import gathered, sharpened
 from .fit import FEWEST_SAMPLES, cell_for, costs_for, refitted
