@@ -46,11 +46,13 @@ def _found(record: Record, heard: Heard) -> Found:
     if share > NOTABLE_SHARE and record.length < 2 * record.count:
         spectrum = record.periodogram(joined(residual))
         doubts = _unlisted_power(spectrum, share, band, has_tones=bool(partials))
-    is_passing = record.is_even and not band
-    if is_passing and heard.is_passing is None:
-        is_passing = has_passing_tones(record, residual, share, is_exact=heard.findings.is_exact)
-    else:
-        is_passing = is_passing and bool(heard.is_passing)
+    is_whole = not any(row.soundings for row in heard.rows)
+    is_passing = (
+        is_whole
+        and record.is_even
+        and not band
+        and has_passing_tones(record, residual, share, is_exact=heard.findings.is_exact)
+    )
     return Found(Model(tones, trend), partials, band, variance, is_passing, doubts, heard.cuts)
 
 

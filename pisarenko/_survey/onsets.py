@@ -65,6 +65,11 @@ class Onsets(NamedTuple):
         """Whether clear ones lie further apart than the stages of one attack do."""
         return len(self.clear) > 1 and self.clear[-1] - self.clear[0] > self.frame
 
+    @property
+    def are_mostly_clear(self) -> bool:
+        """Among the many swells of a beat or of a noisy resonance, a few are clear by chance."""
+        return 2 * len(self.clear) > len(self.samples)
+
 
 def _across_bins(power: Array) -> Array:
     """For each bin, the median of the band that it lies in."""

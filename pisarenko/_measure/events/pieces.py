@@ -12,17 +12,15 @@ from ..._checks import Array, Band
 from ..._fit.uneven_subband import whole_of
 from ..._model.levels import smoothed
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, NEAR_BINS, NEGLIGIBLE
+from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, FEW, NEAR_BINS, NEGLIGIBLE
 from ..._model.tone import Model, Sounding, Tone
 from ..._model.waves import joined
 from ..._search.channels.search import search_channels
 from ..._search.findings import EVERYTHING, Findings, Focus
-from ..._search.moves.click import LONGEST_CLICK
 from ..._search.search import search
 from ..._survey.floor import floor_near
 from ..._survey.onsets import Onsets
 from ..._survey.peaks import highest_peaks
-from ..passing import has_passing_tones
 from ..shared_partials import shared_partials
 from .grouping import LONGEST_ATTACK
 from .joining import Chain, as_one, chains_in
@@ -36,6 +34,11 @@ SIDE = 1 / 8
 LASTING = 0.5
 # Ticks that are left out on each side of a cut, which may miss its onset by so many.
 MARGIN = 8
+SEMITONE = 2 ** (1 / 12) - 1
+# So many of the loudest pieces are searched first, and tell whether the sound has events at all.
+PROBED = 7
+# An event has this share of what stands out of its noise in tones that hold their pitch.
+HELD = 0.5
 
 
 class Task(NamedTuple):
@@ -69,8 +72,7 @@ class Task(NamedTuple):
 class Piece(NamedTuple):
     soundings: list[Versions]
     clicks: Array  # the record's samples that its search has left out
-    energy: float
-    is_passing: bool  # whether its tones change too fast for one list
+    held_share: float  # of what stands out of its noise, which is in tones that hold their pitch
 
 
 def _extended(findings: Findings, whole: Record, lead: int) -> Findings:
@@ -86,12 +88,20 @@ def _extended(findings: Findings, whole: Record, lead: int) -> Findings:
     return replace(findings, record=replace(whole, strikes=strikes), regions=tuple(regions))
 
 
+def _holds_its_pitch(sounding: Sounding) -> bool:
+    """To within a semitone, or to what its time can tell. A pulse has too few cycles for one."""
+    tone = sounding.figures
+    swing = max(2 * tone.frequency_error, abs(tone.drift) * sounding.duration)
+    cycles = abs(tone.frequency) * sounding.duration
+    return swing < max(SEMITONE * abs(tone.frequency), 1 / sounding.duration) and cycles > FEW
+
+
 def _piece(task: Task, start: int, end: int) -> Piece:
     margin = min(MARGIN, int(NEGLIGIBLE * (end - start)))
     first, last = start + margin * (start > 0), end - margin * (end < task.records[0].length)
     records = [each.piece(first, last) for each in task.records]
     if min(each.capacity for each in records) < 1:
-        return Piece([], np.empty(0, int), 0.0, False)
+        return Piece([], np.empty(0, int), 0.0)
     findings = task._replace(records=records).searched(Focus(DEPTH))
     wholes = (each.piece(start, end) for each in task.records)
     extended = [_extended(*pair, first - start) for pair in zip(findings, wholes, strict=True)]
@@ -99,16 +109,13 @@ def _piece(task: Task, start: int, end: int) -> Piece:
 
     record, times = records[0], task.records[0].grid.times
     clicks = np.setdiff1d(findings[0].record.absent, np.concatenate([e.absent for e in records]))
-    # What is sharp beside a cut is the edge of an event.
-    clicks = clicks[(clicks > LONGEST_CLICK) & (clicks < record.count - LONGEST_CLICK)]
     clicks += first if times is None else int(times.searchsorted(first - 0.5))
     residual = record.residual_of(findings[0].model)
-    left = float(np.vdot(residual, residual))
+    power = record.periodogram(joined(residual)).power
+    left = max(power.mean() - np.median(power) / np.log(2), 0) * record.present
     energy = left + sum(each[0].energy for each in soundings) * len(residual) / 2 + 1e-300
-    is_exact = findings[0].is_exact
-    share = left / energy
-    is_passing = record.is_even and has_passing_tones(record, residual, share, is_exact=is_exact)
-    return Piece(soundings, clicks, energy, is_passing)
+    held = sum(each[0].energy for each in soundings if _holds_its_pitch(lead(each)))
+    return Piece(soundings, clicks, held * len(residual) / 2 / energy)
 
 
 def _faint_lines(record: Record, residual: Array, band: Band, frame: int) -> list[float]:
@@ -173,7 +180,6 @@ class Cut(NamedTuple):
     soundings: list[Versions]
     clicks: Array
     cuts: Sequence[int] = ()
-    is_passing: bool = False  # whether most of the sound has no events to find, as speech has none
 
 
 def _without_attacks(onsets: Sequence[int], length: int) -> list[int]:
@@ -185,19 +191,28 @@ def _without_attacks(onsets: Sequence[int], length: int) -> list[int]:
     return cuts
 
 
-def in_pieces(task: Task, onsets: Onsets) -> Cut:
+def _loudest(record: Record, spans: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    pieces = (record.piece(*span) for span in spans)
+    energies = [np.nanvar(each.rows) * each.present if each.present else 0.0 for each in pieces]
+    places = np.argsort(energies)[::-1][:PROBED]
+    return [spans[each] for each in places if energies[each] > NEGLIGIBLE * max(energies)]
+
+
+def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
+    """None if the loudest pieces hold no pitch, as the syllables of speech do not."""
     record, pieces = task.records[0], []
     cuts = _without_attacks(onsets.samples, record.length)
-    bounds = sorted({0, *cuts, record.length})
-    for number, (start, end) in enumerate(pairwise(bounds), 1):
-        log.info("piece %d of %d", number, len(bounds) - 1)
-        pieces.append(_piece(task, start, end))
+    spans = list(pairwise(sorted({0, *cuts, record.length})))
+    probed = {span: _piece(task, *span) for span in _loudest(record, spans)}
+    if 2 * sum(each.held_share > HELD for each in probed.values()) < len(probed):
+        return None
+    for number, span in enumerate(spans, 1):
+        log.info("piece %d of %d", number, len(spans))
+        pieces.append(probed.get(span) or _piece(task, *span))
     by_piece = [each.soundings for each in pieces]
     residuals = task.residuals(each for own in by_piece for each in own)
     chains = chains_in(by_piece, round(SIDE * onsets.frame), record, residuals)
     faint = _faint_lines(record, residuals[0], task.band or record.band, onsets.frame)
     del residuals
-    passing = sum(each.energy for each in pieces if each.is_passing)
-    is_passing = 2 * passing > sum(each.energy for each in pieces)
     clicks = np.concatenate([each.clicks for each in pieces])
-    return Cut(_with_lasting_tones(task, chains, faint), clicks, cuts, is_passing)
+    return Cut(_with_lasting_tones(task, chains, faint), clicks, cuts)

@@ -4,6 +4,7 @@ One event is searched as a whole. Several are exact trains if they can be, and a
 their onsets. Trains are also tried where the whole has imitated a tone that jumps.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,7 +19,9 @@ from ..._model.tone import Model, Partial, Sounding, apart
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.findings import Findings
 from ..._search.known import SAME_BINS
+from ..._search.moves.click import LONGEST_CLICK
 from ..._search.search import MOST_PASSES, at_once, in_passes
+from ..._survey.onsets import Onsets
 from ..partials import is_known
 from ..shared_partials import shared_partials
 from .pieces import Cut, Task, in_pieces
@@ -45,7 +48,6 @@ class Heard(NamedTuple):
     clicks: Array  # the samples that have been left out
     findings: Findings  # of the record less the rows, if it has several events
     cuts: Sequence[int] = ()  # the onsets at which it has been cut
-    is_passing: bool | None = None  # as speech is, if its pieces have told
 
 
 def _as_a_whole(task: Task, findings: list[Findings], residuals: Sequence[Array]) -> list[Heard]:
@@ -98,11 +100,20 @@ def _trend_in(record: Record, residual: Array) -> Array:
     return np.array([offset, gradient] if is_sloped else [record.mean_in(residual)])
 
 
+def _inside_events(cut: Cut, record: Record) -> Array:
+    """The clicks that are not the sharp edge of an event."""
+    edges = [(e.onset, e.origin + e.figures.end) for e in map(lead, cut.soundings)]
+    edges = np.unique([-np.inf, *np.ravel(edges), *cut.cuts, np.inf])
+    times = cut.clicks if record.grid.times is None else record.grid.times[cut.clicks]
+    after = np.searchsorted(edges, times)
+    return cut.clicks[np.minimum(edges[after] - times, times - edges[after - 1]) > LONGEST_CLICK]
+
+
 def _of_several(task: Task, cut: Cut) -> list[Heard]:
     rows = [row_of(each, task.records[0]) for each in by_peaks(cut.soundings)]
     if task.records[0].known:
         rows = _with_known(task, rows, task.without(cut.soundings))
-    heard = []
+    clicks, heard = _inside_events(cut, task.records[0]), []
     for channel, record in enumerate(task.records):
         own = [row[channel] for row in rows]
         tones = tuple(tone for each in own for tone in each.members)
@@ -112,17 +123,17 @@ def _of_several(task: Task, cut: Cut) -> list[Heard]:
         left[:, record.absent] = np.nan
         rest = replace(record, rows=left, known=())
         findings = Findings(rest, task.band, task.most_order, (), rest.plain_trend())
-        heard.append(
-            Heard(
-                Model(tones, trend), own, residual, cut.clicks, findings, cut.cuts, cut.is_passing
-            )
-        )
+        heard.append(Heard(Model(tones, trend), own, residual, clicks, findings, cut.cuts))
     return heard
 
 
-def _in_trains(task: Task, seeds: Sequence[Sequence[Sounding]] = ()) -> Cut | None:
-    soundings = in_trains(task.records, seeds)
-    return Cut(soundings, np.empty(0, int)) if soundings else None
+def _in_trains(
+    task: Task, clicks: Array, seeds: Sequence[Sequence[Sounding]] = (), most: float = math.inf
+) -> list[Heard] | None:
+    """With at most so many segments, and without the clicks that another search has found."""
+    records = [replace(each, absent=np.union1d(each.absent, clicks)) for each in task.records]
+    soundings = in_trains(records, seeds, most)
+    return _of_several(task, Cut(soundings, clicks)) if soundings else None
 
 
 def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int]) -> bool:
@@ -143,32 +154,44 @@ def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:
     return rows if len(rows) <= MOST_BRIEF and is_plain and is_resolved else []
 
 
-def _by_onsets(task: Task) -> list[Heard] | None:
-    onsets = onsets_of(task.records, task.band)
-    if not onsets.are_several:
+def _in_pieces(task: Task, onsets: Onsets, *, may_mend: bool) -> list[Heard] | None:
+    """None if the onsets prove false, or if the tones move between them as those of speech do."""
+    cut = in_pieces(task, onsets) if onsets.are_mostly_clear else None
+    if not cut or not _start_in_several_pieces(cut.soundings, cut.cuts):
         return None
-    is_short = task.records[0].length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED
-    if is_short and (trains := _in_trains(task)):
-        return _of_several(task, trains)
-    cut = in_pieces(task, onsets)
-    is_several = _start_in_several_pieces(cut.soundings, cut.cuts)
-    if is_several and not is_short and (seeds := _seeds_in(cut, task.records[0])):
-        cut = _in_trains(task, seeds) or cut
-    return _of_several(task, cut) if is_several else None
+    seeds = _seeds_in(cut, task.records[0]) if may_mend else []
+    return (_in_trains(task, cut.clicks, seeds) if seeds else None) or _of_several(task, cut)
 
 
-def _by_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
-    """Trains, if they have a tone that comes again or one that the whole has missed."""
-    loudest = max(whole, key=lambda each: sum(tone.amplitude**2 for tone in each.rows))
-    is_short = task.records[0].length <= LONGEST_IN_TRAINS
-    if not (is_short and may_come_again(loudest.findings, loudest.residual)):
-        return None
-    if not (trains := _in_trains(task)):
-        return None
-    several = _of_several(task, trains)
-    rows = several[0].rows
-    is_new = len(rows) > len(loudest.rows) or any(len(row.soundings) > 1 for row in rows)
-    return several if is_new else None
+def _whole(task: Task) -> list[Heard]:
+    record, *others = task.records
+    if not others:
+        findings, residual = in_passes(record, task.band, task.most_order, MOST_PASSES)
+        return _as_a_whole(task, [findings], [residual])
+    channels = task.searched()
+    pairs = zip(task.records, channels, strict=True)
+    return _as_a_whole(task, channels, [own.residual_of(each.model) for own, each in pairs])
+
+
+def _score(task: Task, heard: list[Heard]) -> float:
+    """In nats. Each row pays as a tone does, and each number and edge as a coefficient does."""
+    record, tones = task.records[0], heard[0].model.tones
+    left = [np.delete(each.residual, each.clicks, axis=1) for each in heard]
+    variances = [np.mean(each**2) + record.least_level for each in left]
+    numbers = sum(tone.parameters + len(tone.edges(record.length)) for tone in tones)
+    penalty = (len(heard[0].rows) + len(heard[0].clicks)) * record.penalties.tone
+    penalty += numbers * len(heard) * record.penalties.coefficient
+    return float(np.log(variances).sum() * record.present * len(record.rows) / 2 + penalty)
+
+
+def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
+    """Where the whole is exact too, the score decides."""
+    findings = whole[0].findings
+    numbers = sum(tone.parameters for tone in findings.tones)
+    most = numbers + MOST_BRIEF if findings.is_exact and findings.tones else math.inf
+    several = _in_trains(task, whole[0].clicks, most=most)
+    is_worse = several and findings.is_exact and _score(task, several) > _score(task, whole)
+    return None if is_worse else several
 
 
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
@@ -176,14 +199,22 @@ def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
     record, *others = task.records
     if not others and (plain := at_once(record, task.band, task.most_order)):
         return _as_a_whole(task, [plain[0]], [plain[1]])
-    may_have_events = may_have_events and is_dense(record)
-    if may_have_events and (several := _by_onsets(task)):
-        return several
-    if others:
-        findings = task.searched()
-        pairs = zip(task.records, findings, strict=True)
-        whole = _as_a_whole(task, findings, [own.residual_of(each.model) for own, each in pairs])
-    else:
-        one, residual = in_passes(record, task.band, task.most_order, MOST_PASSES)
-        whole = _as_a_whole(task, [one], [residual])
-    return (may_have_events and _by_jumps(task, whole)) or whole
+    if not (may_have_events and is_dense(record)):
+        return _whole(task)
+    onsets = onsets_of(task.records, task.band)
+    is_short = record.length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED
+    if onsets.are_several and not is_short:
+        return _in_pieces(task, onsets, may_mend=True) or _whole(task)
+    whole = _whole(task)
+    if onsets.are_several:
+        several = _better_trains(task, whole)
+        if not (several or (whole[0].rows and whole[0].findings.is_exact)):
+            several = _in_pieces(task, onsets, may_mend=False)
+        return several or whole
+    loudest = max(whole, key=lambda each: sum(tone.amplitude**2 for tone in each.rows))
+    if record.length <= LONGEST_IN_TRAINS and may_come_again(loudest.findings, loudest.residual):
+        several = _better_trains(task, whole)
+        is_again = several and any(len(row.soundings) > 1 for row in several[0].rows)
+        if several and (is_again or len(several[0].rows) > len(loudest.rows)):
+            return several
+    return whole

@@ -61,14 +61,15 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
 
 
 def _has_brief_tone(record: Record, residual: Array) -> bool:
-    """Whether the residual is louder for a while, in a few narrow peaks."""
+    """Whether the residual is louder for a while, in a narrow peak."""
     power = np.square(residual).sum(axis=0)
     power = power if record.is_complex else power[:-1:2] / 2 + power[1::2] / 2
     floor = Floor(float(power.mean()) + 1e-300, len(power))
     if not has_excess(power, 1.0, floor, record.penalties.tone):
         return False
     view = View(record, joined(residual)[None] * record.weights, BRIEF * record.length)
-    return 0 < len(view.peaks(2 * record.penalties.tone)) <= MOST_BRIEF * 4
+    peaks = view.peaks(2 * record.penalties.tone)
+    return bool(peaks) and view.is_narrow(peaks[0], 2 * record.penalties.tone)
 
 
 def may_come_again(findings: Findings, residual: Array) -> bool:

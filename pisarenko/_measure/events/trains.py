@@ -64,7 +64,7 @@ def _soundings(found: Trains, unmixing: Array, records: Sequence[Record]) -> Ite
 
 
 def in_trains(
-    records: Sequence[Record], seeds: Sequence[Sequence[Sounding]] = ()
+    records: Sequence[Record], seeds: Sequence[Sequence[Sounding]], most_segments: float
 ) -> list[Versions] | None:
     """None for any other record. Channels are searched as their principal components."""
     gaps = np.unique(np.concatenate([each.absent for each in records]))
@@ -75,5 +75,5 @@ def in_trains(
         mixing = principal_mixing(records, bare)
         components = list(components_of(records, mixing))
         unmixing = np.linalg.pinv(mixing) * [each.scale for each in components]
-    found = find_trains(components, seeds)
+    found = find_trains(components, seeds, most_segments)
     return list(_soundings(found, unmixing, records)) if found else None

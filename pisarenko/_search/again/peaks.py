@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._checks import Array
 from ..._lines.lines import roots_between, wrapped
-from ..._lines.spectrum import periodogram
+from ..._lines.spectrum import Spectrum, periodogram
 from ..._model.record import Record
-from ..._model.thresholds import LOBE_BINS, ROUGHNESS
+from ..._model.thresholds import LOBE_BINS, NEAR_BINS, ROUGHNESS
 from ..._survey.spectrogram import frame_sizes, spectrogram
 from ..stand_in import on_ticks
 from .train import Peak
@@ -76,7 +76,7 @@ class View:
         """Whether the peak has a twin on the other side of a frequency, as a sideband has."""
         heights, _ = self._spectra[peak.size]
         points = len(heights) if self._record.is_complex else 2 * len(heights) - 2
-        place = round((2 * frequency - peak.frequency) * points)
+        place = round((2 * frequency - peak.frequency) % 1 * points)
         twin = heights.take(np.arange(place - 1, place + 2), mode="wrap").max()
         is_near = 1 < abs(frequency - peak.frequency) * peak.size < WIDEST_SIDEBAND * peak.size
         return bool(is_near and peak.height / ROUGHNESS < twin < ROUGHNESS * peak.height)
@@ -97,12 +97,23 @@ class View:
             peaks += [Peak(*each, size) for each in zip(*columns, strict=True)]
         return sorted(peaks, reverse=True)
 
-    def root_of(self, peak: Peak) -> float:
-        """The strongest root of the autocovariance of its frame, in the bins around it."""
+    def _spectrum_at(self, peak: Peak) -> Spectrum:
         frames = self._values[:, max(peak.start, 0) : peak.start + peak.size]
         spectra = [periodogram(np.pad(each, (0, 3 * len(each))), 1) for each in frames]
-        spectrum = spectra[0]._replace(power=np.sum([each.power for each in spectra], axis=0))
+        return spectra[0]._replace(power=np.sum([each.power for each in spectra], axis=0))
+
+    def is_narrow(self, peak: Peak, least_nats: float) -> bool:
+        """Whether it stands out of its own frame, which a click or a burst of noise does not."""
+        spectrum = self._spectrum_at(peak)
+        bins = np.arange(-NEAR_BINS, NEAR_BINS + 0.5, 0.5)
+        powers = spectrum.near(wrapped(peak.frequency + bins / peak.size))
+        top = powers[np.abs(bins) <= 1].max()
+        return bool(top * np.log(2) > least_nats * np.median(powers) / len(self._values))
+
+    def root_of(self, peak: Peak) -> float:
+        """The strongest root of the autocovariance of its frame, in the bins around it."""
         half = LOBE_BINS / peak.size
-        roots, _ = roots_between(spectrum, peak.frequency - half, peak.frequency + half, ROOT_ORDER)
+        band = peak.frequency - half, peak.frequency + half
+        roots, _ = roots_between(self._spectrum_at(peak), *band, ROOT_ORDER)
         near = roots[np.abs(roots - peak.frequency) < half / 2]
         return float(near[0]) if len(near) else peak.frequency

@@ -219,7 +219,8 @@ class Trains:
             is_free = len(tried) < MOST_TRAINS and not any(map(peak.overlaps, tried))
             if is_free and peak.height > self.bar and self._is_due(peak):
                 tried.append(peak)
-                if self.is_last_stage or not self._is_under_a_skirt(peak):
+                is_own = self.is_last_stage or not self._is_under_a_skirt(peak)
+                if is_own and self.view.is_narrow(peak, self.costs.start):
                     self._start_at(peak)
         if len(self.trains) > count:
             self.settle()
@@ -255,8 +256,10 @@ class Trains:
         return bool(sum(map(np.sum, smooth)) > heights.sum() / 2)
 
 
-def find_trains(records: Sequence[Record], seeds: Sequence[Sequence[Sounding]]) -> Trains | None:
-    """None if they do not leave only noise.
+def find_trains(
+    records: Sequence[Record], seeds: Sequence[Sequence[Sounding]], most_segments: float
+) -> Trains | None:
+    """None if they do not leave only noise, or take too many segments for that.
 
     The records are channels with independent noise. Each seed is the soundings of a tone that is
     known roughly.
@@ -267,7 +270,8 @@ def find_trains(records: Sequence[Record], seeds: Sequence[Sequence[Sounding]]) 
         least = min(least, energy := found.residual.energies.sum())
         if len(found.trains) > MOST_TRAINS or energy > CLEARLY * least:  # then its fits diverge
             return None
-        if found.fits > MOST_FITS or found.are_a_crowd():
+        segments = sum(len(each.starts) for each in found.trains)
+        if segments > most_segments or found.fits > MOST_FITS or found.are_a_crowd():
             return None
         if found.grow():
             continue
