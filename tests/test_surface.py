@@ -50,6 +50,7 @@ NAMES = {
         f"{TONES} noise_variance offset rate sample_count missing warnings "
         "eigenpair lines uneven band component fitted predict residual to_frame"
     ),
+    "pisarenko.Event": f"{TONES} start end pitch rows to_frame",
     "pisarenko.Frame": f"{TONES} time track_ids to_frame",
     "pisarenko.Tracks": "list",
     "pisarenko.Harmonics": (
@@ -67,7 +68,7 @@ FLAGS = {
         "tones band known joint order method harmonics fundamental weighting a4 "
         f"{READING_FLAGS} sigma-column format "
         "plot show waveform pseudospectrum roots frequency-axis residual fitted predict "
-        "output resume jobs scheduler"
+        "events output resume jobs scheduler"
     ),
     "track": f"window hop tones band {READING_FLAGS} format plot show frequency-axis output jobs",
     "eig": (
@@ -134,7 +135,7 @@ def test_output_fields(command):
     result, header = outputs("analyze", DATA / "distorted.wav", "--harmonics")
     assert " ".join(result) == (
         f"{ORIGIN} duration sample_count missing noise_variance offset uneven band "
-        "warnings tones harmonics"
+        "warnings tones events harmonics"
     )
     assert " ".join(result["tones"][0]) == f"{TONE} {SHAPE} {PEAK}"
     assert " ".join(result["harmonics"]) == f"{MEASURES} snr_db {MORE_MEASURES} levels test_tone"

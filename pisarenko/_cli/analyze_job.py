@@ -86,7 +86,7 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
     positive("--a4", to.a4)
     sources = files_in(names, raw=bool(request.reading.sample_type))
     # They may lie in a folder that is analysed.
-    for own in filter(None, (to.is_journalled and to.output, to.events)):
+    for own in filter(None, (to.output, to.events)):
         if not files.is_stream(own) and _is_earlier_output(own):
             sources = [n for n in sources if n in names or not files.is_same_file(own, n)]
     if (to.is_drawn or to.sample_files) and len(sources) > 1:

@@ -57,8 +57,7 @@ def _found(record: Record, heard: Heard) -> Found:
 
 
 def found_in(record: Record, band: Band | None) -> Found:
-    """In a record of one event."""
-    (heard,) = heard_in(Task([record], band, HIGHEST_ROOT_ORDER), may_have_events=False)
+    (heard,) = heard_in(Task([record], band, HIGHEST_ROOT_ORDER))
     return _found(record, heard)
 
 

@@ -6,7 +6,6 @@ They are means, weighted by power, and their errors say how far they vary.
 import cmath
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,23 +58,9 @@ class Estimate(NamedTuple):
 def _end_of_attack(terms: Sequence[Tone]) -> float:
     """Until then its phase is that of the blow: for one knot of a spline, or until all sound."""
     last = max(terms, key=lambda term: term.onset)
-    if last.onset >= min(term.end for term in terms):  # they are bursts, one after the other
+    if last.onset >= min(term.end for term in terms):  # they follow one another, as in pieces
         return 0.0
     return last.onset + last.span / len(last.coefficients) if last.is_spline else last.onset
-
-
-def _across_silences(wave: Array, mean: float, is_sounding: Array) -> Array | None:
-    """The steps of the phase, less their mean, if it goes on through its silences as if keyed.
-
-    By chance it would come back within a radian after one silence in three.
-    """
-    sizes = np.abs(wave)
-    (loud,) = np.nonzero(is_sounding & (sizes > sizes.max() / 2))
-    phases = np.unwrap(np.angle(wave[loud] * np.exp(-1j * mean * loud)))
-    jumps = np.diff(phases)[np.diff(loud) > 1]
-    if len(jumps) < PARTS / 2 or np.abs(jumps).max() > 1:
-        return None
-    return np.diff(np.interp(np.arange(len(wave)), loud, phases), prepend=phases[0])
 
 
 def _course(sound: Baseband, noise: float, attack: float) -> Course:
@@ -95,9 +80,6 @@ def _course(sound: Baseband, noise: float, attack: float) -> Course:
     trust = np.minimum(CLEARLY * np.abs(turns) / around, 1.0)
     stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
     to_cycles = 1 / (2 * np.pi * sound.step)
-    if stretches[-1] > 1 and (bridged := _across_silences(wave, mean, is_sounding)) is not None:
-        whole = np.ones(len(times), np.intp)
-        return Course(times, (mean + bridged) * to_cycles, whole, powers, whole)
     columns = times, (mean + angles) * to_cycles, trust, powers, stretches
     return Course(*(column[is_sounding] for column in columns))
 
@@ -170,23 +152,6 @@ def _loud_terms(tones: Sequence[Tone]) -> Sequence[Tone]:
     return [tone for tone, power in zip(tones, powers, strict=True) if power >= MISFIT * powers[0]]
 
 
-def _frequency_of_pieces(tones: Sequence[Tone]) -> Estimate | None:
-    """From that of the first, if they are steady and follow one another. A jump in the phase
-    between two of them says nothing about it."""
-    in_turn = sorted(tones, key=lambda tone: tone.onset)
-    are_apart = all(one.end <= other.onset for one, other in pairwise(in_turn))
-    if len(tones) < 2 or not are_apart or not all(tone.is_plain for tone in tones):
-        return None
-    if any(np.ndim(tone.covariance) < 2 for tone in tones):  # they are not measured yet
-        return None
-    weights = np.array([energy_of(tone) for tone in tones])
-    weights /= weights.sum()
-    offsets = np.array([math.remainder(t.frequency - tones[0].frequency, 1) for t in tones])
-    mean = float(weights @ offsets)
-    of_noise = weights**2 @ [tone.variance_of("frequency") for tone in tones]
-    return Estimate(mean, math.sqrt(weights @ (offsets - mean) ** 2 + of_noise))
-
-
 def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Partial:
     """As `Envelope.figures`, for tones that are listed as one."""
     tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
@@ -199,8 +164,6 @@ def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Pa
     level = head.level * length / unit_height
     course = _course(sound, level * 2 * head.half_bandwidth, _end_of_attack(loud))
     offset, drift = _frequency_and_drift(course, level, sound.step, end - onset)
-    if pooled := _frequency_of_pieces(tones):
-        offset, drift = pooled, drift._replace(value=0.0)
     spread = min(offset.error, head.half_bandwidth + abs(offset.value) + 1 / head.span)
     width, peak = _width_and_peak(sound)
     height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))

@@ -13,7 +13,6 @@ from .._model.thresholds import BRIEF_MISFIT, CLEARLY, FEW, MISFIT, MOST_BRIEF, 
 from .._model.tone import Tone
 from .gates import sure_gate
 from .moves import Offers
-from .moves.bursts import bursts, slip
 from .moves.crowd import crowd
 from .moves.edge import move_edges
 from .moves.lines import add_lines, strongest_line
@@ -22,7 +21,6 @@ from .moves.shape import reshape, richest, simplify
 from .moves.wander import disturb, is_too_broad, wander
 from .region import CLOSE
 from .rows import (
-    are_bursts,
     are_parted,
     as_one_row,
     by_peaks,
@@ -111,23 +109,14 @@ def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
     return improved(scope, fit, may_add=False), gate
 
 
-def _best_or_bursts(scope: Scope, fits: list[Fit]) -> Fit:
-    """Bursts can imitate nothing, and their sidelobes leave the score too little floor to go by."""
-    best = scope.best(fits) or fits[0]
-    keyed = (fit for fit in fits if are_bursts(fit.tones) and scope.left_by(fit) < BRIEF_MISFIT)
-    return next(keyed, best) if scope.left_by(best) > MISFIT else best
-
-
 def _more_tones(scope: Scope, one: Fit) -> Offers:
-    """The present tones if there are several, and the one tone with lines added or in pieces."""
+    """The present tones if there are several, and the one tone with lines added."""
     current = scope.current
     if len(current.tones) > 1 and not current.tones[-1].is_spline:
         yield current
     if scope.is_exact(one):
         return
     yield from add_lines(scope, one)
-    yield from bursts(scope, one)
-    yield from slip(scope, one)
 
 
 def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil | None) -> Fit:
@@ -137,7 +126,7 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
     offers = [one, *_more_tones(scope, one)]
     if pencil and count > 1:
         offers += modes(scope, pencil, count)
-    best = _best_or_bursts(scope, list(filter(None, offers)))
+    best = scope.best(list(filter(None, offers))) or one
     if is_steady:
         best = _with_faint_or_crowded(scope, best, one, gate, pencil if count > 1 else None)
     if best is one or not _is_progress(scope, one, best):
@@ -177,8 +166,6 @@ def _as_brief(scope: Scope, fit: Fit | None) -> Fit | None:
     """With its rows, if its tones make peaks of their own and explain nearly all of the region."""
     if not (fit and fit.tones) or scope.left_by(fit) > BRIEF_MISFIT:
         return None
-    if are_bursts(fit.tones):  # their edges have yet to be sharpened
-        return as_one_row(fit)
     tones = by_peaks(scope, fit.tones)
     if not tones or is_modulated(scope, fit, is_exact=False):
         return None

@@ -64,11 +64,6 @@ def _gaps(tones: Sequence[Tone]) -> list[Gap]:
     return [Gap(a, b, b.frequency - a.frequency) for a, b in pairs]
 
 
-def are_bursts(tones: Sequence[Tone]) -> bool:
-    """Whether they are several steady tones, one after the other."""
-    return len(tones) > 1 and all(tone.is_plain for tone in tones) and not _gaps(tones)
-
-
 def _mean_width(one: Tone, other: Tone) -> float:
     return (abs(one.decay) + abs(other.decay)) / (2 * math.pi)
 

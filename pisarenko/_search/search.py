@@ -75,7 +75,7 @@ def _start_with_known(record: Record, band: Band | None, most_order: int) -> Fin
 def in_passes(
     record: Record, band: Band | None, most_order: int, passes: int, focus: Focus = EVERYTHING
 ) -> Outcome:
-    """The four steps, again and again. With a depth in focus, a sound that is inexact gets few of them."""
+    """The four steps, again and again. With a depth in focus, an inexact sound gets few passes."""
     if record.known:
         findings = _start_with_known(record, band, most_order)
     else:

@@ -101,7 +101,7 @@ def _in_focus(peaks: list[Peak], findings: Findings) -> list[Peak]:
         peaks = [each for each in peaks if any(each.low < f < each.high for f in frequencies)]
     if not depth or (findings.tones and findings.is_exact):
         return peaks
-    most = max((each.power for each in (*findings.regions, *peaks)), default=0.0)
+    most = max([0.0, *(each.power for each in findings.regions), *(each.power for each in peaks)])
     return [peak for peak in peaks if peak.power > depth * most]
 
 

@@ -117,7 +117,8 @@ class _Block:
     @cached_property
     def sparsest(self) -> Spectrogram:
         """The spectrogram that has its power in the fewest bins. Its frames suit the sound."""
-        spectrograms, spreads = [], []
+        spectrograms: list[Spectrogram] = []
+        spreads: list[float] = []
         for size in frame_sizes(4 * SHORTEST_FRAME, min(self.length / 2, LONGEST_FRAME)):
             padding = size // 2, size // 2 + -self.length % (size // 2)
             frames = spectrogram(np.pad(self.channels, ((0, 0), padding)), size, size // 2)

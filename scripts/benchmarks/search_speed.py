@@ -170,15 +170,15 @@ def medley(paths, seconds):
 
 
 def busy(paths):
-    heading("Busy sounds", "sound", "length", "time", "tones listed", "advises `track`", "peak MB")
+    heading("Busy sounds", "sound", "length", "time", "tones listed", "events", "peak MB")
     pisarenko.analyze(medley(paths, 1))
     pink = noise("pink", 441_000, np.random.default_rng(0))
-    for name, seconds in (("pink noise", 10), ("music", 3), ("music", 10), ("music", 600)):
+    for name, seconds in (("pink noise", 10), ("music", 10), ("music", 60), ("music", 600)):
         samples, start = medley(paths, seconds) if name == "music" else pink, time.perf_counter()
         found = pisarenko.analyze(samples, AUDIO_RATE)
-        advice = "yes" if any("`track`" in warning for warning in found.warnings) else "no"
+        events = len(found.events)
         taken = duration(time.perf_counter() - start)
-        row(name, duration(seconds), taken, len(found), advice, f"{peak_megabytes():.0f}")
+        row(name, duration(seconds), taken, len(found), events, f"{peak_megabytes():.0f}")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,6 @@ from pisarenko._model.envelopes.steady import steady_tone
 from pisarenko._model.record import record_from
 from pisarenko._search.findings import Findings
 from pisarenko._search.moves.alias import at_best_aliases
-from pisarenko._search.moves.bursts import bursts, slip
 from pisarenko._search.moves.click import without_clicks
 from pisarenko._search.moves.crowd import crowd
 from pisarenko._search.moves.edge import move_edges
@@ -90,16 +89,6 @@ def test_a_fitted_covariance_parts_tones_a_bin_apart():
     samples = sum(rotation(f, 1000, phase=k * k) for k, f in enumerate(frequencies))
     scope = scope_of(samples + white(2000, 0.1).view(complex), 0.2, bins=4)
     close(frequencies_of(scope.best(crowd(scope, scope.blank, (0, 1000)))), frequencies, atol=2e-5)
-
-
-def test_a_keyed_tone_is_cut_into_its_bursts():
-    fit = after(bursts, cosine(0.2, 1000) * (TIMES % 400 < 200), bins=12)
-    close(gates_of(fit), [(0, 200), (400, 600), (800, 1000)], atol=6)
-
-
-def test_a_tone_is_cut_where_its_phase_jumps():
-    samples = np.delete(rotation(0.2, 1002), [600, 601])
-    close(gates_of(after(slip, samples)), [(0, 600), (600, 1000)], atol=1)
 
 
 def test_a_spline_takes_any_slow_shape_down_to_the_noise():

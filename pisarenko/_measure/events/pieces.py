@@ -70,7 +70,7 @@ class Task(NamedTuple):
 
 
 class Piece(NamedTuple):
-    soundings: list[Versions]
+    soundings: Sequence[Versions]
     clicks: Array  # the record's samples that its search has left out
     held_share: float  # of what stands out of its noise, which is in tones that hold their pitch
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.envelopes.known import known_tone
 from ..._model.record import Record
-from ..._model.thresholds import MOST_BRIEF, NEGLIGIBLE
+from ..._model.thresholds import DEPTH, MOST_BRIEF
 from ..._model.tone import Model, Partial, Sounding, apart
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.findings import Findings
@@ -102,8 +102,8 @@ def _trend_in(record: Record, residual: Array) -> Array:
 
 def _inside_events(cut: Cut, record: Record) -> Array:
     """The clicks that are not the sharp edge of an event."""
-    edges = [(e.onset, e.origin + e.figures.end) for e in map(lead, cut.soundings)]
-    edges = np.unique([-np.inf, *np.ravel(edges), *cut.cuts, np.inf])
+    gates = [(e.onset, e.origin + e.figures.end) for e in map(lead, cut.soundings)]
+    edges = np.unique([-np.inf, *np.ravel(gates), *cut.cuts, np.inf])
     times = cut.clicks if record.grid.times is None else record.grid.times[cut.clicks]
     after = np.searchsorted(edges, times)
     return cut.clicks[np.minimum(edges[after] - times, times - edges[after - 1]) > LONGEST_CLICK]
@@ -140,7 +140,7 @@ def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int])
     leads = [lead(each) for each in soundings]
     pieces = np.searchsorted(cuts, [each.onset for each in leads], side="right")
     powers = np.bincount(pieces, [each.level**2 for each in leads], minlength=1)
-    return np.count_nonzero(powers > NEGLIGIBLE**2 * powers.max()) > 1
+    return bool(np.count_nonzero(powers > DEPTH * powers.max()) > 1)
 
 
 def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:

@@ -34,7 +34,7 @@ def _jumps(residual: Residual, train: Train, edges: Array, samples: Array) -> Ar
 def _best_places(
     residual: Residual, sets: Sequence[tuple[Train, Array]], levels: Array
 ) -> tuple[Array, Array]:
-    """For the k-th edges of some trains, the one sample that suits them all, and the nats gained."""
+    """For the k-th edges of some trains, the sample that suits them all, and the nats gained."""
     count = residual.record.count
     leeways = np.array([_leeways(train, edges, count) for train, edges in sets])
     lows, highs = leeways[:, 0].max(axis=0), leeways[:, 1].min(axis=0)
@@ -73,7 +73,7 @@ def _moved(residual: Residual, train: Train, old: Array, new: Array) -> Train:
 
 
 def sharpened(residual: Residual, train: Train, levels: Array, shared: Array) -> Train:
-    """An edge stays at the start of another train, or at an end of the record, unless it must go."""
+    """An edge at the start of another train, or at an end of the record, moves only if it must."""
     edges = train.edges
     places, gains = _best_places(residual, [(train, edges)], levels)
     is_held = np.isin(edges, np.r_[0, shared, residual.record.count])

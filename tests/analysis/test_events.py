@@ -1,0 +1,175 @@
+"""A tone is one row however often it comes, and the events say when."""
+
+import csv
+import json
+import pickle
+
+import numpy as np
+import pytest
+from common import close, cosine, outside, white
+
+from pisarenko import analyze, analyze_channels, harmonics
+
+SEEDS = range(5)
+MODES = {0.012: 1.5e-3, 0.032: 2.4e-3, 0.15: 9e-3}
+HITS = [1600, 8300, 14100, 21000]
+SCALE = [261.63, 293.66, 329.63, 349.23, 392.0, 440.0]
+
+
+def ring(frequency, decay, onset, length):
+    since = (np.arange(length) - onset).clip(0)
+    return np.exp(-decay * since) * np.sin(2 * np.pi * frequency * since)
+
+
+def hits(length=28000):
+    """A row for each mode."""
+    return np.array([sum(ring(*each, hit, length) for hit in HITS) for each in MODES.items()])
+
+
+def phrase(seed, rate=8000):
+    """A note each half second, of three partials."""
+    length, decay = 7 * rate // 2, 6 / rate
+    notes = (
+        0.2 / k * ring(k * pitch / rate, decay, (1 + 2 * place) * rate // 4, length)
+        for place, pitch in enumerate(SCALE)
+        for k in (1, 2, 3)
+    )
+    return sum(notes) + white(length, 1e-3, seed)
+
+
+def starts_of(found):
+    return np.array([event.start for event in found.events])
+
+
+def begins_at(found, starts, tolerance):
+    return len(found.events) == len(starts) and np.allclose(starts_of(found), starts, 0, tolerance)
+
+
+def test_strikes_pool_their_decays_to_the_bound():
+    """Four equal strikes halve the error that one of them has."""
+    alone = analyze(hits()[:, : HITS[1]].sum(axis=0) + white(HITS[1], 1e-3))
+    results = [analyze(hits().sum(axis=0) + white(28000, 1e-3, seed)) for seed in SEEDS]
+    assert all(len(found) == 3 and begins_at(found, HITS, 3) for found in results)
+    misses = [(each.decays - list(MODES.values())) / each.decay_errors for each in results]
+    assert 0.5 < np.sqrt(np.mean(np.square(misses))) < 1.6
+    close(results[0].decay_errors, alone.decay_errors / 2, rtol=0.15)
+    close(results[0].quality_factors, 1 / (2 * results[0].damping_ratios), rtol=1e-12)
+
+
+def test_the_fit_covers_every_event():
+    found = analyze(hits().sum(axis=0) + white(28000, 1e-3))
+    assert np.std(found.residual()) == pytest.approx(1e-3, rel=0.03)
+    close(found.component(0).real, hits()[0], atol=5e-3)
+    close(found.amplitudes, np.sqrt(2 * np.mean(hits() ** 2, axis=1)), rtol=0.02)
+
+
+@pytest.mark.parametrize("how", ["gaps", "uneven", "complex", "band", "known", "tones"])
+def test_every_kind_of_record_has_its_events(how):
+    length, rng = 12000, np.random.default_rng(0)
+    times = np.arange(length) + (how == "uneven") * np.r_[0, rng.uniform(-0.3, 0.3, length - 1)]
+    keys = [(0.11, 1000), (0.2, 4000), (0.11, 8000)]
+    waves = sum(
+        (abs(times - start - 1000) < 1000) * np.exp(2j * np.pi * (f * times + rng.random()))
+        for f, start in keys
+    )
+    samples = (waves if how == "complex" else waves.real) + white(length, 0.02)
+    samples[rng.random(length) < 0.1 * (how == "gaps")] = np.nan
+    options = {
+        "uneven": {"times": times, "band": (0.01, 0.4)},
+        "band": {"band": (0.05, 0.25)},
+        "known": {"known": [0.11, 0.3]},
+        "tones": {"tones": 3},
+    }
+    found = analyze(samples, **options.get(how, {}))
+    assert len(found) == 2 + (how in ("known", "tones"))
+    close(found.frequencies[found.significant], [0.11, 0.2], atol=3e-6)
+    assert begins_at(found, [1000, 4000, 8000], 5) and not found.steady[found.significant].any()
+    close([event.amplitudes[0] for event in found.events], 1, rtol=0.01)
+    close(
+        [found.frequencies[event.rows[0]] for event in found.events], [0.11, 0.2, 0.11], atol=1e-5
+    )
+
+
+def test_channels_share_their_events():
+    shapes = np.sin(np.outer([1, 2, 3], [0.4, 0.9, 1.9]))
+    noise = np.random.default_rng(0).normal(0, 1e-3, (28000, 3))
+    channels = analyze_channels(hits().T @ shapes + noise)
+    assert all(begins_at(each, HITS, 3) for each in channels)
+    ratios = np.transpose([each.amplitudes * np.exp(1j * each.phases) for each in channels])
+    close(ratios / ratios[:, :1], shapes / shapes[:, :1], atol=0.01)
+
+
+def test_a_phrase_reads_as_its_notes_and_its_hum_is_not_cut():
+    def is_right(seed):
+        found = analyze(phrase(seed, 16000) + cosine(50 / 16000, 56000, 0.002), 16000)
+        is_whole = found.steady[0] and abs(found.frequencies[0] - 50) < 0.003
+        pitches = [event.pitch for event in found.events[1:]]
+        is_timed = begins_at(found, [0, *np.arange(0.25, 3, 0.5)], 0.004)
+        return is_whole and is_timed and np.allclose(pitches, SCALE, rtol=0, atol=0.1)
+
+    assert sum(map(is_right, SEEDS)) >= 4
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_beat_a_tremolo_and_a_vibrato_start_no_event(seed):
+    time, length = np.arange(20000), 20000
+    beat = cosine(0.05, length, 1, seed) + cosine(0.0502, length)
+    tremolo = (1 + cosine(3e-4, length, 0.9, seed)) * cosine(0.15, length)
+    vibrato = np.cos(2 * np.pi * 0.3 * time + cosine(4e-4, length, 3, seed))
+    for samples in (beat, tremolo, vibrato):
+        assert starts_of(analyze(samples + white(length, 0.01, seed))).tolist() == [0]
+
+
+def test_a_tone_that_is_keyed_in_phase_has_no_sidebands():
+    gate = np.arange(6000) % 1000 < 400
+    results = [analyze(gate * cosine(0.2, 6000) + white(6000, 0.03, seed)) for seed in SEEDS]
+    assert all(len(each) == 1 and begins_at(each, np.arange(0, 6000, 1000), 3) for each in results)
+
+
+def test_a_step_in_level_is_an_event_and_no_growth():
+    levels = np.repeat([0.25, 0.375], [7000, 9000])
+    found = analyze(levels * cosine(0.125, 16000) + white(16000, 1e-3))
+    assert found.decays.tolist() == [0] and begins_at(found, [0, 7000], 3)
+    close([event.amplitudes[0] for event in found.events], [0.25, 0.375], rtol=1e-3)
+    assert starts_of(pickle.loads(pickle.dumps(found))).tolist() == starts_of(found).tolist()
+
+
+def test_a_stepped_sine_has_a_thd_for_each_step():
+    steps = [cosine(f, 16000, 0.5) + cosine(2 * f, 16000, 0.5 * f) for f in (0.003, 0.01, 0.04)]
+    found = analyze(np.concatenate(steps) + white(48000, 1e-5))
+    assert not found.warnings
+    thd = [harmonics(event).thd_db for event in found.events]
+    close(thd, 20 * np.log10([0.003, 0.01, 0.04]), atol=0.02)
+
+
+def test_the_command_shows_writes_and_draws_the_events(command, tmp_path):
+    import soundfile
+    from openpyxl import load_workbook
+
+    soundfile.write(path := tmp_path / "scale.wav", phrase(0), 8000)
+    names = ["C4", "D4", "E4", "F4", "G4", "A4"]
+    plot = tmp_path / "scale.svg"
+    table = command("analyze", path, "--events", tmp_path / "events.txt", "--plot", plot).out
+    assert [line.split()[3] for line in table.splitlines()[-6:]] == names
+    assert all(f">{name}<" in plot.read_text(encoding="utf-8") for name in names)
+    labels = [line.split("\t") for line in (tmp_path / "events.txt").read_text().splitlines()]
+    assert [each[2] for each in labels] == names
+    close([float(each[0]) for each in labels], np.arange(0.25, 3, 0.5), atol=0.002)
+
+    run = command("analyze", path, "--format", "json", "--events", tmp_path / "events.csv")
+    result = json.loads(run.out)
+    rows = list(csv.DictReader((tmp_path / "events.csv").read_text().splitlines()))
+    tones = [tone for event in result["events"] for tone in event["tones"]]
+    assert [float(row["frequency"]) for row in rows] == [tone["frequency"] for tone in tones]
+    for tone in tones:
+        assert result["tones"][tone["row"]]["frequency"] == pytest.approx(tone["frequency"], abs=1)
+
+    command("analyze", path, path, "--events", tmp_path / "events.xlsx", "--jobs", 1)
+    assert load_workbook(tmp_path / "events.xlsx").active.max_row == 1 + 2 * len(rows)
+    assert command("analyze", path, path, "--events", tmp_path / "events.txt").status == 2
+
+
+def test_real_morse_is_one_row_with_its_elements():
+    found = analyze(outside("field/recordings/morse.wav"))
+    assert len(found) <= 3 and abs(len(found.events) - 163) <= 3
+    assert found.frequencies[found.amplitudes.argmax()] == pytest.approx(600, abs=0.05)
