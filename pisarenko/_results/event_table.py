@@ -35,7 +35,7 @@ def _frequencies(event: Fields) -> list[str]:
 
 def level_of(event: Fields) -> float:
     """The amplitude of one steady tone with its power."""
-    return math.hypot(*map(_power, event["tones"])) / math.sqrt(event["end"] - event["start"] or 1)
+    return math.hypot(*map(_power, event["tones"])) / math.sqrt(event["end"] - event["start"])
 
 
 def name_of(event: Fields, a4: float | None) -> str:

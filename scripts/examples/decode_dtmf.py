@@ -29,4 +29,10 @@ try:
 except pisarenko.InputError as error:
     sys.exit(str(error))
 echo = 0.1 * max((event.amplitudes.max() for event in events), default=0)
-print("".join(key_in(event) for event in events if event.amplitudes.max() > echo))
+keys, last_end = [], -np.inf
+for event in events:
+    if event.amplitudes.max() > echo and (key := key_in(event)):
+        # A key that comes back within 40 ms has only bounced.
+        keys += [key] * (keys[-1:] != [key] or event.start > last_end + 0.04)
+        last_end = event.end
+print("".join(keys))

@@ -46,6 +46,7 @@ def _event(analysis: Analysis, start: float, rows: list[int], own: Sequence[Soun
     record, rate, first = analysis._record, analysis._tick_rate, round(start)
     ends, energies = np.array([(each.end, each.energy + 1e-300) for each in own]).T
     end = min(float(np.quantile(ends, 0.5, weights=energies, method="inverted_cdf")), record.length)
+    end = max(end, start + 1)
     tones = [
         counted_from(each, first, max(each.end - each.onset, 1))._replace(
             end=min(each.end, record.length) - first  # type: ignore[arg-type]
@@ -58,7 +59,7 @@ def _event(analysis: Analysis, start: float, rows: list[int], own: Sequence[Soun
         **arrays,
         start=start / rate,
         end=end / rate,
-        pitch=_pitch_of(own, first, max(math.ceil(end), first + 1), record) * rate,
+        pitch=_pitch_of(own, first, math.ceil(end), record) * rate,
         rows=np.array(rows),
         _analysis=analysis,
         _origin=analysis._origin,

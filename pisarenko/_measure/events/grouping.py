@@ -45,7 +45,7 @@ def grouped(
 
     A sounding whose onset is sure starts an event, unless one starts near it. The onset of any
     other is often late, so that joins the last event before it. A faint one starts none, unless it
-    sounds from the first sample.
+    sounds from the first sample or is over before the first event.
     """
     starts: list[float] = sorted(cuts)
     anchors = frozenset(cuts)
@@ -70,7 +70,8 @@ def grouped(
         else:
             place = bisect(starts, own.onset + (0 if cuts else BRIEF * own.duration))
             start = starts[max(place - 1, 0)] if starts else math.inf
-            is_new = not starts or (not place and (own.energy > loud or not own.onset))
+            is_earlier = not place and (own.energy > loud or not own.onset)
+            is_new = is_earlier or own.end <= start
         if is_new:
             insort(starts, start := own.onset if own.onset > leeway else 0)
         events.setdefault(start, []).append(member)
