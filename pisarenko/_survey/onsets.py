@@ -234,13 +234,13 @@ class _Block:
         return [] if is_even else samples
 
     def _leaps_at(self, sample: int, size: int) -> bool:
-        """Whether the power of all tones does, as when a bell is struck while it rings."""
+        """Whether all the power does, or that of the high partials, as when a bell rings on."""
         first = sample - COMPARED_FRAMES * size
         if first < 0 or self.presence(first, sample - first) < 0.75:
             return False
-        frames = (self.channels[:, each : each + size] for each in range(first, sample + 1, size))
-        *before, after = (np.vdot(each, each).real for each in frames)
-        return bool(after > RISE * max(before))
+        frames = [self.channels[:, each : each + size] for each in range(first, sample + 1, size)]
+        powers = np.array([[np.linalg.norm(np.diff(e, n)) ** 2 for n in (0, 2)] for e in frames])
+        return bool((powers[-1] > RISE * powers[:-1].max(axis=0)).any())
 
     def onsets(self) -> Onsets:
         """The shorter frames go first, since they place an onset better."""

@@ -5,6 +5,7 @@ from bisect import bisect, insort
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF, NEGLIGIBLE
 from ..._model.tone import Partial, Sounding
@@ -12,8 +13,8 @@ from .soundings import sounding_of
 
 # Ticks: the most by which the soft edges of one event lie apart, which is 40 ms of audio.
 LONGEST_ATTACK = 2048
-# An edge is placed to within the time in which its tone explains so many nats.
-EDGE_NATS = 12.0
+# Two edges agree to within the time in which a tone explains so many nats.
+EDGE_NATS = 4 * FEATURE
 
 
 class Member(NamedTuple):

@@ -12,7 +12,7 @@ from ..._checks import Array, Band
 from ..._fit.uneven_subband import whole_of
 from ..._model.levels import smoothed
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, FEW, NEAR_BINS, NEGLIGIBLE
+from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, FEW, MISFIT, NEAR_BINS, NEGLIGIBLE
 from ..._model.tone import Model, Sounding, Tone
 from ..._model.waves import joined
 from ..._search.channels.search import search_channels
@@ -37,8 +37,6 @@ MARGIN = 8
 SEMITONE = 2 ** (1 / 12) - 1
 # So many of the loudest pieces are searched first, and tell whether the sound has events at all.
 PROBED = 7
-# An event has this share of what stands out of its noise in tones that hold their pitch.
-HELD = 0.5
 
 
 class Task(NamedTuple):
@@ -72,7 +70,7 @@ class Task(NamedTuple):
 class Piece(NamedTuple):
     soundings: Sequence[Versions]
     clicks: Array  # the record's samples that its search has left out
-    held_share: float  # of what stands out of its noise, which is in tones that hold their pitch
+    is_pitched: bool  # whether it is mostly tones that hold their pitch
 
 
 def _extended(findings: Findings, whole: Record, lead: int) -> Findings:
@@ -101,7 +99,7 @@ def _piece(task: Task, start: int, end: int) -> Piece:
     first, last = start + margin * (start > 0), end - margin * (end < task.records[0].length)
     records = [each.piece(first, last) for each in task.records]
     if min(each.capacity for each in records) < 1:
-        return Piece([], np.empty(0, int), 0.0)
+        return Piece([], np.empty(0, int), False)
     findings = task._replace(records=records).searched(Focus(DEPTH))
     wholes = (each.piece(start, end) for each in task.records)
     extended = [_extended(*pair, first - start) for pair in zip(findings, wholes, strict=True)]
@@ -112,10 +110,11 @@ def _piece(task: Task, start: int, end: int) -> Piece:
     clicks += first if times is None else int(times.searchsorted(first - 0.5))
     residual = record.residual_of(findings[0].model)
     power = record.periodogram(joined(residual)).power
+    # What stands out of the noise and is not listed, such as a thump.
     left = max(power.mean() - np.median(power) / np.log(2), 0) * record.present
-    energy = left + sum(each[0].energy for each in soundings) * len(residual) / 2 + 1e-300
-    held = sum(each[0].energy for each in soundings if _holds_its_pitch(lead(each)))
-    return Piece(soundings, clicks, held * len(residual) / 2 / energy)
+    energies = np.array([each[0].energy for each in soundings]) * len(residual) / 2
+    held = energies @ [_holds_its_pitch(lead(each)) for each in soundings]
+    return Piece(soundings, clicks, held > max(energies.sum() / 2, MISFIT * left))
 
 
 def _faint_lines(record: Record, residual: Array, band: Band, frame: int) -> list[float]:
@@ -204,7 +203,7 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     cuts = _without_attacks(onsets.samples, record.length)
     spans = list(pairwise(sorted({0, *cuts, record.length})))
     probed = {span: _piece(task, *span) for span in _loudest(record, spans)}
-    if 2 * sum(each.held_share > HELD for each in probed.values()) < len(probed):
+    if 2 * sum(each.is_pitched for each in probed.values()) < len(probed):
         return None
     for number, span in enumerate(spans, 1):
         log.info("piece %d of %d", number, len(spans))

@@ -194,6 +194,23 @@ def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
     return None if is_worse else several
 
 
+def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
+    """Trains, if they have a tone that comes again, or a brief one that the whole has missed."""
+    record = task.records[0]
+    loudest = max(whole, key=lambda each: sum(tone.amplitude**2 for tone in each.rows))
+    if record.length > LONGEST_IN_TRAINS or not may_come_again(loudest.findings, loudest.residual):
+        return None
+    if not (several := _better_trains(task, whole)):
+        return None
+    is_again = any(len(row.soundings) > 1 for row in several[0].rows)
+    gain = _score(task, whole) - _score(task, several)
+    return (
+        several
+        if is_again or (loudest.findings.is_exact and gain > record.penalties.tone)
+        else None
+    )
+
+
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
     """For each channel."""
     record, *others = task.records
@@ -203,18 +220,13 @@ def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
         return _whole(task)
     onsets = onsets_of(task.records, task.band)
     is_short = record.length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED
-    if onsets.are_several and not is_short:
-        return _in_pieces(task, onsets, may_mend=True) or _whole(task)
+    is_long = onsets.are_several and not is_short
+    if is_long and (several := _in_pieces(task, onsets, may_mend=True)):
+        return several
     whole = _whole(task)
-    if onsets.are_several:
+    if onsets.are_several and is_short:
         several = _better_trains(task, whole)
         if not (several or (whole[0].rows and whole[0].findings.is_exact)):
             several = _in_pieces(task, onsets, may_mend=False)
         return several or whole
-    loudest = max(whole, key=lambda each: sum(tone.amplitude**2 for tone in each.rows))
-    if record.length <= LONGEST_IN_TRAINS and may_come_again(loudest.findings, loudest.residual):
-        several = _better_trains(task, whole)
-        is_again = several and any(len(row.soundings) > 1 for row in several[0].rows)
-        if several and (is_again or len(several[0].rows) > len(loudest.rows)):
-            return several
-    return whole
+    return _with_jumps(task, whole) or whole

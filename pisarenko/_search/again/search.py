@@ -137,10 +137,10 @@ class Trains:
         nats = float(self.residual.energies @ (1 / levels)) / self.residual.gain
         return nats + sum(self.costs.of(train, count) for train in self.trains)
 
-    def _is_under_a_skirt(self, peak: Peak) -> bool:
-        """Whether it is brief, and no higher than the skirt of a train's edge at its time."""
+    def _is_under_a_skirt(self, peak: Peak, own: Train | None = None) -> bool:
+        """Whether it is brief, and no higher than the skirt of another train's edge at its time."""
         residual = self.residual
-        for train in self.trains:
+        for train in (each for each in self.trains if each is not own):
             if peak.size < 2 * (edge := EDGE_SHARE * residual.peak_of(train).size):
                 edges = residual.bounds[np.array([train.starts, train.stops])]
                 is_near = (
@@ -153,13 +153,15 @@ class Trains:
         return False
 
     def _is_tone(self, train: Train) -> bool:
-        """It is not if it is a click, a part of the trend, or only what edges have left."""
+        """It is not if it is noise, a click, a part of the trend, or what edges have left."""
         peak = self.residual.peak_of(train)
         is_in_band = 1 / (2 * peak.size) < train.frequency < 0.5 or self.residual.record.is_complex
         peaks = self.residual.peaks_of(train)
-        own = (each for each in peaks if not self._is_under_a_skirt(each))
+        own = (each for each in peaks if not self._is_under_a_skirt(each, train))
         is_own = sum(each.height for each in own) > sum(each.height for each in peaks) / 4
-        return is_in_band and peak.size > FEWEST_SAMPLES / 2 and is_own
+        nats = sum(each.height for each in peaks) / self.view.levels(train.frequency).mean()
+        is_clear = nats > self.costs.start + 2 * FEATURE
+        return is_clear and is_in_band and peak.size > FEWEST_SAMPLES / 2 and is_own
 
     def _drop_if_needless(self, weak: Train) -> None:
         """It is if it is no tone, or if a train within its peak can do its work for less."""
