@@ -19,6 +19,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._checks import Array, Band
 from .._kernels import transforms
 from .._lines.lines import in_band
+from .._model.thresholds import ROUGHNESS
 from .change_points import change_point
 from .spectrogram import Spectrogram, frame_sizes, in_single_precision, spectrogram
 
@@ -240,7 +241,8 @@ class _Block:
             return False
         frames = [self.channels[:, each : each + size] for each in range(first, sample + 1, size)]
         powers = np.array([[np.linalg.norm(np.diff(e, n)) ** 2 for n in (0, 2)] for e in frames])
-        return bool((powers[-1] > RISE * powers[:-1].max(axis=0)).any())
+        total, high = powers[-1] / (powers[:-1].max(axis=0) + 1e-30)
+        return bool(total > ROUGHNESS and max(total, high) > RISE)
 
     def onsets(self) -> Onsets:
         """The shorter frames go first, since they place an onset better."""

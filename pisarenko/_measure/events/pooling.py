@@ -67,8 +67,11 @@ def _pooled(
     most = freedom + 2 * math.sqrt(freedom * FEATURE) + 2 * FEATURE  # Laurent and Massart's bound
     if is_exact and weights @ (values - mean) ** 2 < most:
         return mean, float(weights.sum() ** -0.5)
-    mean = float(np.average(values, weights=energies))
-    shares = energies / energies.sum()
+    # The surer ones count for more, but by no more than their differences allow.
+    centre = np.median(values)
+    trust = energies / (errors**2 + np.median((values - centre) ** 2) + 1e-300)
+    shares = trust / trust.sum()
+    mean = float(shares @ values)
     return mean, math.sqrt(shares @ (values - mean) ** 2 + shares**2 @ errors**2)
 
 

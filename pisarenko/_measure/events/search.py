@@ -188,7 +188,7 @@ def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
     """Where the whole is exact too, the score decides."""
     findings = whole[0].findings
     numbers = sum(tone.parameters for tone in findings.tones)
-    most = numbers + MOST_BRIEF if findings.is_exact and findings.tones else math.inf
+    most = numbers + MOST_BRIEF if findings.is_exact else math.inf
     several = _in_trains(task, whole[0].clicks, most=most)
     is_worse = several and findings.is_exact and _score(task, several) > _score(task, whole)
     return None if is_worse else several

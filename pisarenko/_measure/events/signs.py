@@ -19,6 +19,8 @@ from ..._survey.onsets import Onsets, onsets_in
 SPARSEST = 0.25
 # The steps of an envelope have this share of their power in its brief jumps. A beat has 0.2 there.
 JUMPY = 0.5
+# A brief peak of fewer cycles may be a gust of noise that rises towards 0.
+FEWEST_CYCLES = 8
 
 
 def is_dense(record: Record) -> bool:
@@ -69,6 +71,7 @@ def _has_brief_tone(record: Record, residual: Array) -> bool:
         return False
     view = View(record, joined(residual)[None] * record.weights, BRIEF * record.length)
     peaks = view.peaks(2 * record.penalties.tone)
+    peaks = [each for each in peaks if abs(each.frequency) * each.size > FEWEST_CYCLES]
     return bool(peaks) and view.is_narrow(peaks[0], 2 * record.penalties.tone)
 
 
@@ -77,7 +80,7 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     record = findings.record
     crowds = [each for each in _crowds(findings.tones, record.length) if each]
     sums = [each for each in crowds if len(each) > 1 or each[0].is_spline]
-    if len(crowds) > MOST_BRIEF:
+    if sum(bool(each.tones) for each in findings.regions) > MOST_BRIEF:
         return False
     if sums:
         sums.sort(key=lambda each: -sum(map(energy_of, each)))
