@@ -56,7 +56,7 @@ def _harmonic_columns(events: list[Fields]) -> Columns:
 def event_table(events: list[Fields], unit: str, *, is_audio: bool, a4: float = A4) -> str:
     time = "s" if unit == "Hz" else unit.removeprefix("cycles/")
     in_time, in_unit = (f"\n({time})", f"\n({unit})") if unit else ("", "")
-    step = float(np.median([each["end"] - each["start"] for each in events])) / 30
+    step = float(np.median([each["end"] - each["start"] for each in events])) / 100
     columns: Columns = {
         name + in_time: on_the_point([rounded(each[name], step, 12) for each in events])
         for name in ("start", "end")

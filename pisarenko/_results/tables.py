@@ -86,9 +86,9 @@ def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
     drifts = [_is_clear(tone, "drift") for tone in tones]
     starts = [tone.get("onset", 0) > 0 for tone in tones]
     stops = [(tone.get("end") or duration) < (1 - 1e-12) * duration for tone in tones]
-    is_cut = [any(each) for each in zip(decays, starts, stops, strict=True)]
     if "times" in tones[0]:  # the table of events has these
-        starts = stops = is_cut = [False] * len(tones)
+        starts = stops = [False] * len(tones)
+    is_cut = [any(each) for each in zip(decays, starts, stops, strict=True)]
     qualities, percents = zip(*(_damping(tone, duration) for tone in tones), strict=True)
     time = "s" if unit == "Hz" else unit.removeprefix("cycles/")
     per_time, in_time = (f"\n(1/{time})", f"\n({time})") if time else ("", "")

@@ -6,7 +6,8 @@ import pickle
 
 import numpy as np
 import pytest
-from common import close, cosine, outside, white
+from common import cosine, outside, white
+from numpy.testing import assert_allclose as close
 
 from pisarenko import analyze, analyze_channels, harmonics
 

@@ -186,12 +186,13 @@ def test_thumps_and_gusts_are_no_tones(length):
     assert false <= 1
 
 
-def test_a_tune_gets_its_notes_and_the_advice_to_track_them():
+def test_a_tune_gets_its_notes_and_no_advice_to_track_them():
     pitches = 0.03 * 2 ** (np.array([0, 4, 7, 12, 9, 5, 2, 11, 14, 16]) / 12)
     notes = [mode(pitch, 6000, 1, 2) * np.hanning(6000) ** 0.25 for pitch in pitches]
     found = analyze(np.concatenate(notes) + white(60000, 0.003))
     assert all(len(rows_near(found, pitch, 1e-4)) for pitch in pitches)
-    assert "`track`" in found.warnings[0]
+    assert not found.warnings
+    close([event.pitch for event in found.events], pitches, atol=1e-4)
 
 
 @pytest.mark.parametrize("kind", [float, complex])

@@ -20,6 +20,8 @@ CELLS_PER_SEGMENT = 16
 FEWEST_CELLS, MOST_CELLS = 256, 2**12
 # Samples. A shorter segment is a click.
 FEWEST_SAMPLES = 12
+# Sums over cells follow a segment to within this share of its energy, so a smaller gain is none.
+ROUGHEST = 1e-6
 
 
 class Costs(NamedTuple):
@@ -131,6 +133,7 @@ def _prices(residual: Residual, train: Train, cells: Cells, costs: Costs, shared
     starts = np.full(len(borders), costs.start)
     of_shared = min(costs.shared_start + math.log(1 + len(shared)), costs.start)
     starts[np.searchsorted(borders, np.r_[0, shared])] = of_shared
+    starts += ROUGHEST * residual.peak_of(train).height / cells.level
     ends = np.r_[np.full(len(cells.times), costs.end), 0.0]
     per_tick, peak = record.count / record.length, residual.peak_of(train)
     to_image = 1.0 if record.is_complex else 2 * min(train.frequency, abs(0.5 - train.frequency))

@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
-from ..._model.thresholds import CLEARLY, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import AUDIBLE, CLEARLY, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Sounding, apart
 from .edges import gathered, sharpened
 from .fit import FEWEST_SAMPLES, cell_for, costs_for, refitted
@@ -96,8 +96,11 @@ class Trains:
         return new, own_nats
 
     def _parted(self, train: Train, own_nats: Array) -> list[Train]:
-        """With a sounding between silences as a train of its own, if it has other rates."""
-        runs = np.cumsum(np.r_[False, train.starts[1:] > train.stops[:-1]])
+        """With a sounding out of silence as a train of its own, if it has other rates."""
+        sizes = np.linalg.norm(train.amplitudes, axis=0)
+        tails = sizes[:-1] * np.exp(-train.decay * np.diff(self.residual.times[train.starts]))
+        is_new = (train.starts[1:] > train.stops[:-1]) | (sizes[1:] ** 2 > AUDIBLE * tails**2)
+        runs = np.cumsum(np.r_[False, is_new])
         nats = self.residual.peak_of(train).height / self.levels(train.frequency).mean()
         least = max(self.costs.start, 0.0 if self.is_last_stage else NEGLIGIBLE * nats)
         if runs[-1] == 0 or own_nats.max() < least:
