@@ -119,13 +119,19 @@ def _piece(task: Task, start: int, end: int) -> Piece:
 
 def _faint_lines(record: Record, residual: Array, band: Band, frame: int) -> list[float]:
     """Those that stand out in both halves of the residual, when its loud times count for less."""
-    power = smoothed(np.square(residual).sum(axis=0), max(frame * record.count // record.length, 1))
-    values = joined(residual) * record.weights / (power + np.median(power) + 1e-300)
-    is_late = np.arange(record.count) >= record.count / 2
-    spectra = [record.periodogram(values * each, 1e-300) for each in (1, is_late, ~is_late)]
-    places = np.array(highest_peaks(spectra[0], band)[:NEAR_BINS])
-    limits = whole_of(record).limits
-    whole, *halves = (each.near(places) / floor_near(each, places, limits) for each in spectra)
+    size = max(frame * record.count // record.length, 1)
+    power = smoothed(np.square(residual).sum(axis=0), size)
+    power += np.median(power[::size]) + 1e-300
+    values = joined(residual) * record.weights / power
+    del power
+    spectrum = record.periodogram(values, 1e-300)
+    places, limits = np.array(highest_peaks(spectrum, band)[:NEAR_BINS]), whole_of(record).limits
+    whole, halves = spectrum.near(places) / floor_near(spectrum, places, limits), []
+    for is_late in (False, True):
+        half = values.copy()
+        half[slice(record.count // 2) if is_late else slice(record.count // 2, None)] = 0
+        spectrum = record.periodogram(half, 1e-300)
+        halves.append(spectrum.near(places) / floor_near(spectrum, places, limits))
     is_line = (whole > record.penalties.tone) & (np.minimum(*halves) > whole / (2 * CLEARLY))
     return list(places[is_line])
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import Array
+from ..._kernels import BLOCK_SAMPLES
 from ..._model.envelopes.known import known_tone
 from ..._model.record import Record
 from ..._model.thresholds import DEPTH, MOST_BRIEF
@@ -91,13 +92,18 @@ def _trend_in(record: Record, residual: Array) -> Array:
     """The straight line, since the pieces have each had a trend of their own."""
     if record.is_complex:
         return np.empty(0)
-    times = record.grid.centres(record.count)
-    slope = (2 * times + 1) / record.length - 1
-    (offset, gradient) = np.polynomial.polynomial.polyfit(
-        slope, residual[0], 1, w=record.weights**0.5
+    step = 1 + record.count // BLOCK_SAMPLES
+    times = (
+        np.arange(0, record.count, step)
+        if record.is_even
+        else record.grid.centres(record.count)[::step]
     )
-    is_sloped = gradient**2 * record.present / 3 > 2 * record.penalties.tone * residual.var()
-    return np.array([offset, gradient] if is_sloped else [record.mean_in(residual)])
+    since, values = (2 * times + 1) / record.length - 1, residual[0, ::step]
+    offset, slope = np.polynomial.polynomial.polyfit(
+        since, values, 1, w=record.weights[::step] ** 0.5
+    )
+    is_sloped = slope**2 * len(values) / 3 > 2 * record.penalties.tone * values.var()
+    return np.array([offset, slope] if is_sloped else [record.mean_in(residual)])
 
 
 def _inside_events(cut: Cut, record: Record) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
-from ..._model.thresholds import AUDIBLE, CLEARLY, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import AUDIBLE, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Sounding, apart
 from .edges import gathered, sharpened
 from .fit import FEWEST_SAMPLES, cell_for, costs_for, refitted
@@ -270,10 +270,10 @@ def find_trains(
     known roughly.
     """
     found = Trains(records, seeds)
-    doubts, least = 0, np.inf
+    doubts, energy = 0, sum(np.nansum((e.rows / e.scale) ** 2 * e.weights) for e in records)
     for _ in range(MOST_LOOKS):
-        least = min(least, energy := found.residual.energies.sum())
-        if len(found.trains) > MOST_TRAINS or energy > CLEARLY * least:  # then its fits diverge
+        has_diverged = found.residual.energies.sum() > energy
+        if has_diverged or len(found.trains) > MOST_TRAINS:
             return None
         segments = sum(len(each.starts) for each in found.trains)
         if segments > most_segments or found.fits > MOST_FITS or found.are_a_crowd():
