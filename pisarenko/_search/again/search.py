@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
-from ..._model.thresholds import AUDIBLE, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import AUDIBLE, FEW, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS, SLOW_MODULATION
 from ..._model.tone import Sounding, apart
 from .edges import gathered, sharpened
 from .fit import FEWEST_SAMPLES, cell_for, costs_for, refitted
@@ -254,6 +254,12 @@ class Trains:
     def runs(self, train: Train) -> list[Run]:
         return runs_of(self.residual, train, self.levels(train.frequency))
 
+    def are_smooth(self) -> bool:
+        """Whether any is that counts. The shape of a faint one suffers from the others' edges."""
+        heights = [self.residual.heights(each).sum() for each in self.trains]
+        pairs = zip(self.trains, heights, strict=True)
+        return any(self.is_smooth(each) for each, own in pairs if own > NEGLIGIBLE * max(heights))
+
     def is_smooth(self, train: Train) -> bool:
         """Whether most of it swells, beats or wanders."""
         heights = self.residual.heights(train)
@@ -272,7 +278,7 @@ def find_trains(
     found = Trains(records, seeds)
     doubts, energy = 0, sum(np.nansum((e.rows / e.scale) ** 2 * e.weights) for e in records)
     for _ in range(MOST_LOOKS):
-        has_diverged = found.residual.energies.sum() > energy
+        has_diverged = found.residual.energies.sum() > ROUGHNESS * energy
         if has_diverged or len(found.trains) > MOST_TRAINS:
             return None
         segments = sum(len(each.starts) for each in found.trains)
@@ -280,7 +286,7 @@ def find_trains(
             return None
         if found.grow():
             continue
-        doubts = doubts + 1 if any(map(found.is_smooth, found.trains)) else 0
+        doubts = doubts + 1 if found.are_smooth() else 0
         if doubts > MOST_DOUBTS:
             return None
         if found.bar:
