@@ -210,11 +210,8 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
         return None
     is_again = any(len(row.soundings) > 1 for row in several[0].rows)
     gain = _score(task, whole) - _score(task, several)
-    return (
-        several
-        if is_again or (loudest.findings.is_exact and gain > record.penalties.tone)
-        else None
-    )
+    is_missed = loudest.findings.is_exact and gain > record.penalties.tone
+    return several if is_missed or (is_again and gain > 0) else None
 
 
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:

@@ -10,7 +10,7 @@ from ..._model.thresholds import BRIEF, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULA
 from ..._model.tone import Model, Tone, energy_of
 from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
-from ..._search.findings import LONGEST_WHOLE, Findings
+from ..._search.findings import Findings
 from ..._search.stand_in import on_ticks
 from ..._survey.floor import Floor, has_excess
 from ..._survey.onsets import Onsets, onsets_in
@@ -78,8 +78,6 @@ def _has_brief_tone(record: Record, residual: Array) -> bool:
 def may_come_again(findings: Findings, residual: Array) -> bool:
     """Whether a search for one event has imitated a tone that jumps, or has missed a brief one."""
     record = findings.record
-    if record.length <= LONGEST_WHOLE and not findings.is_exact:
-        return True  # its events are too brief for frames, and too wide for a spline to show
     crowds = [each for each in _crowds(findings.tones, record.length) if each]
     sums = [each for each in crowds if len(each) > 1 or each[0].is_spline]
     if sum(bool(each.tones) for each in findings.regions) > MOST_BRIEF:
