@@ -4,15 +4,20 @@ import contextlib
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from .._checks import Array, band_in_cycles, checked_samples, positive
+import numpy as np
+
+from .._checks import Array, Band, band_in_cycles, checked_samples, positive
 from .._errors import InputError, ParameterError
 from .._measure.batch import baseband, request_from
 from .._measure.converter import converter_of_file
 from .._measure.parallel import job_count
 from .._measure.tracking import Windows, cut, follow, windows_for
+from .._measure.window_size import SAMPLES_SEEN, fitting_size, usual_size
 from .._read.opening import STDIN, files_of, open_streams
 from .._read.stream import Stream
 from .._report import files, machine, text
@@ -54,6 +59,17 @@ def _batches(stream: Stream, windows: Windows, view: View | None) -> Iterator[li
         yield batch
 
 
+def _with_default_size(stream: Stream, band: Band | None, *, may_look: bool) -> tuple[Stream, int]:
+    """The stream, whose start may have been read and held back, and the window that suits it."""
+    if not may_look:
+        return stream, usual_size(stream.origin.rate, stream.length)
+    blocks, held = stream.blocks(), [np.empty(0)]
+    while sum(map(len, held)) < SAMPLES_SEEN and (block := next(blocks, None)) is not None:
+        held.append(block)
+    size = fitting_size(np.concatenate(held), stream.origin.rate, stream.length or 0, band)
+    return replace(stream, blocks=lambda: chain(held, blocks)), size
+
+
 def run(
     file: str,
     stack: contextlib.ExitStack,
@@ -89,8 +105,10 @@ def run(
     require_kind(frequency_axis, stream.is_complex)
     converter = converter_of_file(origin, stream.length or 0)
     band = converter.band(request.band)
-    band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
-    windows = windows_for(rate, stream.length or None, window, hop, converter.seconds)
+    cycles = band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
+    is_live = file == STDIN or not stream.length
+    stream, size = _with_default_size(stream, cycles, may_look=window is None and not is_live)
+    windows = windows_for(rate, stream.length or None, size, window, hop, converter.seconds)
 
     view = View(stream, windows, plot) if plot is not None or show else None
     batches = _batches(stream, windows, view)
@@ -111,7 +129,7 @@ def run(
     frames = follow(
         batches, rate, windows, tones, band, jobs, provenance_of(origin), stream.may_pause
     )
-    is_live, head_start = file == STDIN or not stream.length, math.inf
+    head_start = math.inf
     writing = stack.enter_context(contextlib.ExitStack())
     write = writing.enter_context(writer(output))
     for frame in stack.enter_context(contextlib.closing(frames)):

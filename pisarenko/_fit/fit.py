@@ -118,6 +118,7 @@ class Fit:
         coefficients, residual, covariances = fit_tones(
             self.target,
             table,
+            _profiles_in(subband, [*tones, *subband.known]),
             subband.trend[:terms],
             subband.grid,
             subband.roots,
@@ -131,6 +132,13 @@ class Fit:
             at += len(own)
             fitted.append(tone._replace(**rates, coefficients=own, covariance=covariance))
         return Fit(subband, self.target, tuple(fitted), coefficients[:terms].real.copy(), residual)
+
+
+def _profiles_in(subband: Subband, tones: Sequence[Tone]) -> Array:
+    if not any(tone.profile for tone in tones):
+        return np.empty((0, subband.count))
+    ones = np.ones(subband.count)
+    return np.array([tone.profile.at(subband.times) if tone.profile else ones for tone in tones])
 
 
 def fit_of(subband: Subband, tones: Sequence[Tone], trend: Array, residual: Array) -> Fit:

@@ -186,7 +186,7 @@ def fill_function(
 
 
 @compilable
-def fill_waves(table: Array, grid: Grid, waves: Array) -> None:
+def fill_waves(table: Array, profiles: Array, grid: Grid, waves: Array) -> None:
     """Each tone's exponential in its gate, of which the first and last sample may hold a part."""
     for tone in range(len(table)):
         low, high = gate_of(table[tone], grid, waves.shape[2])
@@ -197,6 +197,8 @@ def fill_waves(table: Array, grid: Grid, waves: Array) -> None:
             for values in (x, y):
                 values[0] *= min(start + 1 - low, 1.0)
                 values[-1] *= min(high - stop + 1, 1.0)
+                for i in range(len(values) if len(profiles) else 0):
+                    values[i] *= profiles[tone, start + i]
 
 
 @compilable

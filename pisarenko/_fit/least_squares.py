@@ -53,6 +53,7 @@ class Work(NamedTuple):
     """What one fit is given, and the arrays that it owns."""
 
     table: Array
+    profiles: Array
     trend: Array
     grid: Grid
     whitening: Whitening
@@ -182,7 +183,7 @@ def _descend(
     damping = 0.0
     steps = crawling = 0
     while True:
-        fill_waves(work.table, work.grid, work.waves)
+        fill_waves(work.table, work.profiles, work.grid, work.waves)
         _copy(white, left)
         _solved(work, equations, left, (unfixed(0), linear), settings.ridge)
         energy = _take_out(work, equations, linear, left)
@@ -248,6 +249,7 @@ def _outcome(work: Work, equations: Equations, linear: int, residual: Array) -> 
 def fit_tones(
     target: Array,
     table: Array,
+    profiles: Array,
     trend: Array,
     grid: Grid,
     scales: Array,
@@ -255,6 +257,8 @@ def fit_tones(
     settings: Settings,
 ) -> tuple[Array, Array, Array]:
     """Fit the rows of `trend` and the tones of `table`, whose rates are changed in place.
+
+    `profiles` has a row of levels for each tone, or no rows if none is shaped.
 
     Returns the coefficients (the trend's, then each tone's), the residual, and each tone's
     covariance (of the amplitude's two parts and its rates) for noise of variance 1 a part.
@@ -265,11 +269,12 @@ def fit_tones(
     linear = len(trend)
     for row in table:
         linear += row.terms
-    is_evenly_weighted = True
+    is_evenly_weighted = not len(profiles)
     for i in range(count - 1):  # the last sample of a subband may hold only a part of its step
         is_evenly_weighted &= scales[i] == scales[0]
     work = Work(
         table=table,
+        profiles=profiles,
         trend=trend,
         grid=grid,
         whitening=whitening_for(scales, filters),

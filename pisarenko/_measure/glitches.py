@@ -89,7 +89,7 @@ class _Watch:
 
 def _is_calm(tone: Partial, residual: Array) -> bool:
     """Whether one plain term follows the tone throughout. That is quick to see."""
-    if len(tone.members) > 1 or tone.members[0].is_spline:
+    if len(tone.members) > 1 or not tone.members[0].is_rigid:
         return False
     usual = np.abs(residual[:, :: 1 + residual.shape[1] // BLOCK_SAMPLES]).mean()
     return bool(max(residual.max(), -residual.min()) ** 2 <= ROUGHNESS * SURE * usual**2)

@@ -21,10 +21,10 @@ from .._search.known import SAME_BINS, judged
 
 def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
     """The figures of one tone, or of a sum that is listed as one."""
-    if len(tones) == 1:
+    if len(tones) == 1 and tones[0].is_rigid:
         partial = tones[0].envelope.figures(tones[0], record.length, record.unit_height)
     else:
-        partial = figures_of_sum(tones, record.length, record.unit_height)
+        partial = figures_of_sum(tones, record.length, record.unit_height, record.sparse_times)
     turns = round(partial.frequency) if record.is_complex else 0
     return partial._replace(frequency=partial.frequency - turns)
 
@@ -54,7 +54,7 @@ class Row(NamedTuple):
 
     @property
     def is_wandering(self) -> bool:
-        return self.main is None and (len(self.tones) > 1 or self.tones[0].is_spline)
+        return self.main is None and (len(self.tones) > 1 or not self.tones[0].is_rigid)
 
 
 def _power_of(tones: Sequence[Tone], record: Record) -> float:
@@ -98,7 +98,7 @@ def _main_term(terms: Sequence[Tone], record: Record) -> int | None:
         return 0
     power = _power_of(terms, record)
     is_noise = not known.significant and _power_of([known], record) < NEGLIGIBLE * power
-    if is_noise and len(others) == 1 and not others[0].is_spline:
+    if is_noise and len(others) == 1 and others[0].is_rigid:
         return 1
     return 0 if _power_of([_steady_part(terms, record)], record) > (1 - MISFIT) * power else None
 

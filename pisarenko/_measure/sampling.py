@@ -132,7 +132,10 @@ def _nearly_even(samples: Array, since: Array, band: Band | None) -> Sampling | 
     )
 
 
-def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None) -> Sampling:
+def _uneven(
+    samples: Array, since: Array, trust: Array | None, band: Band | None, stride: int = 1
+) -> Sampling:
+    """Only one sample in `stride` may be there."""
     if trust is None and (nearly := _nearly_even(samples, since, band)):
         return nearly
     order = since.argsort(kind="stable")
@@ -149,8 +152,8 @@ def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None
             f"the band starts at {listed[0]:g}; for real samples start it at 0 or above"
         )
     # Tones outside a band are fitted too, as far as the mean rate leaves them clear of aliases.
-    if max(np.abs(listed)) <= rate / 2:
-        searched = band_up_to(rate / 2, is_complex=is_complex)
+    if max(np.abs(listed)) <= rate / stride / 2:
+        searched = band_up_to(rate / stride / 2, is_complex=is_complex)
     ticks = 2 * SPARE_TICKS * max(np.abs(searched)) * duration
     most = MOST_TICKS + 2 * SPARE_TICKS * len(times)
     if ticks > min(most, MAX_SAMPLES):
@@ -165,6 +168,13 @@ def _uneven(samples: Array, since: Array, trust: Array | None, band: Band | None
     record = at_times(record_from(samples[order]), times * tick_rate, length, cycles, weights)
     shown = listed[0] / tick_rate, listed[1] / tick_rate
     return Sampling(record, rate, tick_rate, shown, order.argsort(), True)
+
+
+def _stride_of(record: Record) -> int:
+    """The step on which all its samples lie. Of the aliases that it allows, the lowest is meant."""
+    if 2 * record.present > record.count + 1 or record.present < 2:
+        return 1
+    return int(np.gcd.reduce(np.diff(np.flatnonzero(record.weights))))
 
 
 def _sampled(
@@ -189,15 +199,16 @@ def _sampled(
             return _uneven(samples, index * ((len(samples) - 1) / index.max() / rate), trust, band)
         _, places = grid
     even = _even(samples, rate, band, places)
-    if trust is None:
+    stride = _stride_of(even.record)
+    if trust is None and stride == 1:
         return even
     # The weights go with a record of times, in which the missing samples keep their places.
     places = np.arange(len(samples)) if places is None else places
     full = placed(samples, places)
     weights = np.zeros(len(full))
-    weights[places] = trust
-    whole = band_up_to(rate / 2, is_complex=even.record.is_complex)
-    weighted = _uneven(full, np.arange(len(full)) / rate, weights, band or whole)
+    weights[places] = ~np.isnan(samples) if trust is None else trust
+    whole = band_up_to(rate / stride / 2, is_complex=even.record.is_complex)
+    weighted = _uneven(full, np.arange(len(full)) / rate, weights, band or whole, stride)
     return weighted._replace(rate=rate, places=places, is_uneven=False)
 
 

@@ -33,6 +33,7 @@ from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
 from .window_figures import figures_in
+from .window_size import fitting_size
 
 # Samples. Fewer could not hold a tone and show its noise.
 SHORTEST_WINDOW = 8
@@ -53,22 +54,18 @@ class Windows(NamedTuple):
 def windows_for(
     rate: float,
     length: int | None,
+    default: int,
     window: float | str | None,
     hop: float | str | None,
     seconds: float | None,
 ) -> Windows:
-    """By default a tenth of a second of audio or 256 samples of slower data, half overlapped.
-
-    The unit of the rate is so many seconds long.
-    """
+    """By default they overlap by half. The unit of the rate is so many seconds long."""
 
     def typed(samples: float) -> str:
         return typed_span(samples / rate, seconds if rate < SLOW_RATE else None)
 
     if window is None:
-        size = int(
-            min(max(256, rate / 10), 2**14, max(32, (length or 2**20) // 4), length or 2**20)
-        )
+        size = default
     else:
         size = round(min(positive("window", span_in(window, seconds)) * rate, 2.0**62))
     if size < SHORTEST_WINDOW:
@@ -188,7 +185,8 @@ def track(
     Args:
         samples, rate, band: As for `analyze`.
         window, hop: In the unit of time that the rate is in, or as text such as "50ms". The
-            default window is 0.1 s of audio or 256 samples of slower data, and the hop is half.
+            default window is 0.1 s of audio or 256 samples of slower data, or up to eight times
+            that where the slowest strong tone needs it. The default hop is half the window.
         tones: The most tones to keep of each window. Only significant ones are listed.
         jobs: How many processes to use; by default one for each core. The result is the same.
 
@@ -203,10 +201,11 @@ def track(
     places = places_in(given)
     values, rate = evenly_spaced(given, rate, places)
     band = converter.band(band)
-    band_in_cycles(band, rate, values.dtype.kind == "c")
+    cycles = band_in_cycles(band, rate, values.dtype.kind == "c")
     # The rate of a bare array is taken to be in Hz.
     seconds = converter.seconds if origin.frequency_unit else converter.seconds or 1.0
-    windows = windows_for(rate, len(values), window, hop, seconds)
+    default = fitting_size(values, rate, len(values), cycles) if window is None else 0
+    windows = windows_for(rate, len(values), default, window, hop, seconds)
     tracks = Tracks(follow(cut([values], windows), rate, windows, tones, band, jobs, origin))
     tracks._units = origin.units(rate, len(values) / rate, 1.0)
     tracks._places = places

@@ -41,7 +41,7 @@ def _beyond(partial: Partial, edge: float, times: Array) -> Array:
     sounding = [tone for tone in partial.members if tone.onset <= edge + 0.5 <= tone.end]
     rigid = [tone for tone in sounding if tone.envelope is KNOWN]
     terms = [tone for tone in sounding if tone.envelope is not KNOWN]
-    if len(terms) == 1 and not terms[0].is_spline:
+    if len(terms) == 1 and terms[0].is_rigid:
         rigid, terms = sounding, []
     values = _fading(terms, partial, edge, times) if terms else np.zeros(len(times), complex)
     return values + sum(_carried_on(tone, edge, times) for tone in rigid)

@@ -78,6 +78,7 @@ def _course(sound: Baseband, noise: float, attack: float) -> Course:
     # A phase that passes near 0 may turn either way, and a whole cycle would hang on that.
     around = smoothed(powers, round(powers.sum() / usual / 2) + 1)
     trust = np.minimum(CLEARLY * np.abs(turns) / around, 1.0)
+    trust *= np.maximum(sound.weights[is_kept], NEGLIGIBLE)
     stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
     to_cycles = 1 / (2 * np.pi * sound.step)
     columns = times, (mean + angles) * to_cycles, trust, powers, stretches
@@ -105,6 +106,7 @@ def _frequency_and_drift(
         frequency = np.average(course.steps, weights=course.powers * course.trust + 1e-300)
     drift = float(since @ slopes / (since @ since + 1e-300))
     drift_error = float(np.std(slopes - drift * since)) / math.sqrt(since @ since + step**2)
+    drift_error = math.hypot(drift_error, of_noise / math.sqrt(np.mean(since**2) + step**2))
     return Estimate(float(frequency), math.hypot(scatter, of_noise)), Estimate(drift, drift_error)
 
 
@@ -152,12 +154,28 @@ def _loud_terms(tones: Sequence[Tone]) -> Sequence[Tone]:
     return [tone for tone, power in zip(tones, powers, strict=True) if power >= MISFIT * powers[0]]
 
 
-def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Partial:
-    """As `Envelope.figures`, for tones that are listed as one."""
+def _where_seen(sound: Baseband, times: Array | None) -> Baseband:
+    """With a weight of 0 away from those times. There it has the level that it has around them."""
+    if times is None:
+        return sound
+    edges = np.r_[sound.times, sound.times[-1] + sound.step] - sound.step / 2
+    counts = np.diff(np.searchsorted(times, edges))
+    is_seen = counts > counts.mean() / 2
+    if not is_seen.any():
+        return sound
+    sizes = np.abs(sound.values) + 1e-300
+    gains = np.interp(sound.times, sound.times[is_seen], sizes[is_seen]) / sizes
+    return sound._replace(values=sound.values * gains, weights=1.0 * is_seen)
+
+
+def figures_of_sum(
+    tones: Sequence[Tone], length: int, unit_height: float, times: Array | None = None
+) -> Partial:
+    """As `Envelope.figures`, for tones that are listed as one. `times` are of sparse samples."""
     tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
     head = tones[0]
     loud = _loud_terms(tones)
-    sound = envelope_of(tones)
+    sound = _where_seen(envelope_of(tones), times)
     onset, end = min(tone.onset for tone in loud), max(tone.end for tone in loud)
     sizes = np.abs(sound.values)
     span = len(sound.values) * sound.step
@@ -167,7 +185,7 @@ def figures_of_sum(tones: Sequence[Tone], length: int, unit_height: float) -> Pa
     spread = min(offset.error, head.half_bandwidth + abs(offset.value) + 1 / head.span)
     width, peak = _width_and_peak(sound)
     height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))
-    damping = decay.value
+    damping = decay.value if abs(decay.value) > 2 * decay.error else 0.0
     if is_driven(sound, width, decay.value):
         if head.is_spline:  # which follows the outermost part of its band only roughly
             half_band = (1 - 2 * MISFIT) * head.half_bandwidth

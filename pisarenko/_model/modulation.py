@@ -39,3 +39,16 @@ def modulation_of(values: Array) -> Modulation:
     kurtosis = float(weights @ squares**2) * float(weights.sum()) / (of_phase**2 + 1e-300)
     steps = np.diff(np.abs(values))
     return Modulation(float(steps @ steps), of_phase, kurtosis)
+
+
+def rate_of(values: Array) -> float:
+    """That at which the level and the phase of an envelope swing most, in cycles a sample."""
+    turns = values[1:] * values[:-1].conj()
+    swings = (
+        np.diff(np.abs(values) ** 2) / 2 + 1j * (turns * np.exp(-1j * np.angle(turns.sum()))).imag
+    )
+    size = 8 * len(values)
+    rates = np.abs(np.fft.fftfreq(size))
+    # The swings are steps, whose spectrum would favour the harmonics of the rate.
+    heights = np.abs(np.fft.fft(swings - swings.mean(), size)) / np.sqrt(rates + 1 / len(values))
+    return float(rates[heights.argmax()])

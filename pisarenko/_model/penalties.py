@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from .profile import COEFFICIENT
 from .tone import Tone
 
 # The share of records of pure noise in which a tone, or a click, is to be found.
@@ -45,12 +46,22 @@ class Penalties(NamedTuple):
 
     def of_tone(self, tone: Tone) -> float:
         """Without its edges, which it may share."""
+        if tone.profile:
+            # A fade comes from silence and goes to it. Any other course is as likely a beat.
+            tones = 1 + tone.profile.loud_ends.any()
+            return tones * self.tone + max(COEFFICIENT * tone.profile.parameters, FEATURE + 1)
         knots = 2 * (len(tone.coefficients) - 1) * self.coefficient
         features = tone.envelope.features * FEATURE
         return self.tone + features + knots
 
     def of_edges(self, tones: Sequence[Tone], known_edges: Collection[int]) -> float:
         total = 0.0
+        for tone in tones:  # the soft edge of a shaped tone is one of its breaks
+            if tone.profile:
+                total += (
+                    EDGE * (tone.profile.loud_ends & [tone.onset > 0, tone.end < self.length]).sum()
+                )
+        tones = [tone for tone in tones if not tone.profile]
         edges = [tone.end for tone in tones if tone.end < self.length]
         for tone in tones:
             if tone.onset in (onsets := self.of_onsets(tone)):

@@ -18,10 +18,15 @@ from .quantisation import (
     period_of,
     step_of,
 )
-from .thresholds import DEPTH
+from .thresholds import DEPTH, FEWEST_FOR_FLOOR, NEGLIGIBLE
 from .tone import Model
 from .trend import add_trend
 from .waves import add_tones, joined
+
+# So many zeros in a row are digital silence, and no sound that is rounded to 0 by chance.
+SHORTEST_SILENCE = 12
+# A sample that is so many times as large as the next largest is wild, as a logger's error code is.
+WILD = 1e4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,6 +107,37 @@ class Record:
         """The degrees of freedom that a model leaves the noise, in samples."""
         parameters = len(model.trend) + sum(tone.parameters for tone in model.tones)
         return max(self.present - parameters / len(self.rows), 0.5)
+
+    @cached_property
+    def sparse_times(self) -> Array | None:
+        """Those of its samples, unless it has one at nearly every tick."""
+        if self.is_even and len(self.absent) < NEGLIGIBLE * self.count:
+            return None
+        return np.delete(self.grid.centres(self.count), self.absent)
+
+    @property
+    def wild(self) -> Array:
+        """The indices of the samples that are out of all scale."""
+        most = WILD * self.scale / 2
+        return np.unique(np.nonzero((self.rows > most) | (self.rows < -most))[1])
+
+    @cached_property
+    def sounding(self) -> tuple[int, int]:
+        """Its first tick and that after its last, without digital silence at its ends."""
+        least = max(int(NEGLIGIBLE * self.count), SHORTEST_SILENCE)
+        is_plain = self.is_even and not self.known
+        if not is_plain or (self.rows[:, :least].any() and self.rows[:, -least:].any()):
+            return 0, self.length
+        is_sound = np.asarray(self.rows.any(axis=0))
+        before, after = int(is_sound.argmax()), int(is_sound[::-1].argmax())
+        start, end = before * (before >= least), self.count - after * (after >= least)
+        return (start, end) if end - start > FEWEST_FOR_FLOOR else (0, self.length)
+
+    def without(self, indices: Array) -> "Record":
+        """With those samples missing."""
+        rows = self.rows.copy()
+        rows[:, indices] = np.nan
+        return replace(self, rows=rows, absent=np.union1d(self.absent, indices))
 
     def between(self, start: float, end: float) -> "Record":
         return record_from(joined(self.rows[:, int(start) : int(end)]))
@@ -188,6 +224,17 @@ class Record:
         return step_of(self.rows, self.scale)
 
 
+def _tame_peak(rows: Array, peak: float) -> float:
+    """That of all samples but a few wild ones, whose size would make rounding of the rest."""
+    if np.count_nonzero(np.abs(rows[:, :: 1 + rows.shape[1] // 256]) > peak / WILD) > 8:
+        return peak
+    sizes = np.nan_to_num(np.abs(rows).max(axis=0))
+    count = min(int(NEGLIGIBLE * len(sizes)) + 2, len(sizes))
+    tops = np.sort(np.partition(sizes, -count)[-count:])
+    is_last = (tops[:-1] > 0) & (tops[1:] / WILD > tops[:-1])
+    return float(tops[is_last.argmax()]) if is_last.any() else peak
+
+
 def record_from(samples: Array) -> Record:
     is_complex = samples.dtype.kind == "c"
     rows = np.stack([samples.real, samples.imag]) if is_complex else samples[None]
@@ -195,7 +242,7 @@ def record_from(samples: Array) -> Record:
     if is_complex:
         rows[:, absent] = np.nan
     peak = float(max(np.fmax.reduce(rows, axis=None), -np.fmin.reduce(rows, axis=None)))
-    scale = max(peak, 1e-300) if peak > 0 else 1.0
+    scale = max(_tame_peak(rows, peak), 1e-300) if peak > 0 else 1.0
 
     # A tone made in float64 has phase errors that grow along the record; float32 has spurs.
     probe = rows[:, :: 1 + len(samples) // 256]

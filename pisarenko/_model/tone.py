@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from .baseband import Baseband
+from .profile import Profile
 from .thresholds import DEPTH
 
 # The numbers in a tone's exponent, any of which an envelope may leave free for the fit.
@@ -67,6 +68,7 @@ class Tone(NamedTuple):
     bell: float = 0.0
     origin: int = 0
     coefficients: Array = UNFITTED
+    profile: Profile | None = None  # a further factor, if its level takes a course of its own
     # The next three are set when the search has done with it.
     covariance: Array = UNFITTED  # of its amplitude's two parts, and of RATES
     level: float = 0.0  # the variance of steady white noise that would leave it as sure
@@ -95,11 +97,17 @@ class Tone(NamedTuple):
     @property
     def parameters(self) -> int:
         """The count of its real numbers."""
-        return 2 * len(self.coefficients) + max(len(self.envelope.free), 1)
+        of_profile = self.profile.parameters if self.profile else 0
+        return 2 * len(self.coefficients) + max(len(self.envelope.free), 1) + of_profile
 
     @property
     def is_spline(self) -> bool:
         return len(self.coefficients) > 1
+
+    @property
+    def is_rigid(self) -> bool:
+        """Whether a few rates are all that there is to its course."""
+        return not (self.is_spline or self.profile)
 
     @property
     def is_plain(self) -> bool:
@@ -117,7 +125,10 @@ class Tone(NamedTuple):
 
     def delayed(self, ticks: int) -> "Tone":
         return self._replace(
-            onset=self.onset + ticks, end=self.end + ticks, origin=self.origin + ticks
+            onset=self.onset + ticks,
+            end=self.end + ticks,
+            origin=self.origin + ticks,
+            profile=self.profile and self.profile.delayed(ticks),
         )
 
     def gated(self, onset: int, end: int) -> "Tone":

@@ -53,7 +53,15 @@ def add_tones(
             tones = [tone for tone in tones if not (tone.is_plain and tone.span >= grid.length)]
     table = table_of(tones)
     for index, tone in enumerate(tones):
-        add_row(table, index, tone.coefficients * sign, grid, is_gated, out)
+        if not tone.profile:
+            add_row(table, index, tone.coefficients * sign, grid, is_gated, out)
+            continue
+        for start in range(0, out.shape[1], BLOCK_SAMPLES):
+            block = out[:, start : start + BLOCK_SAMPLES]
+            part, wave = grid.part(start, start + BLOCK_SAMPLES), np.zeros(block.shape)
+            add_row(table, index, tone.coefficients * sign, part, is_gated, wave)
+            if wave.any():
+                block += wave * tone.profile.at(part.centres(block.shape[1]))
     return out
 
 

@@ -1,34 +1,36 @@
 """The choice of a region's description: exact if it can be, and else brief."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._fit.fit import Fit
-from .._model.envelopes import ALTERNATING, DRIFTING_AND_DECAYING, STEADY
 from .._model.modulation import modulation_of
-from .._model.penalties import FEATURE
-from .._model.thresholds import BRIEF_MISFIT, CLEARLY, FEW, MISFIT, MOST_BRIEF, NEGLIGIBLE
+from .._model.profile import COEFFICIENT
+from .._model.thresholds import BRIEF_MISFIT, MISFIT, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from .._model.tone import Tone
-from .gates import sure_gate
+from .improvement import improved, is_plain_line, is_progress, one_tone
 from .moves import Offers
 from .moves.crowd import crowd
-from .moves.edge import move_edges
-from .moves.lines import add_lines, strongest_line
+from .moves.lines import add_lines
 from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
-from .moves.shape import reshape, richest, simplify
+from .moves.shaped import rigid_or_shaped
 from .moves.wander import disturb, is_too_broad, wander
-from .region import CLOSE
 from .rows import (
     are_parted,
     as_one_row,
     by_peaks,
+    in_row,
     is_modulated,
+    is_multiplet,
     row_count,
     with_exact_rows,
 )
-from .scope import Scope
+from .scope import Scope, cancel, typical_level
+from .singles import peak_by_peak, with_a_profile
+from .valleys import valleys_between
 from .verdict import SLOW_BINS
 
 
@@ -37,82 +39,18 @@ class Choice(NamedTuple):
     is_exact: bool
     has_few_modes: bool = False  # whether the pencil shows few enough for a brief description
     rigid: tuple[Tone, ...] = ()  # the best description without a spline, if this has one
+    valleys: tuple[float, ...] = ()  # at which the region is to be parted instead
 
 
-def _offers(scope: Scope, fit: Fit, *, may_add: bool) -> Offers:
-    yield from move_edges(scope, fit)
-    yield from simplify(scope, fit)
-    if scope.is_exact(fit):
-        if len(fit.tones) == 1 and fit.tones[0].is_plain:
-            yield from reshape(scope, fit, 0)
-    elif may_add:
-        if len(fit.tones) <= FEW:
-            for index in range(len(fit.tones)):
-                yield from reshape(scope, fit, index)
-        yield from add_lines(scope, fit)
-
-
-def _is_progress(scope: Scope, before: Fit, after: Fit) -> bool:
-    """Whether it is exact, or leaves clearly less. A smaller step only imitates the misfit."""
-    return CLEARLY * scope.left_by(after) <= scope.left_by(before) or scope.is_exact(after)
-
-
-def improved(scope: Scope, fit: Fit, *, may_add: bool) -> Fit:
-    """By the moves that lower the score, for as long as they get somewhere."""
-    for _ in range(FEW + 1 + len(fit.tones)):
-        better = scope.best([fit, *_offers(scope, fit, may_add=may_add)])
-        if better is fit or not better:
-            break
-        if not _is_progress(scope, fit, better) and _size(scope, better) >= _size(scope, fit):
-            return better if _size(scope, better) == _size(scope, fit) else fit
-        fit = better
-    return fit
-
-
-def _size(scope: Scope, fit: Fit) -> int:
-    """The count of its free numbers."""
-    edges = {edge for tone in fit.tones for edge in tone.edges(scope.subband.record.length)}
-    return fit.parameters + len(edges - scope.edges)
-
-
-def is_plain_line(scope: Scope, fit: Fit) -> bool:
-    """Whether it is one steady tone that leaves too little for any other description to win."""
-    if len(fit.tones) != 1 or not fit.tones[0].is_plain:
-        return False
-    tone = fit.tones[0]
-    subband = scope.subband
-    is_clear = subband.record.is_complex or 0.5 - tone.frequency > CLOSE * tone.half_bandwidth
-    if not (is_clear and scope.is_exact(fit)):
-        return False
-    shaped = fit.refitted([tone.as_kind(DRIFTING_AND_DECAYING, frequency=tone.frequency)], steps=2)
-    nats = scope.in_nats(fit.energy - shaped.energy, fit)
-    return nats < FEATURE and not any(move_edges(scope, fit))
-
-
-def one_tone(scope: Scope) -> tuple[Fit, tuple[int, int]]:
-    """The best single tone, from the strongest root, and the gate in which the region sounds."""
-    current = scope.current
-    if [tone.envelope for tone in current.tones] == [STEADY] and not current.tones[0].onset:
-        line = current.tones[0].gated(0, scope.subband.record.length)
-        rough = current
-    else:
-        line = strongest_line(scope, scope.blank)
-        rough = current.refitted([line], steps=0)
-    gate = sure_gate(scope, rough)
-    offers = list(richest(scope, line.gated(*gate)))
-    if len(current.tones) == 1 and not current.tones[0].is_spline:
-        offers.insert(0, current)
-    offers += [scope.trial([start]) for start in ALTERNATING.starts(line, scope.sound)]
-    fit = scope.best(offers) or scope.trial([line]) or rough
-    if not scope.subband.is_steady and scope.left_by(fit) > MISFIT:
-        return fit, gate
-    return improved(scope, fit, may_add=False), gate
+class Rivals(NamedTuple):
+    best: Fit  # by the score
+    peaks: Fit | None  # a tone for each clear peak
 
 
 def _more_tones(scope: Scope, one: Fit) -> Offers:
     """The present tones if there are several, and the one tone with lines added."""
     current = scope.current
-    if len(current.tones) > 1 and not current.tones[-1].is_spline:
+    if len(current.tones) > 1 and all(tone.is_rigid for tone in current.tones):
         yield current
     if scope.is_exact(one):
         return
@@ -129,7 +67,7 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
     best = scope.best(list(filter(None, offers))) or one
     if is_steady:
         best = _with_faint_or_crowded(scope, best, one, gate, pencil if count > 1 else None)
-    if best is one or not _is_progress(scope, one, best):
+    if best is one or not is_progress(scope, one, best):
         return one
     return improved(scope, best, may_add=True)
 
@@ -204,7 +142,9 @@ def _rough(scope: Scope, best: Fit) -> Choice:
     if scope.left_by(best) >= 0.5 and not all(map(_is_line, best.tones)):
         lines = scope.best(add_lines(scope, scope.blank))
         best = lines if lines and all(map(_is_line, lines.tones)) else scope.blank
-    is_one = len(best.tones) > 1 and is_modulated(scope, best, is_exact=False)
+    # Tones that cancel and still leave a misfit are the terms of something else.
+    is_sum = len(best.tones) > 1 and cancel(best, most=ROUGHNESS)
+    is_one = is_sum or (len(best.tones) > 1 and is_modulated(scope, best, is_exact=False))
     return Choice(as_one_row(best) if is_one else best, is_exact=False)
 
 
@@ -228,9 +168,32 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
         fit = wander(scope, one)
     elif _is_blow(fit):
         return Choice(one, is_exact=True)
-    if fit and scope.left_by(fit) < max(scope.left_by(best), MISFIT):
+    if not fit:
+        return None
+    # A spline that takes up only noise would hide what has kept the others from being exact.
+    level = min(scope.floor(fit).level, typical_level(fit) / math.log(2))
+    gain = (best.energy - fit.energy) * scope.subband.parts / 2 / level
+    if gain < COEFFICIENT * (fit.parameters - best.parameters) and scope.left_by(best) < MISFIT:
+        return None
+    if scope.left_by(fit) < max(scope.left_by(best), MISFIT):
         return Choice(as_one_row(fit), is_exact=False, rigid=best.tones)
     return None
+
+
+def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) -> Rivals:
+    """`one` is the best rigid tone, and `rigid` the best sum of them."""
+    is_exact = scope.is_exact(rigid)
+    if is_exact and scope.subband.is_steady and is_multiplet(rigid.tones):
+        return Rivals(rigid, None)
+    single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
+    are_lines = is_exact and len(rigid.tones) <= 2 and all(tone.is_plain for tone in rigid.tones)
+    peaks = None if are_lines or scope.is_exact(single) else peak_by_peak(scope, single, gate)
+    if peaks and is_modulated(scope, peaks, is_exact=False):
+        peaks = None
+    best = rigid_or_shaped(scope, [rigid, single, *filter(None, [peaks])])
+    if len(best.tones) > 1 and any(tone.profile for tone in best.tones):
+        best = improved(scope, best, may_add=False)
+    return Rivals(best, peaks)
 
 
 def choose(scope: Scope) -> Choice:
@@ -242,7 +205,7 @@ def choose(scope: Scope) -> Choice:
     if is_plain_line(scope, scope.current):
         return Choice(scope.current, is_exact=True)
     one, gate = one_tone(scope)
-    pencil = None
+    pencil = peaks = None
     best = scope.blank
     if one.tones and scope.holds(one.tones[0]):
         if len(scope.current.tones) < 2 and is_plain_line(scope, one):
@@ -251,7 +214,15 @@ def choose(scope: Scope) -> Choice:
         if scope.subband.is_steady or scope.current.tones or not scope.is_exact(one):
             pencil = pencil_of(scope, one, gate)
         best = _several_tones(scope, one, gate, pencil)
-    choice = _exact_or_brief(scope, one, best, pencil) or _wandering(scope, one, best)
+        best, peaks = _with_any_shapes(scope, one, best, gate)
+        if (best is peaks or any(tone.profile for tone in best.tones)) and scope.is_exact(best):
+            return Choice(replace(best, tones=in_row(best.tones, 0)), is_exact=True)
+    choice = _exact_or_brief(scope, one, best, pencil)
+    rows = row_count(choice.fit.tones) if choice else 0
+    if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:
+        valleys = valleys_between(peaks.tones) if scope.left_by(peaks) > BRIEF_MISFIT else ()
+        choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), False, valleys=valleys)
+    choice = choice or _wandering(scope, one, best)
     if choice is None:
         return _rough(scope, best)
     return choice._replace(has_few_modes=pencil is None or pencil.rank <= MOST_BRIEF)

@@ -15,8 +15,9 @@ from .._lines.lines import default_order, roots_between
 from .._model.envelopes import STEADY
 from .._model.thresholds import CLEARLY, FEW, FEWEST_FOR_FLOOR, LOBE_BINS, MOST_BRIEF
 from .._survey.floor import floor_near
-from .choice import all_modes, improved, one_tone
+from .choice import all_modes
 from .description import Description
+from .improvement import improved, one_tone
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
 from .region import regions_for

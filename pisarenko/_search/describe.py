@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
-from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE
+from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from .choice import choose
 from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description
@@ -12,11 +12,14 @@ from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
 from .moves.lines import MOST_LINES
 from .moves.shape import simplify
+from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
 from .moves.wander import covering, is_too_broad, widened
 from .region import Region
 from .scope import Scope
+from .singles import MOST_SWEEPS, as_singles
 from .sketch import sketched
+from .valleys import parted_at, wide_valleys
 from .verdict import confirmed
 
 
@@ -28,27 +31,16 @@ def _was_misled(scope: Scope) -> bool:
     return scope.best([fit, *move_edges(scope, fit), *simplify(scope, fit)]) is not fit
 
 
-def _may_be_exact_now(region: Region, scope: Scope) -> bool:
-    """In steady noise, what kept it from being exact may only have been leakage or weights."""
-    if not scope.subband.is_steady or region.is_proven:
-        return False
-    if region.has_few_modes:
-        return True
-    if region.is_exact or not (region.rigid or region.is_rigid):
-        return False
-    fit = scope.trial(region.rigid or region.tones, TRIAL_STEPS)
-    return fit is not None and scope.is_exact(fit)
-
-
 def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     """Whether it is new, or its floor has fallen so far that another description may now show."""
     if region.is_open:  # the survey's weights are coarser than its own, so its peak may be noise
         is_reopened = region.tones and region.unexplained and not scope.subband.is_steady
         return not (is_reopened and scope.is_exact(scope.current))
-    if _may_be_exact_now(region, scope):
-        return True
-    if CLEARLY * scope.level_in_record(scope.current) > region.chosen_at:
+    is_steadier = scope.subband.is_steady and not region.was_steady
+    if not is_steadier and CLEARLY * scope.level_in_record(scope.current) > region.chosen_at:
         return region.is_proven and _was_misled(scope)
+    if is_steadier and region.has_few_modes:
+        return True
     if not (region.is_exact or region.rigid):
         return scope.left_by(scope.current) < NEGLIGIBLE
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.
@@ -65,10 +57,11 @@ def _chosen_anew(region: Region, scope: Scope) -> tuple[Region, Fit]:
         unexplained=region.unexplained if len(tones) <= len(region.tones) else 0.0,
         rigid=choice.rigid,
         is_exact=choice.is_exact,
-        is_proven=choice.is_exact and is_steady,
+        was_steady=is_steady,
         has_few_modes=choice.has_few_modes and not is_steady,
         chosen_at=scope.level_in_record(choice.fit),
         is_cramped=False,
+        valleys=choice.valleys,
     )
     return chosen, choice.fit
 
@@ -97,7 +90,7 @@ def _with_region_described(description: Description, index: int) -> Description:
     described = description.with_region(index, region, fit)
     if not description.has_colour or len(described.tones) > 2 * MOST_BRIEF:
         return described
-    if before.tones and not description.noise.is_white:
+    if before.tones and not description.noise.is_white and described.regions[index].is_rigid:
         settled = in_its_noise(described, turns=1)
         if description.lead_over(settled) > scope.tone_penalty:
             return description.with_region(index, replace(before, chosen_at=0.0), scope.current)
@@ -128,13 +121,18 @@ def _by_the_noise_alone(description: Description) -> Description:
     return refitted if is_sound else description
 
 
-def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
+def _as_a_whole(description: Description, *, is_calm: bool, is_falling: bool) -> Description:
     """After the moves that concern all its regions. Where it can, the score waits for calm."""
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
+    description = without_false_edges(description)
     if description.subband.has_trend:
         description = with_best_trend(description)
-    is_ready = is_calm or not description.subband.is_whole or hides_its_floor(description)
+    is_ready = (
+        is_calm
+        or not description.subband.is_whole
+        or (hides_its_floor(description) and not is_falling)
+    )
     if description.has_colour and is_ready and len(description.tones) <= MOST_LINES:
         return by_score(description)
     if not all(tone.is_plain for tone in description.tones):
@@ -142,16 +140,41 @@ def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     return description
 
 
+def _parted(description: Description) -> Description:
+    """With each region whose spline holds several peaks as a new region for each."""
+    parts: dict[int, list[Region]] = {}
+    for index, region in enumerate(description.regions):
+        scope = description.scope(index)
+        is_spline = not (region.is_rigid or region.is_overlaid)
+        if valleys := wide_valleys(scope) if is_spline else region.valleys:
+            parts[index] = parted_at(valleys, region, scope)
+            description = description.with_region(index, region, scope.blank)
+    regions = (new for i, old in enumerate(description.regions) for new in parts.get(i, [old]))
+    return replace(description, regions=tuple(regions)) if parts else description
+
+
 def describe(description: Description) -> Description:
     """The description after one more look at each region that holds a tone, or is new."""
     description = sketched(description)
     regions, outline = description.regions, description.outline
-    for index in sorted(range(len(regions)), key=lambda index: -regions[index].power):
-        if regions[index].tones or regions[index].is_open:
-            description = _with_region_described(description, index)
+    first = description.left.energy
+    for _ in range(MOST_SWEEPS):
+        description = as_singles(description)
+        energy, before = description.left.energy, description.regions
+        for index in sorted(range(len(before)), key=lambda index: -before[index].power):
+            if before[index].tones or before[index].is_open:
+                description = _with_region_described(description, index)
+        parted = _parted(description)
+        is_falling = len(before) > 1 and ROUGHNESS * description.left.energy < energy
+        is_falling = is_falling and any(r.is_rigid and r.tones for r in description.regions)
+        if parted is description and not is_falling:
+            break
+        description = parted
     is_changed = description.outline != outline
     if is_changed and len(regions) > 1:
         description = description.jointly()
     is_calm = not (is_changed or any(region.is_open for region in regions))
-    description = _as_a_whole(description, is_calm=is_calm)
+    description = _as_a_whole(
+        description, is_calm=is_calm, is_falling=ROUGHNESS * description.left.energy < first
+    )
     return confirmed(_by_the_noise_alone(description))

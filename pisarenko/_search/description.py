@@ -11,7 +11,7 @@ from .._checks import Array, Band
 from .._fit.fit import TRIAL_STEPS, Fit, fit_of
 from .._fit.subband import Subband
 from .._model.noise import NO_FILTER, Noise, noise_of
-from .._model.thresholds import CLEARLY
+from .._model.thresholds import CLEARLY, ROUGHNESS
 from .._model.tone import Tone
 from .admission import admits
 from .region import Region, regions_for, sure_edges
@@ -173,7 +173,9 @@ class Description:
                 pairs = zip(tones, fit.tones, strict=True)
                 staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
                 is_cancelling = cancel(fit) and fit.energies.sum() > start.energies.sum()
-                if is_cancelling or has_wild_trend(fit):
+                # A filter that whitens a misfit lets the tones run wild where it is deaf.
+                is_wild = terms is None and fit.energy > ROUGHNESS * start.energy
+                if is_cancelling or is_wild or has_wild_trend(fit):
                     break
                 if len(staying) == len(tones) and math.isfinite(fit.energy):
                     described = described.with_tones(tones, fit)

@@ -4,6 +4,7 @@ import bisect
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from .._checks import Array, Band
 from .._model.envelopes.known import KNOWN
@@ -30,13 +31,14 @@ class Region:
     tones: tuple[Tone, ...] = ()
     rigid: tuple[Tone, ...] = ()  # the best description without a spline, if theirs has one
     is_exact: bool = True  # whether they leave only noise
-    is_proven: bool = False  # whether that noise is steady, so that it hides no misfit
+    was_steady: bool = False  # whether the noise was steady when they were chosen
     has_few_modes: bool = False  # whether a few modes come near to explaining it
     # The noise floor when they were chosen. It is infinite while they have yet to be.
     chosen_at: float = math.inf
     unexplained: float = 0.0  # the ratio of the last peak that reopened it
     is_held: bool = False  # whether its tones stay as they are, since a wide sound covers them
     is_cramped: bool = False  # whether its spline needs a wider subband than it has had
+    valleys: tuple[float, ...] = ()  # between its peaks, if it is to be parted
     left: Array | None = None  # the residual's transform in it, after its last fit
 
     @property
@@ -46,6 +48,11 @@ class Region:
     @property
     def width(self) -> float:
         return self.high - self.low
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether its tones leave only steady noise, which hides no misfit."""
+        return self.is_exact and self.was_steady
 
     @property
     def is_open(self) -> bool:
@@ -71,7 +78,9 @@ class Region:
     @property
     def is_precise(self) -> bool:
         """Whether its tones can be trusted to their last digits, which more passes may yet mend."""
-        return self.is_proven or (self.is_exact and all(tone.is_plain for tone in self.tones))
+        return self.is_proven or (
+            self.is_exact and all(t.is_plain or t.profile for t in self.tones)
+        )
 
     @property
     def is_rigid(self) -> bool:
@@ -109,6 +118,16 @@ class Region:
         lows, highs = zip((self.low, self.high), *bands, strict=True)
         return replace(self, low=min(lows), high=max(highs))
 
+    def parted(self, valleys: Sequence[float], energies: Sequence[float]) -> list["Region"]:
+        """New ones from valley to valley, which share its power as they do those energies."""
+        bands = pairwise([self.low, *valleys, self.high])
+        rooms = pairwise([self.room[0], *valleys, self.room[1]])
+        unit = self.power / (sum(energies) + 1e-300)
+        return [
+            Region(*band, unit * energy, self.ratio, self.is_sure, room=room)
+            for band, energy, room in zip(bands, energies, rooms, strict=True)
+        ]
+
     def widened(self, peak: Peak) -> "Region":
         """Grown to hold the skirts that its spline has left."""
         lowest, highest = self.room
@@ -142,7 +161,7 @@ def regions_for(tones: Sequence[Tone], chosen_at: float) -> tuple[Region, ...]:
 def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
     """The onsets and ends that other tones may share: those of tones that are beyond doubt."""
     tones = (tone for each in regions if each.is_proven and each.is_sure for tone in each.tones)
-    return frozenset(edge for tone in tones for edge in tone.edges(length))
+    return frozenset(edge for tone in tones if tone.is_rigid for edge in tone.edges(length))
 
 
 def _region_of(peak: Peak) -> Region:

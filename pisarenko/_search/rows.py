@@ -17,7 +17,7 @@ from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
     BRIEF_MISFIT,
-    CLEARLY,
+    FEW,
     MISFIT,
     ROUGHNESS,
     SLOW_MODULATION,
@@ -35,8 +35,6 @@ from .scope import Scope
 RESOLVED_BINS = 1.8
 # Modes that imitate a decay that is not exponential lie within this share of their mean width.
 MULTIPLET = 0.75
-# A swell fills at most this share of its terms' time.
-LONGEST_SWELL = 0.6
 
 
 class Gap(NamedTuple):
@@ -86,23 +84,11 @@ def _pulsates(tones: Sequence[Tone]) -> bool:
     return bool(is_regular and is_slow and gaps.sum() < WIDEST_FAMILY * abs(frequencies.mean()))
 
 
-def is_one_swell(sizes: Array, after: float) -> bool:
-    """Whether a magnitude rises from a quarter of its peak, after that share of the time, and falls
-    again. A beat of two tones looks like that, but is so high for 84 % of its period."""
-    loud = np.flatnonzero(CLEARLY * sizes > sizes.max())
-    is_inside = loud[0] > after * len(sizes) and loud[-1] < len(sizes) - 1
-    is_unbroken = np.ptp(loud) < len(loud)
-    return bool(is_inside and is_unbroken and len(loud) < LONGEST_SWELL * len(sizes))
-
-
-def _is_fade(scope: Scope, tones: Sequence[Tone], widest: float) -> bool:
-    """For a sum that keeps its phase. Modes whose peaks hardly overlap are a multiplet instead."""
-    if widest >= RESOLVED_BINS:
-        return False
-    if not _has_died(max(tones, key=energy_of)):
-        return True
-    is_multiplet = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in _gaps(tones))
-    return not is_multiplet and by_peaks(scope, tones) is None
+def is_multiplet(tones: Sequence[Tone]) -> bool:
+    """Whether they are modes whose peaks hardly overlap, however like a fade their sum may be."""
+    gaps = _gaps(tones)
+    are_parted = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
+    return bool(gaps) and are_parted and all(map(_has_died, tones))
 
 
 def _keeps_its_magnitude(scope: Scope, fit: Fit, sizes: Array) -> bool:
@@ -119,14 +105,10 @@ def _moves_as_one(scope: Scope, fit: Fit, widest: float, *, is_exact: bool) -> b
     values = envelope_of(fit.tones).values
     modulation = modulation_of(values)
     sizes = np.abs(values)
-    # True modes may cancel at their start by chance, but only for a moment.
-    are_proven_modes = is_exact and scope.subband.is_steady and all(map(_has_died, tones))
-    if is_one_swell(sizes, after=BRIEF if are_proven_modes else 0.0):
-        return True
-    if len(tones) == 2:
+    if len(tones) == 2 or (is_exact and len(tones) <= FEW + 1 and widest > 2 * RESOLVED_BINS):
         return False
     if modulation.is_fade:
-        return _is_fade(scope, tones, widest)
+        return widest < RESOLVED_BINS and all(tone.is_plain for tone in tones)
     return modulation.is_vibrato and (not is_exact or _keeps_its_magnitude(scope, fit, sizes))
 
 
@@ -186,7 +168,7 @@ def are_apart(one: Tone, other: Tone, length: int) -> bool:
         return True
     sweep = sum(abs(tone.drift) * tone.duration for tone in (one, other)) / 2
     span = min(length if _has_died(tone) else tone.span for tone in (one, other))
-    is_together = max(one.onset, other.onset) < min(one.end, other.end)
+    is_together = min(one.end, other.end) - max(one.onset, other.onset) > BRIEF * span
     return not is_together or gap > sweep + max(_mean_width(one, other), RESOLVED_BINS / span)
 
 
@@ -248,7 +230,7 @@ def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
     """
     gap = other.frequency - one.frequency
     subband = scope.subband
-    if not _are_close(one, other, CLOSE):
+    if not _are_close(one, other, RESOLVED_BINS if one.is_plain and other.is_plain else CLOSE):
         return True
     if any(tone.decay * tone.span < -CHANCE_NEPERS for tone in (one, other)):  # modes do not grow
         return False

@@ -21,7 +21,7 @@ from .admission import admits
 MOST_CANCELLING = 300.0
 
 
-def cancel(fit: Fit, energy: float = math.inf) -> bool:
+def cancel(fit: Fit, energy: float = math.inf, most: float = MOST_CANCELLING) -> bool:
     """Whether its tones have far more energy than their sum has, or than that."""
     if len(fit.tones) > 1:
         model = fit.target - fit.residual
@@ -29,7 +29,7 @@ def cancel(fit: Fit, energy: float = math.inf) -> bool:
             model[0] -= fit.trend @ fit.subband.trend[: len(fit.trend)]
         energy = min(energy, float(np.vdot(model, model)))
     # Tones that decay or drift can imitate anything by cancelling one another.
-    most = MOST_CANCELLING if all(tone.is_plain for tone in fit.tones) else AUDIBLE
+    most = most if all(tone.is_plain for tone in fit.tones) else min(most, AUDIBLE)
     return bool(fit.energies.sum() > most * energy)
 
 
@@ -44,7 +44,7 @@ def has_wild_trend(fit: Fit) -> bool:
     return bool(swing**2 @ weights > ROUGHNESS * (samples**2 @ weights))
 
 
-def _typical_level(fit: Fit) -> float:
+def typical_level(fit: Fit) -> float:
     """The median of what it leaves in all of its subband, without the peaks that are masked."""
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
     power = power[power >= 0]
@@ -165,11 +165,11 @@ class Scope:
         # A misfit that is wider than the region is its own floor, but noise is white in a subband.
         if not self.subband.is_narrow:
             return True
-        return bool(power.mean() < SURE * min(_typical_level(fit), self._typical_level))
+        return bool(power.mean() < SURE * min(typical_level(fit), self._typical_level))
 
     @cached_property
     def _typical_level(self) -> float:
-        return _typical_level(self.blank)
+        return typical_level(self.blank)
 
     def left_by(self, fit: Fit) -> float:
         """The share of what stood over the floor in the region that the fit has not explained."""
@@ -215,11 +215,11 @@ class Scope:
             return None
         return None if cancel(fit, self._energy_without_tones) else fit
 
-    def best(self, offers: Iterable[Fit | None]) -> Fit | None:
+    def best(self, offers: Iterable[Fit | None], share: float = 1.0) -> Fit | None:
         """The one with the lowest score, at the floor that the closest leaves. A tie goes first.
 
         The score is the negative log-likelihood in nats, for a floor that is only known from so
-        many bins, plus the penalties.
+        many bins, plus that share of the penalties.
         """
         fits = [fit for fit in offers if fit]
         if len(fits) < 2:
@@ -236,6 +236,6 @@ class Scope:
             nats = self.in_nats(fit.energy - closest.energy, closest) * subband.duty
             nats += excess * penalties.of_edges(fit.tones, self.edges)
             penalty = penalties.of_model(fit.tones, len(fit.trend), self.edges, subband.reals)
-            return bins * math.log1p(nats / bins) + penalty
+            return bins * math.log1p(nats / bins) + share * penalty
 
         return min(fits, key=score)

@@ -7,11 +7,13 @@ import numpy as np
 
 from .._checks import Array, Band
 from .._model.record import Record
+from .._model.tone import Tone
 from .at_once.lines import plain_lines
 from .describe import describe
 from .findings import EVERYTHING, Findings, Focus
 from .known import known_regions, without_known_lines
 from .look import Look, Residual, look_at, mapped, subtracted
+from .modulated import with_modulated_tones
 from .region import regions_for
 from .sketch import is_comb, sketched_comb
 from .stand_in import (
@@ -72,10 +74,31 @@ def _start_with_known(record: Record, band: Band | None, most_order: int) -> Fin
     return described(replace(findings, record=seen), look, lambda each: confirmed(each.jointly()))
 
 
+def _with_silences(record: Record, outcome: Outcome) -> Outcome:
+    """For a search of what lies between the digital silences at its ends, which are no noise."""
+    (start, _), findings = record.sounding, outcome[0]
+    inner = findings.record
+    share = inner.length / record.length
+
+    def placed(tone: Tone) -> Tone:
+        return tone.delayed(start)._replace(floor=share * tone.floor)
+
+    regions = (replace(each, tones=tuple(map(placed, each.tones))) for each in findings.regions)
+    absent = np.union1d(record.absent, inner.absent + start)
+    strikes = frozenset(each + start for each in inner.strikes)
+    seen = replace(record, absent=absent, spurs=inner.spurs, strikes=strikes)
+    trend = share * findings.trend[:1]
+    findings = replace(findings, record=seen, regions=tuple(regions), trend=trend)
+    return findings, record.residual_of(findings.model)
+
+
 def in_passes(
     record: Record, band: Band | None, most_order: int, passes: int, focus: Focus = EVERYTHING
 ) -> Outcome:
     """The four steps, again and again. With a depth in focus, an inexact sound gets few passes."""
+    if record.sounding != (0, record.length):
+        inner = record.piece(*record.sounding)
+        return _with_silences(record, in_passes(inner, band, most_order, passes, focus))
     if record.known:
         findings = _start_with_known(record, band, most_order)
     else:
@@ -85,6 +108,7 @@ def in_passes(
     for number in range(passes):
         look = mapped(left, number)
         left = left.summary()  # a long record has no room for two residuals
+        count, is_weighted = len(findings.tones), not look.noise.is_even
         findings = surveyed(findings, look)
         findings = _described_pass(findings, look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
@@ -93,18 +117,25 @@ def in_passes(
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return in_passes(without_stand_in(record), band, most_order, passes)
         is_enough = focus.depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
-        if is_enough or _is_finished(findings, left):
+        # Weights hide what sounds while the residual is loud, and each new tone makes that less.
+        is_growing = findings.is_exact and len(findings.tones) > count and is_weighted
+        if is_enough or (_is_finished(findings, left) and not is_growing):
             break
+    findings = replace(findings, regions=with_modulated_tones(findings.regions))
     return at_true_times(record, findings, left.rows)
 
 
 def at_once(record: Record, band: Band | None, most_order: int) -> Outcome | None:
     """That of steady lines in white noise, or None for any other record."""
+    if record.sounding != (0, record.length):
+        outcome = at_once(record.piece(*record.sounding), band, most_order)
+        return outcome and _with_silences(record, outcome)
     # Lines that are fitted at once share one decomposition, whose order a caller cannot lower.
     if most_order < HIGHEST_ROOT_ORDER or not (lines := plain_lines(record)):
         return None
     (tones, trend), residual = lines
-    return Findings(record, band, most_order, regions_for(tones, 0.0), trend), residual
+    regions = with_modulated_tones(regions_for(tones, 0.0))
+    return Findings(record, band, most_order, regions, trend), residual
 
 
 def search(

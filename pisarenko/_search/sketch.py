@@ -10,6 +10,7 @@ from .gates import sure_gate
 from .moves.lines import sharp_lines, strongest_line
 from .moves.modes import modes, pencil_of
 from .region import Region
+from .series import with_series
 
 
 def _is_line(region: Region, length: int) -> bool:
@@ -79,6 +80,7 @@ def sketched_comb(description: Description) -> Description:
 
 
 def sketched(description: Description) -> Description:
+    description = with_series(description)
     for cluster in _clusters(description):
         if all(region in description.regions for region in cluster):  # none has a mode by now
             description = _with_modes(description, cluster)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from .._checks import Band
 from .._fit.transform import Transform
 from .._fit.uneven_subband import whole_of
 from .._lines.lines import in_band
-from .._lines.spectrum import Spectrum
+from .._lines.spectrum import Spectrum, periodogram
 from .._model.modulation import modulation_of
-from .._model.thresholds import DEPTH, NEGLIGIBLE
+from .._model.thresholds import DEPTH, FEW, FEWEST_FOR_FLOOR, MOST_BRIEF, NEGLIGIBLE
 from .._model.waves import joined
 from .._survey.floor import fillings_of
 from .._survey.leakage import without_leakage
@@ -20,13 +21,15 @@ from .._survey.peaks import Peak
 from .._survey.survey import survey
 from .findings import Findings
 from .look import Look
-from .region import with_peaks
+from .region import Region, with_peaks
 
 # Bins in the widest region, which bounds the time and the memory of one fit.
 WIDEST_REGION = 2**15
 # A peak of the weighted spectrum with under this share of the power in its band shows only in the
 # pauses of another sound.
 MASKED_SHARE = 0.05
+# Over the time after a strike. One of these decays loses under 2 dB of any ring from 4 to 64.
+RING_NEPERS = (8, 32)
 
 
 def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
@@ -95,6 +98,21 @@ def _peaks_of(findings: Findings, look: Look) -> list[Peak]:
     return peaks
 
 
+def _peaks_after_strikes(findings: Findings, look: Look) -> Iterator[Peak]:
+    """Those that show under a decay from a strike on, and are lost in the rest of the record."""
+    record = look.record
+    if look.is_first or len(findings.tones) > MOST_BRIEF or not 0 < len(record.strikes) <= FEW:
+        return
+    values = look.noise.whitened(joined(look.residual))
+    for start, nepers in product(sorted(record.strikes), RING_NEPERS):
+        decay = nepers / (record.length - start)
+        if len(ring := values[start : start + int(3 / decay)]) >= FEWEST_FOR_FLOOR:
+            spectrum = periodogram(ring * np.exp(-decay * np.arange(len(ring))), record.present)
+            spectrum.power[:] += record.least_level + DEPTH * spectrum.power.mean()
+            peaks = survey(spectrum, np.ones(1), record.penalties.tone, lambda _: False)
+            yield from (peak for peak in peaks if in_band(peak.frequency, findings.band))
+
+
 def _in_focus(peaks: list[Peak], findings: Findings) -> list[Peak]:
     depth, frequencies = findings.focus
     if frequencies:
@@ -110,6 +128,11 @@ def surveyed(findings: Findings, look: Look) -> Findings:
     peaks = _peaks_of(findings, look)
     if not (look.noise.is_even or findings.is_one_subband):
         peaks = list(_that_outlast_the_noise(peaks, look))
+    taken: list[Peak | Region] = [*peaks, *(each for each in findings.regions if each.tones)]
+    for peak in _peaks_after_strikes(findings, look):
+        if not any(each.low < peak.high and peak.low < each.high for each in taken):
+            peaks.append(peak)
+            taken.append(peak)
     peaks = _in_focus(peaks, findings)
     regions = with_peaks(findings.regions, peaks, look.record)
     return replace(findings, record=look.record, regions=regions)

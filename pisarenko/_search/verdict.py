@@ -42,7 +42,13 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
     if description.subband.record.is_even and noise.colour(below).max() < 1:  # it falls there
         return 1.0
     distance = LOBE_BINS + NEAR_BINS / 2  # on average, of the bins that give its floor
-    return (1 + distance / cycles) ** (1 if noise.is_white else 2)
+    if noise.is_white:
+        return 1 + distance / cycles
+    subband, left = description.subband, description.left
+    highs = np.array([cycles + LOBE_BINS, cycles + 2 * NEAR_BINS]) / subband.bins
+    near, far = (np.median(left.spectrum.between(h, h + NEAR_BINS / subband.bins)) for h in highs)
+    is_level = highs[1] < 0.25 and near < ROUGHNESS * far
+    return (1 + distance / cycles) ** (1 if is_level else 2)
 
 
 def _height_in_trend(description: Description, tone: Tone) -> float:

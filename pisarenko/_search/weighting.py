@@ -36,7 +36,7 @@ def weighted(
     A real tone leaves some misfit wherever it is fitted. So noise counts as loud only where it is
     over the misfit of the weakest of the `regions`.
     """
-    if look.is_first and not subband.is_narrow:
+    if (look.is_first or (look.is_falling and subband.is_whole)) and not subband.is_narrow:
         return subband
     places = subband.times if subband.record.is_even else np.arange(subband.count)
     weights = look.noise.weights(None if subband.is_whole else subband.grid.carrier, places)

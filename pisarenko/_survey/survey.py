@@ -35,6 +35,12 @@ def _at_its_clearest(peak: Peak, sightings: list[Peak]) -> Peak:
     return peak._replace(ratio=ratio, is_sure=any(each.is_sure for each in sightings))
 
 
+def _are_one(inside: list[Peak], hump: Peak, is_one: Callable[[Peak], bool]) -> bool:
+    """Whether the finer peaks are one tone. The hump may hold so much noise that it hides that."""
+    core = hump._replace(low=inside[0].low, high=inside[-1].high)
+    return not are_lines(inside) and (is_one(hump) or (len(inside) > 1 and is_one(core)))
+
+
 def _refined(
     coarse: list[Peak], fine: list[Peak], is_one: Callable[[Peak], bool], spectrum: Spectrum
 ) -> list[Peak]:
@@ -50,9 +56,7 @@ def _refined(
         is_same = len(inside) == 1 and inside[0].power > (1 - MISFIT) * peak.power
         is_hump = _are_ripples(inside, peak)
         is_too_broad = not spectrum.is_complex and peak.width > peak.frequency and bool(inside)
-        is_whole = not (is_same or is_too_broad) and (
-            is_hump or (not are_lines(inside) and is_one(peak))
-        )
+        is_whole = not (is_same or is_too_broad) and (is_hump or _are_one(inside, peak, is_one))
         if is_whole or is_same:
             kept.append(_at_its_clearest(peak if is_whole else inside[0], [peak, *inside]))
         else:

@@ -25,6 +25,7 @@ from .rivals import rival_warning
 from .series import Series, is_leak, series_near
 from .sidebands import sidebands_in
 from .span import span_of
+from .stretch import FEWEST
 from .weighting import Weighting, gains, require_weighting
 
 DECIBELS = 10 / math.log(10)  # in a small relative change of power
@@ -191,6 +192,12 @@ def _checked_guess(given: float | str | None, analysis: Analysis) -> float | Non
     return fundamental / analysis._tick_rate
 
 
+def _keeps_its_partials(inner: Series, whole: Series, part: Record) -> bool:
+    """Whether the span shows all that the list does. Switching a test tone may add harmonics."""
+    has_first = (1 in inner.tones) == (1 in whole.tones)
+    return has_first and (whole.tones.keys() <= inner.tones.keys() or _is_test_tone(inner, part))
+
+
 def _piece_of(event: Event, record: Record, rate: float) -> tuple[int, Record]:
     """Its first tick and its samples, without the edges, which may hold a little of others."""
     margin = NEGLIGIBLE * (event.end - event.start)
@@ -247,11 +254,13 @@ def harmonics(
     warnings = rival_warning(tones, whole, found, record, analysis._units) if guess is None else ()
     series = whole
     (start, end) = span_of(whole.tones.get(1) or whole.strongest, found, record)
+    if whole.inharmonicity:  # a string has no transients to leave out
+        start, end = 0, record.length
     if end - start < record.length:
         part = record.between(start, end)
         inner = found_in(part, found.band) if part.capacity else found._replace(partials=[])
         inner_tones, inner_series = _series_in(inner, part, whole.fundamental)
-        if inner_series and (1 in inner_series.tones) == (1 in whole.tones):
+        if inner_series and _keeps_its_partials(inner_series, whole, part):
             record = part
             found = inner
             tones = inner_tones
@@ -268,6 +277,7 @@ def harmonics(
     for number in levels.keys() & quoted.tones.keys():
         levels[number] = levels[number]._replace(frequency=quoted.tones[number].frequency)
     frequencies, amplitudes, _, significant = map(np.array, zip(*levels.values(), strict=True))
+    is_test = _is_test_tone(series, record)
     meter = Meter(record, rate, None)
     powers = [meter.of_tones([level]).value for level in levels.values()]
     zero_db = powers[0] if 1 in series.tones else max(powers)
@@ -280,12 +290,12 @@ def harmonics(
         levels_db=np.array([_decibels(power, zero_db) for power in powers]),
         significant=significant,
         **_ratios(record, found, parts, series, rate, weighting),  # type: ignore[arg-type]
-        inharmonicity=quoted.inharmonicity,
+        inharmonicity=quoted.inharmonicity if is_test or len(quoted.tones) >= FEWEST else math.nan,
         span_start=(origin + start) / rate,
         span_end=(origin + end) / rate,
         weighting=weighting,
         warnings=warnings,
         aliased=np.array([record.is_even and series.is_aliased(number) for number in levels]),
-        test_tone=_is_test_tone(series, record),
+        test_tone=is_test,
         _units=analysis._units,
     )

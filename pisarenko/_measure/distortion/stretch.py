@@ -15,7 +15,7 @@ WIDEST = 0.2
 # The series ends after so many partials in a row are absent.
 LONGEST_GAP = 4
 # A stretch is shown by so many partials, of which it takes two to fit, and by so many errors.
-FEWEST = 4
+FEWEST = 3
 CLEAR = 5.0
 # It must also raise the last partial by this share, which is two cents. Notes waver by less.
 LEAST_RISE = 1.2e-3
@@ -42,6 +42,7 @@ def _fitted(partials: dict[int, Partial]) -> tuple[Stretch, float, float]:
     inverse = np.linalg.pinv(design)
     height, slope = line = inverse @ (squares / sigmas)
     scatter = np.linalg.norm(design @ line - squares / sigmas) / max(len(numbers) - 2, 1) ** 0.5
+    scatter = scatter if len(numbers) > FEWEST else max(scatter, 1.0)
     of_height, of_slope = scatter * np.linalg.norm(inverse, axis=1)
     first = math.sqrt(abs(height + slope))
     return Stretch(first, max(slope / height, 0.0)), of_height / (2 * first), of_slope / height

@@ -79,7 +79,7 @@ def _extended(findings: Findings, whole: Record, lead: int) -> Findings:
     def extended(tone: Tone) -> Tone:
         onset = 0 if tone.onset <= 0 else tone.onset + lead
         end = whole.length if tone.end >= findings.record.length else tone.end + lead
-        return tone.delayed(lead) if tone.is_spline else tone.delayed(lead).gated(onset, end)
+        return tone.delayed(lead).gated(onset, end) if tone.is_rigid else tone.delayed(lead)
 
     regions = (replace(each, tones=tuple(map(extended, each.tones))) for each in findings.regions)
     strikes = frozenset(each + lead for each in findings.record.strikes)

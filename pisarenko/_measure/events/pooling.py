@@ -90,8 +90,8 @@ def _rates_of(soundings: Sequence[Sounding]) -> dict[str, float]:
         is_kept = is_shown == (energies[is_shown].sum() > energies.sum() / 2)
         columns = values[is_kept], errors[is_kept], energies[is_kept]
         rates[name], rates[f"{name}_error"] = _pooled(*columns, is_exact=is_exact)
-    is_driven = strongest.damping != strongest.decay
-    return rates | {"damping": strongest.damping if is_driven else rates["decay"]}
+    is_decay = strongest.damping == strongest.decay
+    return rates | {"damping": rates["decay"] if is_decay else strongest.damping}
 
 
 def _shape_of(soundings: Sequence[Sounding], rates: dict[str, float]) -> str:

@@ -15,7 +15,7 @@ from ..._checks import Array
 from ..._kernels import BLOCK_SAMPLES
 from ..._model.envelopes.known import known_tone
 from ..._model.record import Record
-from ..._model.thresholds import DEPTH, MOST_BRIEF
+from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF
 from ..._model.tone import Model, Partial, Sounding, apart
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.findings import Findings
@@ -194,7 +194,7 @@ def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
     """Where the whole is exact too, the score decides."""
     findings = whole[0].findings
     numbers = sum(tone.parameters for tone in findings.tones)
-    most = numbers + MOST_BRIEF if findings.is_exact else math.inf
+    most = numbers + MOST_BRIEF if findings.is_exact else MOST_BRIEF * (1 + len(whole[0].rows))
     several = _in_trains(task, whole[0].clicks, most=most)
     is_worse = several and findings.is_exact and _score(task, several) > _score(task, whole)
     return None if is_worse else several
@@ -210,13 +210,24 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
         return None
     is_again = any(len(row.soundings) > 1 for row in several[0].rows)
     gain = _score(task, whole) - _score(task, several)
-    is_missed = loudest.findings.is_exact and gain > record.penalties.tone
-    return several if is_missed or (is_again and gain > 0) else None
+    is_missed = loudest.findings.is_exact and len(several[0].rows) > len(loudest.rows)
+    return several if gain > 0 and (is_missed or is_again) else None
+
+
+def _is_accounted_for(whole: Heard) -> bool:
+    """Whether it leaves only noise, or is nearly all modes, whose beats then make the onsets."""
+    modes = sum(row.amplitude**2 for row in whole.rows if row.shape != "wandering")
+    others = sum(row.amplitude**2 for row in whole.rows) - modes + 2 * np.mean(whole.residual**2)
+    return bool(whole.rows) and (whole.findings.is_exact or others < BRIEF_MISFIT * modes)
 
 
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
     """For each channel."""
     record, *others = task.records
+    if len(wild := np.unique(np.concatenate([each.wild for each in task.records]))):
+        tame = task._replace(records=[each.without(wild) for each in task.records])
+        heard = heard_in(tame, may_have_events=may_have_events)
+        return [each._replace(clicks=np.union1d(each.clicks, wild)) for each in heard]
     if not others and (plain := at_once(record, task.band, task.most_order)):
         return _as_a_whole(task, [plain[0]], [plain[1]])
     if not (may_have_events and is_dense(record)):
@@ -228,8 +239,9 @@ def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
         return several
     whole = _whole(task)
     if onsets.are_several and is_short:
-        several = _better_trains(task, whole)
-        if not (several or (whole[0].rows and whole[0].findings.is_exact)):
+        is_modes = _is_accounted_for(whole[0]) and not whole[0].findings.is_exact
+        several = None if is_modes else _better_trains(task, whole)
+        if not (several or _is_accounted_for(whole[0])):
             several = _in_pieces(task, onsets, may_mend=False)
         return several or whole
     return _with_jumps(task, whole) or whole

@@ -79,7 +79,7 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     """Whether a search for one event has imitated a tone that jumps, or has missed a brief one."""
     record = findings.record
     crowds = [each for each in _crowds(findings.tones, record.length) if each]
-    sums = [each for each in crowds if len(each) > 1 or each[0].is_spline]
+    sums = [each for each in crowds if len(each) > 1 or not each[0].is_rigid]
     if sum(bool(each.tones) for each in findings.regions) > MOST_BRIEF:
         return False
     if sums:

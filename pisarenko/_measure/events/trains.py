@@ -9,7 +9,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.envelopes import DECAYING
 from ..._model.record import Record
-from ..._model.tone import Model, Sounding, Tone
+from ..._model.tone import Model, Sounding, Tone, energy_of
 from ..._model.waves import joined
 from ..._search.again.peaks import View
 from ..._search.again.search import Trains, find_trains
@@ -47,6 +47,8 @@ def _sounding(
         nats = sounding.energy * record.unit_height / record.length / level
         bend = min(found.costs.start / (nats + 1e-300), 1.0) / sounding.duration
         figures = figures._replace(frequency_error=math.hypot(figures.frequency_error, bend))
+    total = sum(map(energy_of, (main, *others)))  # a dip in its level takes away from it
+    figures = figures._replace(amplitude=figures.amplitude * math.sqrt(total / energy_of(gated)))
     members = (main, *(tone._replace(level=level, floor=level) for tone in others))
     return sounding._replace(figures=figures._replace(members=members))
 
@@ -74,6 +76,12 @@ def in_trains(
         bare = np.array([each.residual_of(Model((), each.plain_trend())) for each in records])
         mixing = principal_mixing(records, bare)
         components = list(components_of(records, mixing))
-        unmixing = np.linalg.pinv(mixing) * [each.scale for each in components]
+        # On one scale they keep the same noise, so that none rules the sum of their spectra.
+        scale = max(each.scale for each in components)
+        components = [
+            replace(each, scale=scale, resolution=each.resolution * each.scale / scale)
+            for each in components
+        ]
+        unmixing = np.linalg.pinv(mixing) * scale
     found = find_trains(components, seeds, most_segments)
     return list(_soundings(found, unmixing, records)) if found else None

@@ -38,8 +38,10 @@ def _best_choices(sums: Array, weights: Array, falls: Array, prices: Prices) -> 
     totals = np.empty((count, channels), np.complex128)
     silent, sounding, live = 0.0, -np.inf, 0
     for cell in range(count):
-        choices[2, cell] = silent >= sounding
-        fresh = max(silent, sounding)
+        # A jump pays half an end, or noise would fill a silence to save the end before it.
+        jumping = sounding - end_costs[cell] / 2
+        choices[2, cell] = silent >= jumping
+        fresh = max(silent, jumping)
         firsts[live], bases[live] = cell, fresh - start_costs[cell]
         norms[live], levels[live] = 1e-300, 1.0
         totals[live] = 0

@@ -16,6 +16,7 @@ from ..._lines.spectrum import LONGEST_AT_ONCE, Spectrum
 from ..._model.envelopes import STEADY
 from ..._model.levels import quantile
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
+from ..._model.profile import SOFT
 from ..._model.record import Record
 from ..._model.thresholds import (
     AUDIBLE,
@@ -29,7 +30,7 @@ from ..._model.tone import Model, Tone
 from ..._model.waves import envelope_of
 from ..._survey.floor import Floor, has_excess
 from ..._survey.noise_map import USUAL
-from ..rows import RESOLVED_BINS, is_one_swell
+from ..rows import RESOLVED_BINS
 from ..verdict import SLOW_BINS
 from .pairs import with_pairs
 from .standing import Standing
@@ -114,15 +115,16 @@ def _tones_of(standing: Standing) -> list[Tone]:
 def _may_be_one_tone(record: Record, tones: list[Tone]) -> bool:
     """Whether neighbours that beat slowly may be the terms of a fade, a swell or a vibrato."""
     gaps = np.diff([tone.frequency for tone in tones])
+    values = envelope_of(tones).values
     if len(tones) == 2:
         error = sum(math.sqrt(tone.variance_of("frequency")) for tone in tones)
-        return bool(gaps[0] ** 2 < 2 * record.penalties.tone * (2 * error) ** 2)
-    if gaps.min() * record.length < RESOLVED_BINS:
-        return True
-    sizes = np.abs(envelope_of(tones).values)
-    power = float(np.mean(sizes**2))
+        is_ramp = gaps[0] ** 2 < 2 * record.penalties.tone * (2 * error) ** 2
+        is_fade = np.abs(values[[0, -1]]).max() < SOFT * np.abs(values).max()
+        return bool(is_ramp or (is_fade and gaps[0] * record.length < RESOLVED_BINS))
+    sizes = np.abs(values)
     chance = len(tones) * record.penalties.tone * tones[0].level / record.unit_height
-    return bool(sizes.var() < BRIEF_MISFIT * power + chance) or is_one_swell(sizes, after=0.0)
+    is_vibrato = sizes.var() < BRIEF_MISFIT * np.mean(sizes**2) + chance
+    return bool(gaps.min() * record.length < RESOLVED_BINS or is_vibrato)
 
 
 def _are_plain(standing: Standing, tones: list[Tone]) -> bool:

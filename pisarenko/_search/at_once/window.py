@@ -21,7 +21,7 @@ from ..._model.thresholds import (
 from ..._survey.floor import floor_near
 from .pairs import with_pairs
 from .standing import Standing, plainer
-from .starts import new_tones, survey_of
+from .starts import Survey, new_tones, survey_of
 from .summits import floors_between_lines
 
 # Looks at the residual. More find next to nothing.
@@ -49,12 +49,12 @@ def _leaves_a_slope(standing: Standing) -> bool:
     return not record.is_complex and energy > fit.energy / 2
 
 
-def _leaves_a_peak(standing: Standing, tapered: Spectrum, band: Band | None) -> bool:
+def _leaves_a_peak(standing: Standing, left: Spectrum, band: Band | None) -> bool:
     """Whether the band still has one that is much of the strongest tone, and is no noise."""
     record, bank = standing.record, standing.fit.bank
     inside = bank.only(in_band(bank.frequencies / record.count, band))
     sure = SURE * record.penalties.tone
-    spectrum = _without_rumble(tapered, inside, sure)
+    spectrum = _without_rumble(left, inside, sure)
     low, high = band or record.band
     power = spectrum.between(low, high)
     if power.max() < MISFIT * np.abs(inside.amplitudes).max(initial=0) ** 2 * record.unit_height:
@@ -66,6 +66,17 @@ def _leaves_a_peak(standing: Standing, tapered: Spectrum, band: Band | None) -> 
     return bool(power.max() > AUDIBLE * record.penalties.tone * floor)
 
 
+def _has_lost_a_tone(standing: Standing, survey: Survey, band: Band | None) -> bool:
+    """Whether the taper shows a strong one, which a rumble's leakage has hidden from its fit."""
+    record, bank = standing.record, standing.fit.bank
+    if not (new := new_tones(record, survey, bank, band, may_have_rates=False)):
+        return False
+    points = survey.indices_of(new.frequencies)
+    is_sure = survey.spectrum.at(points) > SURE * floors_between_lines(survey.spectrum, points)
+    is_strong = np.abs(new.amplitudes) ** 2 > MISFIT * np.abs(bank.amplitudes).max(initial=0) ** 2
+    return bool((is_sure & is_strong & (np.abs(new.frequencies) > NEAR_BINS / 2)).any())
+
+
 def _is_undescribed(standing: Standing, band: Band | None) -> bool:
     """With many tones a window is taken as it is, since a search for their shapes would be long."""
     record, bank = standing.record, standing.fit.bank
@@ -75,7 +86,11 @@ def _is_undescribed(standing: Standing, band: Band | None) -> bool:
     # A bank has no trend, so a slope leaks over the floor of tones that the taper still shows.
     if _leaves_a_slope(standing) and new_tones(record, survey, bank, band, may_have_rates=False):
         return True
-    return _leaves_a_peak(standing, survey.spectrum, band)
+    if _has_lost_a_tone(standing, survey, band):
+        return True
+    plain, tapered = standing.spectrum, survey.spectrum
+    is_hidden = plain.power.max() > SURE * tapered.power.max()  # as a mode that dies early is
+    return _leaves_a_peak(standing, plain if is_hidden else tapered, band)
 
 
 def search_window(record: Record, band: Band | None) -> Standing | None:

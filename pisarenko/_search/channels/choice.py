@@ -138,7 +138,7 @@ def _as_wandering(description: JointDescription, index: int, blank: JointFit) ->
     if is_taken or 2 * SAMPLES_PER_KNOT * terms > subband.reals or not admits(subband, spline):
         return description
     spline = spline._replace(coefficients=np.zeros((terms, len(blank.target)), complex))
-    region = replace(region, tones=(spline,), is_exact=False, is_proven=False)
+    region = replace(region, tones=(spline,), is_exact=False)
     return description.with_region(index, region, blank.target).with_spline_solved(index)
 
 

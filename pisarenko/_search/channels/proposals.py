@@ -57,7 +57,7 @@ def _joined(regions: Sequence[Region]) -> list[Region]:
                 runs.pop().covering([(region.low, region.high)]),
                 tones=(*last.tones, *tones),
                 is_exact=last.is_exact and region.is_exact,
-                is_proven=last.is_proven and region.is_proven,
+                was_steady=last.was_steady and region.was_steady,
             )
         runs.append(region)
     return apart + runs

@@ -107,11 +107,11 @@ def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
 def move_edges(scope: Scope, fit: Fit) -> Offers:
     """Each gate at its best place, for all the tones that share it."""
     sharing: dict[tuple[int, int], list[Tone]] = {}
-    for tone in fit.tones:
+    for tone in filter(lambda each: not each.profile, fit.tones):
         sharing.setdefault((tone.onset, tone.end), []).append(tone)
     gates = {gate: best_gate(scope, fit, group) for gate, group in sharing.items()}
     if any(new != old for old, new in gates.items()):
-        yield scope.trial([tone.gated(*gates[tone.onset, tone.end]) for tone in fit.tones])
+        yield scope.trial([t if t.profile else t.gated(*gates[t.onset, t.end]) for t in fit.tones])
 
 
 def with_edges(scope: Scope, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:

@@ -48,7 +48,7 @@ def is_too_broad(scope: Scope) -> bool:
     frequency, width = scope.quartiles
     if scope.subband.record.is_complex:  # it has no 0 to go by, so take the middle of a real band
         frequency = 0.25
-    return width > BROADEST * frequency
+    return width > BROADEST * min(frequency, 0.5 - frequency)
 
 
 def solved(scope: Scope, tones: Sequence[Tone], level: float) -> Fit:

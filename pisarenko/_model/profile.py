@@ -1,0 +1,57 @@
+"""The level of a shaped tone over time: polynomials, one after another."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import Array
+
+# The most coefficients of one piece. So many follow half a cycle of a cosine to one part in 10⁴.
+MOST_TERMS = 7
+# A polynomial may run wild between samples that lie far apart, so it is held under this level.
+CEILING = 1.5
+# The first and the last piece go on this far, so that an edge can move, and are level from there.
+REACH = 1.05
+# In nats. Noise gives a coefficient more once in twenty times. Schwarz's penalty, which grows with
+# the samples, would make two steady tones of a faint fade.
+COEFFICIENT = 2.0
+# An end is soft under this share of the highest level. Two tones under ⅔ of a bin apart never beat
+# so that both ends are.
+SOFT = 0.5
+
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(MOST_TERMS)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """It is 1 at its highest sample, is never negative, and holds its level past its ends."""
+
+    breaks: Array  # the times at which its pieces start, and that at which the last ends
+    polynomials: Array  # by piece and power, of a time that runs from −1 to 1 over the piece
+    parameters: int  # the count of its coefficients and of its breaks inside the record
+
+    def at(self, times: Array) -> Array:
+        pieces = np.searchsorted(self.breaks[1:-1], times)
+        starts, ends = self.breaks[pieces], self.breaks[pieces + 1]
+        places = ((2 * times - starts - ends) / (ends - starts)).clip(-REACH, REACH)
+        levels = np.zeros(len(times))
+        for coefficients in self.polynomials.T[::-1]:
+            levels = levels * places + coefficients[pieces]
+        return levels.clip(0, CEILING)
+
+    @cached_property
+    def loud_ends(self) -> Array:
+        """Whether it starts at full level, and whether it stops so."""
+        return self.at(self.breaks[[0, -1]]) > SOFT
+
+    def delayed(self, ticks: int) -> "Profile":
+        return replace(self, breaks=self.breaks + ticks)
+
+    @cached_property
+    def integrals(self) -> tuple[float, float]:
+        """Of its level and of the square of that, by Gauss's rule."""
+        halves = np.diff(self.breaks)[:, None] / 2
+        levels = self.at((self.breaks[:-1, None] + halves * (1 + _NODES)).ravel())
+        weights = (halves * _NODE_WEIGHTS).ravel()
+        return float(weights @ levels), float(weights @ levels**2) + 1e-300

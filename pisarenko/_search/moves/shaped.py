@@ -1,0 +1,194 @@
+"""Offer tones of one frequency each, whose levels take any course.
+
+Such a tone lies wholly in phase with its carrier, and its spectrum is symmetric. Noise and other
+tones lie as much in quadrature as in phase. So the quadrature shows how much of what is in phase
+may be chance, and a profile never chases a neighbour that has yet to be taken out.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from ..._checks import Array
+from ..._fit.fit import TRIAL_STEPS, Fit
+from ..._fit.profile import BREAK, best_profile
+from ..._fit.subband import Subband
+from ..._kernels import ROUNDING, fast_length
+from ..._model.baseband import Baseband
+from ..._model.envelopes.shaped import shaped_tone
+from ..._model.grid import Grid
+from ..._model.levels import smoothed
+from ..._model.profile import COEFFICIENT
+from ..._model.thresholds import CLEARLY, DEPTH, MISFIT, ROUGHNESS
+from ..._model.tone import Tone
+from ..._model.waves import joined, rows_of, wave_of
+from ..scope import Scope, typical_level
+
+# A profile is fitted to at most so many means of the samples, which bounds its time.
+MOST_CELLS = 1024
+# What the quadrature holds counts as so many nats, which is half of what a piece must explain.
+CHANCE_NATS = (BREAK + COEFFICIENT) / 2
+# A spectrum is averaged over so many of the tone's own bins, before its two sides are compared.
+COMPARED_BINS = 4
+# Each turn of the profiles and the carriers gains some 10 dB.
+MOST_TURNS = 8
+# While the floor is still the misfit of other tones, a profile pays this share of its penalties.
+ROUGH_PENALTY = 0.1
+# A profile explains at least this share of its tone, which is a swing of half a percent.
+SLIGHTEST = 1e-5
+# A subband's filter rings for so many of its samples on each side of a jump.
+BLURRED_SAMPLES = 3
+
+
+def _from_the_quieter_side(sound: Baseband, known: Array, duration: float) -> Array:
+    """What a real envelope must add to the known one, plus i times what other tones have put there.
+
+    Both sides of the spectrum show the envelope. Where one is louder, it holds something else too.
+    """
+    count = len(sound.values)
+    size = 2 * fast_length(count)
+    roots = np.sqrt(np.maximum(sound.weights, DEPTH * sound.weights.max()))
+    whole, rest = np.fft.fftshift(np.fft.fft([sound.values, sound.values - known] * roots, size), 1)
+    power = smoothed(np.abs(whole) ** 2, round(COMPARED_BINS * size * sound.step / duration))
+    mirrored = np.roll(power[::-1], 1)
+    gains = np.minimum(ROUGHNESS * mirrored / (power + 1e-300), 1.0)
+    others = np.roll(gains[::-1], 1)
+    both = [rest * (gains + 1 - others), rest * np.sqrt(gains * others)]
+    in_phase, in_quadrature = np.fft.ifft(np.fft.ifftshift(both, 1))[:, :count] / roots
+    return in_phase.real + 1j * in_quadrature.imag
+
+
+def _largest_pieces(sums: Array, weights: Array) -> Array:
+    """For each cell, the most energy that one steady level explains of a stretch near to it."""
+    count, size = len(sums), 1
+    largest, least = np.zeros(count), ROUNDING * weights.sum()
+    while size < count:
+        sums, weights = (np.concatenate([[0], each, [0, 0]]) for each in (sums, weights))
+        sums, weights = sums[:-1] + sums[1:], weights[:-1] + weights[1:]
+        energies = np.concatenate([[0], sums**2 / (weights + least)])
+        near = np.maximum(energies[:-1], energies[1:])
+        largest = np.maximum(largest, np.maximum(near[:-2], near[2:]).repeat(size)[:count])
+        sums, weights, size = sums[1:-1:2], weights[1:-1:2], 2 * size
+    return largest
+
+
+def may_be_shaped(scope: Scope, one: Fit) -> bool:
+    """Whether a rigid tone has a misfit that a profile would take up, which is one in phase.
+
+    That of a soft edge is so broad that it is its own floor, but it is higher near to the tone.
+    """
+    if scope.is_exact(one):
+        return scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(2)
+    tone = one.tones[0]
+    left = scope.envelope(one.of_only(None), tone.frequency)
+    turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
+    in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
+    is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
+    return bool(in_phase > CLEARLY * in_quadrature or is_noise)
+
+
+def _sharp_edges(tone: Tone) -> list[int]:
+    are_loud = tone.profile.loud_ends if tone.profile else (True, True)
+    return list(compress((tone.onset, tone.end), are_loud))
+
+
+def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
+    """For each sample, whether it lies so near to a sharp edge that the subband has blurred it."""
+    is_blurred = np.zeros(count, bool)
+    for tone in () if subband.is_whole else tones:
+        for index in map(subband.index_of, _sharp_edges(tone)):
+            is_blurred[max(index - BLURRED_SAMPLES, 0) : index + BLURRED_SAMPLES] = True
+    return is_blurred
+
+
+def _in_the_gate_of(old: Tone, new: Tone, reach: float) -> Tone:
+    """With the sharp edges of the old one that lie near its own, which may have been sharpened."""
+    gate = [new.onset, new.end]
+    for side, (edge, own) in enumerate(zip((old.onset, old.end), gate, strict=True)):
+        if abs(own - edge) <= reach and own in _sharp_edges(new) and edge in _sharp_edges(old):
+            gate[side] = edge
+    return new.gated(*gate) if gate[0] < gate[1] else new
+
+
+def _in_cells(fit: Fit, tone: Tone, nats: float) -> Baseband:
+    """The residual around a tone with so much evidence, as the means of cells.
+
+    A kink that is off by half a cell leaves an energy that falls with the cube of the cell. A real
+    sample cannot tell what is in phase from what is not, so a cell has two.
+    """
+    subband = fit.subband
+    left = subband.baseband(joined(fit.residual) * (2 / subband.parts), tone.frequency)
+    wanted = min(8 * (1 + nats) ** 0.25 * left.length / tone.duration, MOST_CELLS)
+    size = max(math.ceil(len(left.values) / wanted), 2 // subband.parts)
+    left = left._replace(weights=left.weights * ~_is_blurred(subband, [tone], len(left.values)))
+    firsts = np.arange(0, len(left.values), size)
+    weights = np.add.reduceat(left.weights, firsts)
+    means = np.add.reduceat(left.values * left.weights, firsts) / (weights + 1e-300)
+    times = left.times[firsts] + (size - 1) / 2 * left.step
+    return left._replace(times=times, step=size * left.step, values=means, weights=weights)
+
+
+def _with_best_profile(scope: Scope, fit: Fit, index: int) -> Tone | None:
+    """For one of a fit's tones, with the residual."""
+    tone, nats = fit.tones[index], scope.in_nats(float(fit.weighted_energies[index]), fit)
+    left = _in_cells(fit, tone, nats)
+    grid = Grid(left.times[0], left.step, tone.frequency, float(left.length))
+    own = wave_of([tone], grid, len(left.times))
+    known, weights = np.abs(own), left.weights
+    turn = np.exp(-1j * np.angle((own + left.values) @ (known * weights)))
+    sound = left._replace(values=(own + left.values) * turn)
+    rest = _from_the_quieter_side(sound, known, tone.duration)
+    energy = float(known**2 @ weights) + 1e-300
+    chance = _largest_pieces(rest.imag * weights, weights) + ROUNDING * energy
+    to_nats = np.minimum(CHANCE_NATS / chance, nats / energy)
+    borders = np.r_[left.times, left.times[-1] + left.step] - left.step / 2
+    profile = best_profile(borders, known + rest.real, weights * to_nats, left.length)
+    if not profile:
+        return None
+    shaped = shaped_tone(tone.frequency, profile, left.length)
+    if fit.subband.is_whole:
+        return shaped
+    return _in_the_gate_of(tone, shaped, left.step + BLURRED_SAMPLES * fit.subband.grid.step)
+
+
+def reprofiled(scope: Scope, fit: Fit, index: int) -> Fit | None:
+    """With one of its tones as a shaped tone, whose profile suits what the others leave."""
+    tone = _with_best_profile(scope, fit, index)
+    return tone and scope.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
+
+
+def rigid_or_shaped(scope: Scope, offers: Sequence[Fit], share: float = 1.0) -> Fit:
+    """The best, where a shaped one pays that share of its penalties.
+
+    A subband blurs a sharp edge, so the samples right beside one cannot speak for a profile. Nor
+    can a gain so slight that it may be the leakage of another tone.
+    """
+    rigid = scope.best(fit for fit in offers if all(tone.is_rigid for tone in fit.tones))
+    shaped = scope.best(fit for fit in offers if any(tone.profile for tone in fit.tones))
+    if not (rigid and shaped):
+        return rigid or shaped or offers[0]
+    is_blurred = _is_blurred(scope.subband, rigid.tones, scope.subband.count)
+    sharp = replace(rigid, residual=np.where(is_blurred, shaped.residual, rigid.residual))
+    faintest = min(e for t, e in zip(shaped.tones, shaped.energies, strict=True) if t.profile)
+    least = max(MISFIT * (rigid.energy - sharp.energy), SLIGHTEST * faintest)
+    is_closer = sharp.energy - shaped.energy > least or len(rigid.tones) > len(shaped.tones)
+    return shaped if is_closer and scope.best([sharp, shaped], share) is shaped else rigid
+
+
+def is_closer(scope: Scope, before: Fit, after: Fit) -> bool:
+    """Whether a fit has halved what was left in the region, or has reached its floor."""
+    return ROUGHNESS * scope.left_by(after) < scope.left_by(before) or scope.is_exact(after)
+
+
+def settled(scope: Scope, fit: Fit, share: float = 1.0) -> Fit:
+    """With its shaped tones fitted in turn, for as long as that gets somewhere."""
+    for _ in range(MOST_TURNS):
+        before = fit
+        for index in [i for i, tone in enumerate(fit.tones) if tone.profile]:
+            fit = scope.best([fit, reprofiled(scope, fit, index)], share) or fit
+        if fit is before or scope.is_exact(before) or not is_closer(scope, before, fit):
+            break
+    return fit

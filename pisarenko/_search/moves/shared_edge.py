@@ -1,0 +1,26 @@
+"""Take away an edge that several tones share, where each has it only because the others do."""
+
+from collections import Counter
+
+from ..._model.penalties import EDGE
+from ..description import Description
+
+
+def _without(description: Description, edge: int) -> Description:
+    length = description.subband.record.length
+    tones = [t for t in description.tones if t.is_rigid and edge in (t.onset, t.end)]
+    longer = [t.gated(0, t.end) if t.onset == edge else t.gated(t.onset, length) for t in tones]
+    start = description.without(tones).left
+    return description.with_tones(tones, start.refitted(longer, steps=1))
+
+
+def without_false_edges(description: Description) -> Description:
+    """Tones that cancel for a moment, as the harmonics of a pulse do, seem to start after it."""
+    subband = description.subband
+    rigid = (tone for tone in description.tones if tone.is_rigid)
+    counts = Counter(edge for tone in rigid for edge in tone.edges(subband.record.length))
+    for edge in [edge for edge, count in counts.items() if 1 < count <= subband.most_at_once]:
+        offer = _without(description, edge)
+        if offer.left.energy < description.left.energy * (1 + 2 * EDGE / subband.reals):
+            description = offer
+    return description

@@ -1,0 +1,141 @@
+"""Where a region that no exact tones explain falls into several peaks, each a thing of its own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from .._checks import Array
+from .._kernels import fast_length
+from .._model.baseband import Baseband
+from .._model.levels import hann, smoothed
+from .._model.modulation import rate_of
+from .._model.thresholds import (
+    AUDIBLE,
+    CLEARLY,
+    DEPTH,
+    MOST_BRIEF,
+    NEGLIGIBLE,
+    SLOW_MODULATION,
+    SURE,
+)
+from .._model.tone import Tone
+from .._survey.floor import evidence
+from .region import Region
+from .scope import Scope
+
+# Hann's taper makes so many bins of a spectrum rise and fall together.
+TAPERED_BINS = 2.0
+
+
+def _means(power: Array, size: int) -> Array:
+    totals = np.r_[0, power.cumsum()]
+    return np.maximum(totals[size:] - totals[:-size], 1e-14 * totals[-1]) / size
+
+
+def _depths(power: Array, width: int, per_bin: float) -> Array:
+    """For a valley of so many points at each place, the evidence of a peak on both its sides."""
+    valleys = _means(power, width)
+    sides = np.zeros((2, len(valleys)))
+    for size in (4**k for k in range(((len(power) - width).bit_length() + 1) // 2)):
+        means = _means(power, size)
+        below = np.r_[np.zeros(size), np.maximum.accumulate(means)][: len(valleys)]
+        above = np.r_[np.maximum.accumulate(means[::-1])[::-1], np.zeros(size)][width:]
+        ratios = np.array([below, above]) / valleys
+        if size == 1 and ratios.min(axis=0).max() < SURE:  # as in any spectrum of noise
+            break
+        nats = evidence(ratios, max(size / per_bin, 1), width / per_bin)
+        sides = np.maximum(sides, np.where(ratios > AUDIBLE, nats, 0))
+    return sides.min(axis=0)
+
+
+def _may_part(sound: Baseband, duration: float, offsets: Array, power: Array) -> Array:
+    """For each offset, whether a valley there would lie between two tones.
+
+    The sidebands of a modulation have twins on the other side of their carrier. They part from it
+    only if the modulation is fast, and then the first ones must.
+    """
+    middle, rate = np.average(offsets, weights=power), rate_of(sound.values) / sound.step
+    distances = np.abs(offsets - middle)
+    below = np.interp(middle - distances, offsets, power.cumsum(), left=0)
+    above = np.interp(middle + distances, offsets, power[::-1].cumsum()[::-1], right=0)
+    has_no_twin = np.where(offsets < middle, below > AUDIBLE * above, above > AUDIBLE * below)
+    return has_no_twin | ((distances < rate) & (rate * duration > SLOW_MODULATION))
+
+
+def _deepest_valley(scope: Scope, gate: tuple[int, int]) -> float | None:
+    """The frequency of one that is deep, and too wide to lie between a tone's slow sidebands."""
+    if scope.width * (gate[1] - gate[0]) < SLOW_MODULATION + 2 * TAPERED_BINS:
+        return None
+    sound = scope.sound.between(*gate)
+    count, sizes = len(sound.values), np.abs(sound.values)
+    duration = sound.step * sizes.sum() ** 2 / (sizes @ sizes + 1e-300) + 1e-300
+    size = 2 * fast_length(count)
+    offsets = np.fft.fftshift(np.fft.fftfreq(size, sound.step))
+    is_inside = np.abs(offsets) < scope.width / 2
+    power = np.abs(np.fft.fftshift(np.fft.fft(sound.values * hann(count), size))[is_inside]) ** 2
+    power += DEPTH * power.mean() + 1e-300
+    offsets, per_bin = offsets[is_inside], size / count
+    most, best = scope.tone_penalty, None
+    width = round(SLOW_MODULATION * size * sound.step / duration)
+    while width < len(power) - 2:
+        if (nats := _depths(power, width, TAPERED_BINS * per_bin)).max() > most:
+            nats *= _may_part(sound, duration, offsets, power)[width // 2 :][: len(nats)]
+        if nats.max() > most:
+            most, best = nats.max(), scope.middle + float(offsets[nats.argmax() + width // 2])
+        width *= 2
+    return best
+
+
+def _valleys(scope: Scope, gate: tuple[int, int]) -> list[float]:
+    if (valley := _deepest_valley(scope, gate)) is None:
+        return []
+    lower, upper = replace(scope, high=valley), replace(scope, low=valley)
+    return [*_valleys(lower, gate), valley, *_valleys(upper, gate)]
+
+
+def wide_valleys(scope: Scope) -> list[float]:
+    """Those under the spline of a region, in ascending order."""
+    spline = scope.current.tones[-1]
+    return _valleys(scope, (spline.onset, spline.end))
+
+
+def _smooth_spectrum(scope: Scope, duration: float) -> tuple[Array, Array]:
+    """The region's frequencies, and its power without the sidelobes of a gate so long."""
+    subband, spectrum = scope.subband, scope.blank.spectrum
+    low, high = subband.interval(*scope.with_skirts)
+    power = spectrum.between(low, high)
+    frequencies = np.linspace(subband.frequency(low), subband.frequency(high), len(power))
+    size = round(2 * spectrum.size * subband.grid.step / duration)
+    order = frequencies.argsort()
+    return frequencies[order], smoothed(power, size)[order]
+
+
+def summits_of(scope: Scope, duration: float) -> list[float]:
+    """The frequencies of the region's main peaks."""
+    frequencies, power = _smooth_spectrum(scope, duration)
+    is_top = (power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])
+    tops = 1 + np.flatnonzero(is_top & (power[1:-1] > 3 * NEGLIGIBLE * power.max()))
+    tops = tops[(scope.low < frequencies[tops]) & (frequencies[tops] < scope.high)]
+    kept: list[int] = []
+    for top in tops[np.argsort(-power[tops])][: MOST_BRIEF + 1].tolist():
+        dips = (power[min(top, other) : max(top, other)].min() for other in kept)
+        if CLEARLY * max(dips, default=0.0) < power[top]:
+            kept.append(top)
+    return frequencies[kept].tolist()
+
+
+def valleys_between(tones: Sequence[Tone]) -> tuple[float, ...]:
+    """One between each two, nearer to the narrower."""
+    pairs = pairwise(sorted(tones, key=lambda tone: tone.frequency))
+    return tuple(
+        float(np.average([a.frequency, b.frequency], weights=[b.half_bandwidth, a.half_bandwidth]))
+        for a, b in pairs
+    )
+
+
+def parted_at(valleys: Sequence[float], region: Region, scope: Scope) -> list[Region]:
+    bands = pairwise([region.low, *valleys, region.high])
+    spectrum, subband = scope.blank.spectrum, scope.subband
+    return region.parted(valleys, [spectrum.between(*subband.interval(*b)).sum() for b in bands])
