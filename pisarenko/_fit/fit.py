@@ -135,10 +135,11 @@ class Fit:
 
 
 def _profiles_in(subband: Subband, tones: Sequence[Tone]) -> Array:
-    if not any(tone.profile for tone in tones):
-        return np.empty((0, subband.count))
-    ones = np.ones(subband.count)
-    return np.array([tone.profile.at(subband.times) if tone.profile else ones for tone in tones])
+    profiles = np.ones((len(tones) * any(t.profile for t in tones), subband.count), complex)
+    for index, tone in enumerate(tones):
+        if tone.profile:
+            profiles[index] = tone.profile.at(subband.times)
+    return profiles
 
 
 def fit_of(subband: Subband, tones: Sequence[Tone], trend: Array, residual: Array) -> Fit:

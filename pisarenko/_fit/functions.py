@@ -197,8 +197,9 @@ def fill_waves(table: Array, profiles: Array, grid: Grid, waves: Array) -> None:
             for values in (x, y):
                 values[0] *= min(start + 1 - low, 1.0)
                 values[-1] *= min(high - stop + 1, 1.0)
-                for i in range(len(values) if len(profiles) else 0):
-                    values[i] *= profiles[tone, start + i]
+            for i in range(len(x) if len(profiles) else 0):
+                value = complex(x[i], y[i]) * profiles[tone, start + i]
+                x[i], y[i] = value.real, value.imag
 
 
 @compilable

@@ -258,7 +258,7 @@ def fit_tones(
 ) -> tuple[Array, Array, Array]:
     """Fit the rows of `trend` and the tones of `table`, whose rates are changed in place.
 
-    `profiles` has a row of levels for each tone, or no rows if none is shaped.
+    `profiles` has a row of factors for each tone, or no rows if none has a profile.
 
     Returns the coefficients (the trend's, then each tone's), the residual, and each tone's
     covariance (of the amplitude's two parts and its rates) for noise of variance 1 a part.

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import compiled
-from .._model.profile import COEFFICIENT, MOST_TERMS, Profile
+from .._model.profile import COEFFICIENT, MOST_TERMS, Pieces
 
 # In nats. A break may lie anywhere, so noise has more tries at it than at a coefficient.
 BREAK = 2 * COEFFICIENT
@@ -91,7 +91,7 @@ def _at_the_kinks(spans: Array, polynomials: Array, step: float, length: int) ->
     return breaks + crosses * shifts[np.abs(sides).argmin(axis=1)].clip(-room, room)
 
 
-def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> Profile | None:
+def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> Pieces | None:
     """None if silence or one steady level is best.
 
     Args:
@@ -124,4 +124,4 @@ def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> 
     if not top > 0:
         return None
     inner = sum(0 < edge < len(levels) for edge in edges)
-    return Profile(breaks, polynomials / top, int(terms.sum() - 1 + inner))
+    return Pieces(breaks, polynomials / top, int(terms.sum() - 1 + inner))

@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from .profile import COEFFICIENT
 from .tone import Tone
 
 # The share of records of pure noise in which a tone, or a click, is to be found.
@@ -47,20 +46,13 @@ class Penalties(NamedTuple):
     def of_tone(self, tone: Tone) -> float:
         """Without its edges, which it may share."""
         if tone.profile:
-            # A fade comes from silence and goes to it. Any other course is as likely a beat.
-            tones = 1 + tone.profile.loud_ends.any()
-            return tones * self.tone + max(COEFFICIENT * tone.profile.parameters, FEATURE + 1)
+            return self.tone + tone.profile.penalty(self.tone)
         knots = 2 * (len(tone.coefficients) - 1) * self.coefficient
         features = tone.envelope.features * FEATURE
         return self.tone + features + knots
 
     def of_edges(self, tones: Sequence[Tone], known_edges: Collection[int]) -> float:
-        total = 0.0
-        for tone in tones:  # the soft edge of a shaped tone is one of its breaks
-            if tone.profile:
-                total += (
-                    EDGE * (tone.profile.loud_ends & [tone.onset > 0, tone.end < self.length]).sum()
-                )
+        total = EDGE * sum(0 < e < self.length for t in tones if t.profile for e in t.loud_edges)
         tones = [tone for tone in tones if not tone.profile]
         edges = [tone.end for tone in tones if tone.end < self.length]
         for tone in tones:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._checks import Array
+from .penalties import FEATURE
 
 # The most coefficients of one piece. So many follow half a cycle of a cosine to one part in 10⁴.
 MOST_TERMS = 7
@@ -16,6 +17,8 @@ REACH = 1.05
 # In nats. Noise gives a coefficient more once in twenty times. Schwarz's penalty, which grows with
 # the samples, would make two steady tones of a faint fade.
 COEFFICIENT = 2.0
+# It pays more than a decay or a drift does, which would say more about the tone.
+LEAST_PENALTY = FEATURE + 1
 # An end is soft under this share of the highest level. Two tones under ⅔ of a bin apart never beat
 # so that both ends are.
 SOFT = 0.5
@@ -24,7 +27,7 @@ _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(MOST_TERMS)
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class Pieces:
     """It is 1 at its highest sample, is never negative, and holds its level past its ends."""
 
     breaks: Array  # the times at which its pieces start, and that at which the last ends
@@ -41,11 +44,15 @@ class Profile:
         return levels.clip(0, CEILING)
 
     @cached_property
-    def loud_ends(self) -> Array:
-        """Whether it starts at full level, and whether it stops so."""
-        return self.at(self.breaks[[0, -1]]) > SOFT
+    def loud_ends(self) -> tuple[bool, bool]:
+        first, last = (self.at(self.breaks[[0, -1]]) > SOFT).tolist()
+        return first, last
 
-    def delayed(self, ticks: int) -> "Profile":
+    def penalty(self, of_tone: float) -> float:
+        """A fade comes from silence and goes to it. Any other course is as likely a beat."""
+        return any(self.loud_ends) * of_tone + max(COEFFICIENT * self.parameters, LEAST_PENALTY)
+
+    def delayed(self, ticks: int) -> "Pieces":
         return replace(self, breaks=self.breaks + ticks)
 
     @cached_property

@@ -3,18 +3,36 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import NamedTuple
+from itertools import compress
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .._checks import Array
 from .baseband import Baseband
-from .profile import Profile
 from .thresholds import DEPTH
 
 # The numbers in a tone's exponent, any of which an envelope may leave free for the fit.
 RATES = ("frequency", "decay", "drift", "bell")
 UNFITTED = np.zeros(1, complex)
+
+
+class Profile(Protocol):
+    """A factor of a tone that has more to its course than a few rates."""
+
+    @property
+    def parameters(self) -> int: ...
+
+    @property
+    def loud_ends(self) -> tuple[bool, bool]:
+        """Whether it starts at full level, and whether it stops so."""
+
+    def at(self, times: Array) -> Array: ...
+
+    def delayed(self, ticks: int) -> "Profile": ...
+
+    def penalty(self, of_tone: float) -> float:
+        """In nats, where a tone pays so many. Its edges are not in it."""
 
 
 class Envelope(ABC):
@@ -68,7 +86,7 @@ class Tone(NamedTuple):
     bell: float = 0.0
     origin: int = 0
     coefficients: Array = UNFITTED
-    profile: Profile | None = None  # a further factor, if its level takes a course of its own
+    profile: Profile | None = None
     # The next three are set when the search has done with it.
     covariance: Array = UNFITTED  # of its amplitude's two parts, and of RATES
     level: float = 0.0  # the variance of steady white noise that would leave it as sure
@@ -122,6 +140,12 @@ class Tone(NamedTuple):
     def edges(self, length: int) -> list[int]:
         """Those of its onset and end that lie inside a record of this length."""
         return [edge for edge in (self.onset, self.end) if 0 < edge < length]
+
+    @property
+    def loud_edges(self) -> list[int]:
+        """Those of its onset and end at which it jumps, and does not fade."""
+        are_loud = self.profile.loud_ends if self.profile else (True, True)
+        return list(compress((self.onset, self.end), are_loud))
 
     def delayed(self, ticks: int) -> "Tone":
         return self._replace(

@@ -58,10 +58,11 @@ def add_tones(
             continue
         for start in range(0, out.shape[1], BLOCK_SAMPLES):
             block = out[:, start : start + BLOCK_SAMPLES]
-            part, wave = grid.part(start, start + BLOCK_SAMPLES), np.zeros(block.shape)
+            part, wave = grid.part(start, start + BLOCK_SAMPLES), np.zeros((2, block.shape[1]))
             add_row(table, index, tone.coefficients * sign, part, is_gated, wave)
             if wave.any():
-                block += wave * tone.profile.at(part.centres(block.shape[1]))
+                factors = tone.profile.at(part.centres(block.shape[1]))
+                block += rows_of(joined(wave) * factors, len(block))
     return out
 
 

@@ -16,7 +16,8 @@ from .moves import Offers
 from .moves.crowd import crowd
 from .moves.lines import add_lines
 from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
-from .moves.shaped import rigid_or_shaped
+from .moves.shaped import rigid_or_shaped, settled
+from .moves.vibrato import vibratos
 from .moves.wander import disturb, is_too_broad, wander
 from .rows import (
     are_parted,
@@ -30,7 +31,7 @@ from .rows import (
 )
 from .scope import Scope, cancel, typical_level
 from .singles import peak_by_peak, with_a_profile
-from .valleys import valleys_between
+from .valleys import valley_beside, valleys_between
 from .verdict import SLOW_BINS
 
 
@@ -186,6 +187,9 @@ def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) 
     if is_exact and scope.subband.is_steady and is_multiplet(rigid.tones):
         return Rivals(rigid, None)
     single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
+    if not (rigid is one and is_exact):
+        swung = [settled(scope, each) for each in filter(None, vibratos(scope, rigid, gate))]
+        single = rigid_or_shaped(scope, [single, *swung])
     are_lines = is_exact and len(rigid.tones) <= 2 and all(tone.is_plain for tone in rigid.tones)
     peaks = None if are_lines or scope.is_exact(single) else peak_by_peak(scope, single, gate)
     if peaks and is_modulated(scope, peaks, is_exact=False):
@@ -222,6 +226,8 @@ def choose(scope: Scope) -> Choice:
     if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:
         valleys = valleys_between(peaks.tones) if scope.left_by(peaks) > BRIEF_MISFIT else ()
         choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), False, valleys=valleys)
+    if not choice and best.tones and (valley := valley_beside(scope, one)) is not None:
+        choice = Choice(one, is_exact=False, valleys=(valley,))
     choice = choice or _wandering(scope, one, best)
     if choice is None:
         return _rough(scope, best)

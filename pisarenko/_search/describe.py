@@ -1,5 +1,6 @@
 """Describe one subband: give each of its regions its tones, the strongest first."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from .._fit.fit import TRIAL_STEPS, Fit
@@ -140,12 +141,15 @@ def _as_a_whole(description: Description, *, is_calm: bool, is_falling: bool) ->
     return description
 
 
-def _parted(description: Description) -> Description:
-    """With each region whose spline holds several peaks as a new region for each."""
+def _parted(description: Description, before: Sequence[Region]) -> Description:
+    """With each region that has come to hold several peaks as a new region for each."""
     parts: dict[int, list[Region]] = {}
     for index, region in enumerate(description.regions):
+        is_grown = before[index].is_rigid or region.width > before[index].width
+        is_spline = is_grown and not (region.is_rigid or region.is_overlaid)
+        if not (is_spline or region.valleys):
+            continue
         scope = description.scope(index)
-        is_spline = not (region.is_rigid or region.is_overlaid)
         if valleys := wide_valleys(scope) if is_spline else region.valleys:
             parts[index] = parted_at(valleys, region, scope)
             description = description.with_region(index, region, scope.blank)
@@ -164,7 +168,7 @@ def describe(description: Description) -> Description:
         for index in sorted(range(len(before)), key=lambda index: -before[index].power):
             if before[index].tones or before[index].is_open:
                 description = _with_region_described(description, index)
-        parted = _parted(description)
+        parted = _parted(description, before)
         is_falling = len(before) > 1 and ROUGHNESS * description.left.energy < energy
         is_falling = is_falling and any(r.is_rigid and r.tones for r in description.regions)
         if parted is description and not is_falling:

@@ -13,6 +13,7 @@ from .._checks import Array
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
 from .._model.penalties import WEAK_EVIDENCE
+from .._model.profile import SOFT
 from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
@@ -88,7 +89,10 @@ def is_multiplet(tones: Sequence[Tone]) -> bool:
     """Whether they are modes whose peaks hardly overlap, however like a fade their sum may be."""
     gaps = _gaps(tones)
     are_parted = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
-    return bool(gaps) and are_parted and all(map(_has_died, tones))
+    if not (gaps and are_parted and all(map(_has_died, tones))):
+        return False
+    sizes = np.abs(envelope_of(tones).values)
+    return bool(sizes[0] > SOFT * sizes.max())  # those that imitate a swell cancel at their start
 
 
 def _keeps_its_magnitude(scope: Scope, fit: Fit, sizes: Array) -> bool:

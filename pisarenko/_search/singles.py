@@ -14,7 +14,7 @@ from .._checks import Array
 from .._fit.fit import TRIAL_STEPS, Fit
 from .._kernels import fast_length
 from .._model.envelopes import DECAYING
-from .._model.thresholds import CLEARLY, FEW, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
+from .._model.thresholds import CLEARLY, FEW, MISFIT, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from .._model.tone import Tone, energy_of
 from .._model.waves import joined, rows_of
 from .description import Description
@@ -29,6 +29,7 @@ from .moves.shaped import (
     rigid_or_shaped,
     settled,
 )
+from .moves.vibrato import vibratos
 from .region import Region
 from .rows import are_apart
 from .scope import Scope
@@ -55,13 +56,16 @@ def _best_single(scope: Scope) -> Fit:
     current = scope.current
     if is_plain_line(scope, current):
         return current
-    one, _ = one_tone(scope)
+    one, gate = one_tone(scope)
     if not (one.tones and scope.holds(one.tones[0])):
         return settled(scope, current)
     if len(current.tones) < 2 and is_plain_line(scope, one):
         return one
     single = with_a_profile(scope, one, ROUGH_PENALTY)
-    return rigid_or_shaped(scope, [single, current], ROUGH_PENALTY) if current.tones else single
+    offers = [single, current] if current.tones else [single]
+    if scope.left_by(single) > MISFIT:
+        offers += filter(None, vibratos(scope, single, gate))
+    return rigid_or_shaped(scope, offers, ROUGH_PENALTY)
 
 
 def _set_aside(description: Description) -> dict[int, Array]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._checks import Array
+from .._fit.fit import Fit
 from .._kernels import fast_length
 from .._model.baseband import Baseband
 from .._model.levels import hann, smoothed
@@ -22,7 +23,7 @@ from .._model.thresholds import (
 )
 from .._model.tone import Tone
 from .._survey.floor import evidence
-from .region import Region
+from .region import CLOSE, Region
 from .scope import Scope
 
 # Hann's taper makes so many bins of a spectrum rise and fall together.
@@ -139,3 +140,20 @@ def parted_at(valleys: Sequence[float], region: Region, scope: Scope) -> list[Re
     bands = pairwise([region.low, *valleys, region.high])
     spectrum, subband = scope.blank.spectrum, scope.subband
     return region.parted(valleys, [spectrum.between(*subband.interval(*b)).sum() for b in bands])
+
+
+def valley_beside(scope: Scope, one: Fit) -> float | None:
+    """That between a tone and something on one side of it, which is nearly all that it leaves.
+
+    A tone's own misfit lies in its peak, and on both sides of that.
+    """
+    tone, subband = one.tones[0], scope.subband
+    low, high = subband.interval(scope.low, scope.high)
+    power = np.maximum(one.spectrum.between(low, high) - scope.floor(one).level, 0)
+    frequencies = np.linspace(subband.frequency(low), subband.frequency(high), len(power))
+    distances = (frequencies - tone.frequency) / (CLOSE * tone.half_bandwidth)
+    for is_beside in (distances < -1, distances > 1):
+        if power[is_beside].sum() > AUDIBLE * power[~is_beside].sum():
+            other = np.average(frequencies[is_beside], weights=power[is_beside])
+            return float(other + tone.frequency) / 2
+    return None

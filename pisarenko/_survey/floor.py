@@ -203,3 +203,13 @@ def has_excess(power: Array, density: float, floor: Floor, nats: float) -> bool:
             return True
         width *= 2
     return False
+
+
+def is_uneven_in_time(residual: Array, nats: float) -> bool:
+    """Whether any stretch of its samples has so much evidence of being louder than the rest.
+
+    The power of a complex sample is exponential, as that of a bin is. A real one is half of it.
+    """
+    power = np.square(residual).sum(axis=0)
+    power = power if len(residual) == 2 else power[:-1:2] / 2 + power[1::2] / 2
+    return bool(has_excess(power, 1.0, Floor(float(power.mean()) + 1e-300, len(power)), nats))

@@ -69,7 +69,7 @@ class Onsets(NamedTuple):
     @property
     def are_mostly_clear(self) -> bool:
         """Among the many swells of a beat or of a noisy resonance, a few are clear by chance."""
-        return 2 * len(self.clear) > len(self.samples)
+        return 3 * len(self.clear) > len(self.samples)
 
 
 def _across_bins(power: Array) -> Array:

@@ -12,7 +12,7 @@ from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
 from ..._search.findings import Findings
 from ..._search.stand_in import on_ticks
-from ..._survey.floor import Floor, has_excess
+from ..._survey.floor import is_uneven_in_time
 from ..._survey.onsets import Onsets, onsets_in
 
 # With fewer samples than this for each tick, no frame has a spectrum to speak of.
@@ -63,12 +63,7 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
 
 
 def _has_brief_tone(record: Record, residual: Array) -> bool:
-    """Whether the residual is louder for a while, in a narrow peak."""
-    power = np.square(residual).sum(axis=0)
-    power = power if record.is_complex else power[:-1:2] / 2 + power[1::2] / 2
-    floor = Floor(float(power.mean()) + 1e-300, len(power))
-    if not has_excess(power, 1.0, floor, record.penalties.tone):
-        return False
+    """Whether the residual has a narrow peak for a while."""
     view = View(record, joined(residual)[None] * record.weights, BRIEF * record.length)
     peaks = view.peaks(2 * record.penalties.tone)
     peaks = [each for each in peaks if abs(each.frequency) * each.size > FEWEST_CYCLES]
@@ -82,7 +77,12 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     sums = [each for each in crowds if len(each) > 1 or not each[0].is_rigid]
     if sum(bool(each.tones) for each in findings.regions) > MOST_BRIEF:
         return False
-    if sums:
-        sums.sort(key=lambda each: -sum(map(energy_of, each)))
-        return any(map(_jumps_again, sums[:FEW]))
-    return findings.is_exact and _has_brief_tone(record, residual)
+    sums.sort(key=lambda each: -sum(map(energy_of, each)))
+    if any(map(_jumps_again, sums[:FEW])):
+        return True
+    if not is_uneven_in_time(residual, record.penalties.tone):
+        return False
+    # In a short record the skirts of jumps hide every floor, and with that the jumps themselves.
+    if findings.is_one_subband and any(tone.edges(record.length) for tone in findings.tones):
+        return True
+    return findings.is_exact and not sums and _has_brief_tone(record, residual)

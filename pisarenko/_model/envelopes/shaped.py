@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from ..baseband import Baseband
 from ..course import WANDERING_SHAPE, figures_of_sum
-from ..profile import Profile
+from ..profile import Pieces
 from ..tone import Envelope, Partial, Tone
 
 
 def _integrals(tone: Tone) -> tuple[float, float]:
-    return tone.profile.integrals if tone.profile else (tone.span, tone.span)
+    return tone.profile.integrals if isinstance(tone.profile, Pieces) else (tone.span, tone.span)
 
 
 class Shaped(Envelope):
@@ -38,7 +38,7 @@ class Shaped(Envelope):
 SHAPED = Shaped()
 
 
-def shaped_tone(frequency: float, profile: Profile, length: int) -> Tone:
+def shaped_tone(frequency: float, profile: Pieces, length: int) -> Tone:
     """An unfitted one that sounds for the time of that profile."""
     onset, end = (min(max(round(each + 0.5), 0), length) for each in profile.breaks[[0, -1]])
     return Tone(SHAPED, onset, end, frequency, origin=(onset + end) // 2, profile=profile)

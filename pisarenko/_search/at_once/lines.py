@@ -28,7 +28,7 @@ from ..._model.thresholds import (
 )
 from ..._model.tone import Model, Tone
 from ..._model.waves import envelope_of
-from ..._survey.floor import Floor, has_excess
+from ..._survey.floor import Floor, has_excess, is_uneven_in_time
 from ..._survey.noise_map import USUAL
 from ..rows import RESOLVED_BINS
 from ..verdict import SLOW_BINS
@@ -57,10 +57,7 @@ def _leaves_white_noise(standing: Standing) -> bool:
         return False  # it is rounding, which has lines of its own
     if has_excess(spectrum.power, spectrum.length / spectrum.size, floor, nats):
         return False
-    # The power of a complex sample is exponential, as that of a bin is. A real one is half of it.
-    power = np.square(standing.fit.residual).sum(axis=0)
-    power = power if record.is_complex else power[:-1:2] / 2 + power[1::2] / 2
-    return not has_excess(power, 1.0, floor, nats)
+    return not is_uneven_in_time(standing.fit.residual, nats)
 
 
 def _fitted(standing: Standing, bank: Bank, rows: Array) -> Standing:

@@ -8,7 +8,6 @@ may be chance, and a profile never chases a neighbour that has yet to be taken o
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -19,13 +18,16 @@ from ..._fit.subband import Subband
 from ..._kernels import ROUNDING, fast_length
 from ..._model.baseband import Baseband
 from ..._model.envelopes.shaped import shaped_tone
+from ..._model.envelopes.vibrato import VIBRATO
 from ..._model.grid import Grid
 from ..._model.levels import smoothed
 from ..._model.profile import COEFFICIENT
-from ..._model.thresholds import CLEARLY, DEPTH, MISFIT, ROUGHNESS
+from ..._model.thresholds import AUDIBLE, DEPTH, MISFIT, ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import joined, rows_of, wave_of
 from ..scope import Scope, typical_level
+from .modes import CHANCE_NEPERS
+from .vibrato import swung_again
 
 # A profile is fitted to at most so many means of the samples, which bounds its time.
 MOST_CELLS = 1024
@@ -80,26 +82,22 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
 
     That of a soft edge is so broad that it is its own floor, but it is higher near to the tone.
     """
-    if scope.is_exact(one):
-        return scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(2)
     tone = one.tones[0]
+    if scope.is_exact(one):
+        is_struck = tone.decay * tone.span > CHANCE_NEPERS and not scope.subband.is_steady
+        return not is_struck and scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(2)
     left = scope.envelope(one.of_only(None), tone.frequency)
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
     is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
-    return bool(in_phase > CLEARLY * in_quadrature or is_noise)
-
-
-def _sharp_edges(tone: Tone) -> list[int]:
-    are_loud = tone.profile.loud_ends if tone.profile else (True, True)
-    return list(compress((tone.onset, tone.end), are_loud))
+    return bool(in_phase > AUDIBLE * in_quadrature or is_noise)
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
     """For each sample, whether it lies so near to a sharp edge that the subband has blurred it."""
     is_blurred = np.zeros(count, bool)
     for tone in () if subband.is_whole else tones:
-        for index in map(subband.index_of, _sharp_edges(tone)):
+        for index in map(subband.index_of, tone.loud_edges):
             is_blurred[max(index - BLURRED_SAMPLES, 0) : index + BLURRED_SAMPLES] = True
     return is_blurred
 
@@ -108,7 +106,7 @@ def _in_the_gate_of(old: Tone, new: Tone, reach: float) -> Tone:
     """With the sharp edges of the old one that lie near its own, which may have been sharpened."""
     gate = [new.onset, new.end]
     for side, (edge, own) in enumerate(zip((old.onset, old.end), gate, strict=True)):
-        if abs(own - edge) <= reach and own in _sharp_edges(new) and edge in _sharp_edges(old):
+        if abs(own - edge) <= reach and own in new.loud_edges and edge in old.loud_edges:
             gate[side] = edge
     return new.gated(*gate) if gate[0] < gate[1] else new
 
@@ -156,7 +154,8 @@ def _with_best_profile(scope: Scope, fit: Fit, index: int) -> Tone | None:
 
 def reprofiled(scope: Scope, fit: Fit, index: int) -> Fit | None:
     """With one of its tones as a shaped tone, whose profile suits what the others leave."""
-    tone = _with_best_profile(scope, fit, index)
+    is_vibrato = fit.tones[index].envelope is VIBRATO
+    tone = swung_again(fit, index) if is_vibrato else _with_best_profile(scope, fit, index)
     return tone and scope.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
 
 
