@@ -46,7 +46,8 @@ def with_a_profile(scope: Scope, one: Fit, share: float = 1.0, is_due: bool = Fa
     offers = [one]
     if any(tone.profile for tone in scope.current.tones):
         offers.append(settled(scope, scope.current, share))
-    if (is_due or may_be_shaped(scope, one)) and (shaped := reprofiled(scope, one, 0)):
+    is_due = is_due or (not is_plain_line(scope, one) and may_be_shaped(scope, one))
+    if is_due and (shaped := reprofiled(scope, one, 0)):
         offers.append(settled(scope, shaped, share) if is_closer(scope, one, shaped) else shaped)
     return rigid_or_shaped(scope, offers, share)
 

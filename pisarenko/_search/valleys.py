@@ -16,6 +16,7 @@ from .._model.thresholds import (
     AUDIBLE,
     CLEARLY,
     DEPTH,
+    LOBE_BINS,
     MOST_BRIEF,
     NEGLIGIBLE,
     SLOW_MODULATION,
@@ -23,7 +24,7 @@ from .._model.thresholds import (
 )
 from .._model.tone import Tone
 from .._survey.floor import evidence
-from .region import CLOSE, Region
+from .region import Region
 from .scope import Scope
 
 # Hann's taper makes so many bins of a spectrum rise and fall together.
@@ -151,7 +152,7 @@ def valley_beside(scope: Scope, one: Fit) -> float | None:
     low, high = subband.interval(scope.low, scope.high)
     power = np.maximum(one.spectrum.between(low, high) - scope.floor(one).level, 0)
     frequencies = np.linspace(subband.frequency(low), subband.frequency(high), len(power))
-    distances = (frequencies - tone.frequency) / (CLOSE * tone.half_bandwidth)
+    distances = (frequencies - tone.frequency) / (tone.half_bandwidth + LOBE_BINS / tone.duration)
     for is_beside in (distances < -1, distances > 1):
         if power[is_beside].sum() > AUDIBLE * power[~is_beside].sum():
             other = np.average(frequencies[is_beside], weights=power[is_beside])

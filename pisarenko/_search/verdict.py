@@ -153,7 +153,10 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
     spared = (each for each in description.regions if each.is_sure or each.is_cramped)
     splines = (region.tones[-1] for region in spared if not region.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
-    for tone, height, own in zip(description.tones, _heights(description), floors, strict=True):
+    # Profiles have taken their share of the noise out of the floor.
+    spent = sum(t.profile.parameters for t in description.tones if t.profile)
+    heights = _heights(description) * max(1 - spent / description.subband.reals, 0.5)
+    for tone, height, own in zip(description.tones, heights, floors, strict=True):
         if id(tone) in beyond_doubt or not tone.significant:
             continue
         # For one that is plain to see, the survey has measured the floor on more bins.

@@ -22,6 +22,7 @@ from ..._search.findings import Findings
 from ..._search.known import SAME_BINS
 from ..._search.moves.click import LONGEST_CLICK
 from ..._search.search import MOST_PASSES, at_once, in_passes
+from ..._survey.floor import is_uneven_in_time
 from ..._survey.onsets import Onsets
 from ..partials import is_known
 from ..shared_partials import shared_partials
@@ -196,7 +197,7 @@ def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
     numbers = sum(tone.parameters for tone in findings.tones)
     most = numbers + MOST_BRIEF if findings.is_exact else MOST_BRIEF * (1 + len(whole[0].rows))
     several = _in_trains(task, whole[0].clicks, most=most)
-    is_worse = several and findings.is_exact and _score(task, several) > _score(task, whole)
+    is_worse = several and _leaves_only_noise(whole[0]) and _score(task, several) > _score(task, whole)
     return None if is_worse else several
 
 
@@ -214,11 +215,19 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
     return several if gain > 0 and (is_missed or is_again) else None
 
 
-def _is_accounted_for(whole: Heard) -> bool:
-    """Whether it leaves only noise, or is nearly all modes, whose beats then make the onsets."""
+def _is_modes(whole: Heard) -> bool:
+    """Whether it is inexact, but nearly all modes, whose beats then make the onsets."""
     modes = sum(row.amplitude**2 for row in whole.rows if row.shape != "wandering")
     others = sum(row.amplitude**2 for row in whole.rows) - modes + 2 * np.mean(whole.residual**2)
-    return bool(whole.rows) and (whole.findings.is_exact or others < BRIEF_MISFIT * modes)
+    return not whole.findings.is_exact and others < BRIEF_MISFIT * modes
+
+
+def _leaves_only_noise(whole: Heard) -> bool:
+    """Whether its tones are exact, or are one to a row and leave a residual that is even."""
+    findings = whole.findings
+    are_single = not any(tone.row for tone in findings.tones)
+    is_even = are_single and not is_uneven_in_time(whole.residual, findings.record.penalties.tone)
+    return bool(whole.rows) and (findings.is_exact or is_even)
 
 
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
@@ -239,9 +248,10 @@ def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
         return several
     whole = _whole(task)
     if onsets.are_several and is_short:
-        is_modes = _is_accounted_for(whole[0]) and not whole[0].findings.is_exact
-        several = None if is_modes else _better_trains(task, whole)
-        if not (several or _is_accounted_for(whole[0])):
+        if _is_modes(whole[0]):
+            return whole
+        several = _better_trains(task, whole)
+        if not (several or _leaves_only_noise(whole[0])):
             several = _in_pieces(task, onsets, may_mend=False)
         return several or whole
     return _with_jumps(task, whole) or whole

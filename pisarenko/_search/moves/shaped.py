@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._checks import Array
 from ..._fit.fit import TRIAL_STEPS, Fit
@@ -66,7 +67,9 @@ def _from_the_quieter_side(sound: Baseband, known: Array, duration: float) -> Ar
 def _largest_pieces(sums: Array, weights: Array) -> Array:
     """For each cell, the most energy that one steady level explains of a stretch near to it."""
     count, size = len(sums), 1
-    largest, least = np.zeros(count), ROUNDING * weights.sum()
+    least = ROUNDING * weights.sum()
+    own = np.concatenate([[0, 0], sums**2 / (weights + least), [0, 0]])
+    largest = sliding_window_view(own, 5).max(axis=1)
     while size < count:
         sums, weights = (np.concatenate([[0], each, [0, 0]]) for each in (sums, weights))
         sums, weights = sums[:-1] + sums[1:], weights[:-1] + weights[1:]
@@ -83,6 +86,8 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
     That of a soft edge is so broad that it is its own floor, but it is higher near to the tone.
     """
     tone = one.tones[0]
+    if scope.subband.is_whole:  # where the misfit of other tones hides its own
+        return True
     if scope.is_exact(one):
         is_struck = tone.decay * tone.span > CHANCE_NEPERS and not scope.subband.is_steady
         return not is_struck and scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(2)

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from ..._model.penalties import EDGE
+from ..._model.thresholds import BRIEF
 from ..description import Description
 
 
@@ -16,10 +17,13 @@ def _without(description: Description, edge: int) -> Description:
 
 def without_false_edges(description: Description) -> Description:
     """Tones that cancel for a moment, as the harmonics of a pulse do, seem to start after it."""
-    subband = description.subband
+    subband, length = description.subband, description.subband.record.length
     rigid = (tone for tone in description.tones if tone.is_rigid)
-    counts = Counter(edge for tone in rigid for edge in tone.edges(subband.record.length))
-    for edge in [edge for edge, count in counts.items() if 1 < count <= subband.most_at_once]:
+    counts = Counter(edge for tone in rigid for edge in tone.edges(length))
+    for edge, count in counts.items():
+        is_at_an_end = subband.is_whole and min(edge, length - edge) < BRIEF * length
+        if not (count > 1 or is_at_an_end) or count > subband.most_at_once:
+            continue
         offer = _without(description, edge)
         if offer.left.energy < description.left.energy * (1 + 2 * EDGE / subband.reals):
             description = offer
