@@ -3,16 +3,20 @@
 A piece scores the nats that its polynomial explains, and pays for its start and its coefficients.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from .._checks import Array
 from .._kernels import compiled
+from .._model.penalties import FEATURE
 from .._model.profile import COEFFICIENT, MOST_TERMS, Pieces
 
 # In nats. A break may lie anywhere, so noise has more tries at it than at a coefficient.
 BREAK = 2 * COEFFICIENT
+# So many follow about two cycles of a wobble. A faster one is a vibrato, or else wanders.
+MOST_BENDS = 8
 
 
 @compiled
@@ -92,7 +96,7 @@ def _at_the_kinks(spans: Array, polynomials: Array, step: float, length: int) ->
 
 
 def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> Pieces | None:
-    """None if silence or one steady level is best.
+    """None if silence is best.
 
     Args:
         borders: The times before and after each of some even cells.
@@ -105,7 +109,7 @@ def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> 
     while counts[edges[0]]:
         edges.insert(0, firsts[edges[0]])
     terms = counts[edges[1:]]
-    if terms.sum() < 2:
+    if not terms.sum():
         return None
     times = (borders[:-1] + borders[1:]) / 2
     cells = [slice(*pair) for pair in pairwise(edges)]
@@ -124,4 +128,22 @@ def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> 
     if not top > 0:
         return None
     inner = sum(0 < edge < len(levels) for edge in edges)
-    return Pieces(breaks, polynomials / top, int(terms.sum() - 1 + inner))
+    return Pieces(breaks, polynomials / top, int(terms.sum() - 1 + inner * (terms.sum() > 1)))
+
+
+def with_best_bends(
+    profile: Pieces, times: Array, phases: Array, weights: Array
+) -> tuple[Pieces, float]:
+    """With as many bends as lower the score, and the frequency by which the carrier must rise.
+
+    The square of each phase times its weight is in nats.
+    """
+    roots = np.sqrt(weights)
+    rows = profile.legendre_rows(times, min(MOST_BENDS + 2, max(np.count_nonzero(weights) // 2, 2)))
+    basis, triangle = np.linalg.qr((rows * roots).T)
+    shares = basis.T @ (phases * roots)
+    totals = np.r_[0, (shares[2:] ** 2 - COEFFICIENT).cumsum() - FEATURE]
+    terms = 2 + int(totals.argmax())
+    _, slope, *bends = np.linalg.lstsq(triangle[:terms, :terms], shares[:terms])[0].tolist()
+    span = profile.breaks[-1] - profile.breaks[0]
+    return replace(profile, bends=tuple(bends)), slope / (np.pi * span)

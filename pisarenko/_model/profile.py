@@ -1,4 +1,4 @@
-"""The level of a shaped tone over time: polynomials, one after another."""
+"""The course of a shaped tone: polynomials one after another for its level, and one for its phase."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -32,9 +32,34 @@ class Pieces:
 
     breaks: Array  # the times at which its pieces start, and that at which the last ends
     polynomials: Array  # by piece and power, of a time that runs from −1 to 1 over the piece
-    parameters: int  # the count of its coefficients and of its breaks inside the record
+    of_level: int  # the count of their coefficients, and of its breaks inside the record
+    bends: tuple[float, ...] = ()  # of Legendre's polynomials from the second on, in radians
+
+    @property
+    def parameters(self) -> int:
+        return self.of_level + len(self.bends)
+
+    def legendre_rows(self, times: Array, terms: int) -> Array:
+        """So many polynomials over its whole time."""
+        first, last = self.breaks[[0, -1]]
+        places = ((2 * times - first - last) / (last - first)).clip(-REACH, REACH)
+        return np.polynomial.legendre.legvander(places, terms - 1).T
+
+    def phases(self, times: Array) -> Array:
+        return np.array(self.bends) @ self.legendre_rows(times, len(self.bends) + 2)[2:]
 
     def at(self, times: Array) -> Array:
+        levels = self.levels(times)
+        return levels * np.exp(1j * self.phases(times)) if self.bends else levels
+
+    @cached_property
+    def sweep(self) -> float:
+        """How far its frequency moves from the carrier while it is loud."""
+        times = np.linspace(*self.breaks[[0, -1]], 8 * MOST_TERMS)
+        pitches = np.gradient(self.phases(times), times) / (2 * np.pi)
+        return float(np.abs(pitches * np.sqrt(self.levels(times))).max()) if self.bends else 0.0
+
+    def levels(self, times: Array) -> Array:
         pieces = np.searchsorted(self.breaks[1:-1], times)
         starts, ends = self.breaks[pieces], self.breaks[pieces + 1]
         places = ((2 * times - starts - ends) / (ends - starts)).clip(-REACH, REACH)
@@ -45,12 +70,14 @@ class Pieces:
 
     @cached_property
     def loud_ends(self) -> tuple[bool, bool]:
-        first, last = (self.at(self.breaks[[0, -1]]) > SOFT).tolist()
+        first, last = (self.levels(self.breaks[[0, -1]]) > SOFT).tolist()
         return first, last
 
     def penalty(self, of_tone: float) -> float:
         """A fade comes from silence and goes to it. Any other course is as likely a beat."""
-        return any(self.loud_ends) * of_tone + max(COEFFICIENT * self.parameters, LEAST_PENALTY)
+        of_level = any(self.loud_ends) * of_tone + max(COEFFICIENT * self.of_level, LEAST_PENALTY)
+        of_phase = FEATURE + COEFFICIENT * len(self.bends)
+        return of_level * bool(self.of_level) + of_phase * bool(self.bends)
 
     def delayed(self, ticks: int) -> "Pieces":
         return replace(self, breaks=self.breaks + ticks)
@@ -59,6 +86,6 @@ class Pieces:
     def integrals(self) -> tuple[float, float]:
         """Of its level and of the square of that, by Gauss's rule."""
         halves = np.diff(self.breaks)[:, None] / 2
-        levels = self.at((self.breaks[:-1, None] + halves * (1 + _NODES)).ravel())
+        levels = self.levels((self.breaks[:-1, None] + halves * (1 + _NODES)).ravel())
         weights = (halves * _NODE_WEIGHTS).ravel()
         return float(weights @ levels), float(weights @ levels**2) + 1e-300

@@ -168,8 +168,8 @@ def _are_close(one: Tone, other: Tone, factor: float) -> bool:
 def are_apart(one: Tone, other: Tone, length: int) -> bool:
     """Whether each makes a peak of its own."""
     gap = abs(one.frequency - other.frequency)
-    if _is_baseline(one, other):
-        return True
+    if _is_baseline(one, other):  # at one frequency they are the two slopes of one decay
+        return gap > min(one.half_bandwidth, other.half_bandwidth) / 2
     sweep = sum(abs(tone.drift) * tone.duration for tone in (one, other)) / 2
     span = min(length if _has_died(tone) else tone.span for tone in (one, other))
     is_together = min(one.end, other.end) - max(one.onset, other.onset) > BRIEF * span

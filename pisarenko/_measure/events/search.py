@@ -197,7 +197,9 @@ def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
     numbers = sum(tone.parameters for tone in findings.tones)
     most = numbers + MOST_BRIEF if findings.is_exact else MOST_BRIEF * (1 + len(whole[0].rows))
     several = _in_trains(task, whole[0].clicks, most=most)
-    is_worse = several and _leaves_only_noise(whole[0]) and _score(task, several) > _score(task, whole)
+    is_worse = (
+        several and _leaves_only_noise(whole[0]) and _score(task, several) > _score(task, whole)
+    )
     return None if is_worse else several
 
 

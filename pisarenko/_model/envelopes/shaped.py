@@ -1,4 +1,4 @@
-"""A tone of one frequency whose level takes any course: a fade, a swell, an attack or a tremolo."""
+"""A tone whose level takes any course, as in a fade or a swell, and whose pitch may bend slowly."""
 
 from collections.abc import Iterable
 
@@ -26,7 +26,8 @@ class Shaped(Envelope):
         return min(max(of_level**2 / of_power, 1.0), tone.span)
 
     def half_bandwidth(self, tone: Tone) -> float:
-        return (1 / tone.span + 1 / self.duration(tone)) / 2
+        sweep = tone.profile.sweep if isinstance(tone.profile, Pieces) else 0.0
+        return (1 / tone.span + 1 / self.duration(tone)) / 2 + sweep
 
     def energy(self, tone: Tone) -> float:
         return abs(complex(tone.coefficients[0])) ** 2 * _integrals(tone)[1]

@@ -47,7 +47,9 @@ class Vibrato(Envelope):
     def half_bandwidth(self, tone: Tone) -> float:
         """By Carson's rule."""
         swing = tone.profile
-        return 1 / tone.span + (swing.rate * (abs(swing.index) + 1) if isinstance(swing, Swing) else 0)
+        return 1 / tone.span + (
+            swing.rate * (abs(swing.index) + 1) if isinstance(swing, Swing) else 0
+        )
 
     def energy(self, tone: Tone) -> float:
         return abs(complex(tone.coefficients[0])) ** 2 * tone.span

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._checks import Array
 from ..._fit.fit import TRIAL_STEPS, Fit
-from ..._fit.profile import BREAK, best_profile
+from ..._fit.profile import BREAK, best_profile, with_best_bends
 from ..._fit.subband import Subband
 from ..._kernels import ROUNDING, fast_length
 from ..._model.baseband import Baseband
@@ -22,7 +22,7 @@ from ..._model.envelopes.shaped import shaped_tone
 from ..._model.envelopes.vibrato import VIBRATO
 from ..._model.grid import Grid
 from ..._model.levels import smoothed
-from ..._model.profile import COEFFICIENT
+from ..._model.profile import COEFFICIENT, Pieces
 from ..._model.thresholds import AUDIBLE, DEPTH, MISFIT, ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import joined, rows_of, wave_of
@@ -88,14 +88,18 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
     tone = one.tones[0]
     if scope.subband.is_whole:  # where the misfit of other tones hides its own
         return True
+    if scope.subband.is_steady and (tone.drift or not scope.is_exact(one)):
+        return True
     if scope.is_exact(one):
         is_struck = tone.decay * tone.span > CHANCE_NEPERS and not scope.subband.is_steady
-        return not is_struck and scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(2)
+        return not is_struck and scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(
+            2
+        )
     left = scope.envelope(one.of_only(None), tone.frequency)
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
     is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
-    return bool(in_phase > AUDIBLE * in_quadrature or is_noise)
+    return bool(in_phase > AUDIBLE * in_quadrature or is_noise or tone.drift and not tone.decay)
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
@@ -134,24 +138,43 @@ def _in_cells(fit: Fit, tone: Tone, nats: float) -> Baseband:
     return left._replace(times=times, step=size * left.step, values=means, weights=weights)
 
 
+def _phases_of(tone: Tone, times: Array) -> Array:
+    """What its drift or its profile adds to the phase of its carrier."""
+    if isinstance(tone.profile, Pieces):
+        return tone.profile.phases(times)
+    return np.pi * tone.drift * (times - tone.origin) ** 2
+
+
 def _with_best_profile(scope: Scope, fit: Fit, index: int) -> Tone | None:
-    """For one of a fit's tones, with the residual."""
+    """For one of a fit's tones, with the residual: first its level, and then its phase."""
     tone, nats = fit.tones[index], scope.in_nats(float(fit.weighted_energies[index]), fit)
     left = _in_cells(fit, tone, nats)
     grid = Grid(left.times[0], left.step, tone.frequency, float(left.length))
     own = wave_of([tone], grid, len(left.times))
-    known, weights = np.abs(own), left.weights
-    turn = np.exp(-1j * np.angle((own + left.values) @ (known * weights)))
-    sound = left._replace(values=(own + left.values) * turn)
+    known, weights, phases = np.abs(own), left.weights, _phases_of(tone, left.times)
+    values = (own + left.values) * np.exp(-1j * phases)
+    sound = left._replace(values=values * np.exp(-1j * np.angle(values @ (known * weights))))
     rest = _from_the_quieter_side(sound, known, tone.duration)
     energy = float(known**2 @ weights) + 1e-300
-    chance = _largest_pieces(rest.imag * weights, weights) + ROUNDING * energy
-    to_nats = np.minimum(CHANCE_NATS / chance, nats / energy)
+
+    def trust(other_part: Array) -> Array:
+        """The weights of one part in nats, which fall where the other shows that there is more."""
+        chance = _largest_pieces(other_part * weights, weights) + ROUNDING * energy
+        return weights * np.minimum(CHANCE_NATS / chance, nats / energy)
+
     borders = np.r_[left.times, left.times[-1] + left.step] - left.step / 2
-    profile = best_profile(borders, known + rest.real, weights * to_nats, left.length)
-    if not profile:
+    if not (profile := best_profile(borders, known + rest.real, trust(rest.imag), left.length)):
         return None
-    shaped = shaped_tone(tone.frequency, profile, left.length)
+    levels = profile.levels(left.times) * (
+        np.searchsorted(profile.breaks[[0, -1]], left.times) == 1
+    )
+    levels *= (sound.values.real * levels) @ weights / (levels**2 @ weights + 1e-300)
+    phases += np.divide(sound.values.imag, levels, out=np.zeros(len(levels)), where=levels > 0)
+    sureness = levels**2 * trust(sound.values.real - levels)
+    profile, rise = with_best_bends(profile, left.times, phases, sureness)
+    if not profile.parameters:
+        return None
+    shaped = shaped_tone(tone.frequency + rise, profile, left.length)
     if fit.subband.is_whole:
         return shaped
     return _in_the_gate_of(tone, shaped, left.step + BLURRED_SAMPLES * fit.subband.grid.step)
