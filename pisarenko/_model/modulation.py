@@ -49,6 +49,7 @@ def rate_of(values: Array) -> float:
     )
     size = 8 * len(values)
     rates = np.abs(np.fft.fftfreq(size))
-    # The swings are steps, whose spectrum would favour the harmonics of the rate.
-    heights = np.abs(np.fft.fft(swings - swings.mean(), size)) / np.sqrt(rates + 1 / len(values))
-    return float(rates[heights.argmax()])
+    heights = np.abs(np.fft.fft(swings - swings.mean(), size))
+    # A harmonic of the rate may take larger steps than the rate itself does.
+    lowest = rates[heights > heights.max() / 2].min(initial=0.5)
+    return float(rates[np.where(rates < lowest + 1 / len(values), heights, 0).argmax()])

@@ -1,4 +1,4 @@
-"""The course of a shaped tone: polynomials one after another for its level, and one for its phase."""
+"""The course of a shaped tone: a run of polynomials for its level, and one for its phase."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,6 +33,7 @@ class Pieces:
     breaks: Array  # the times at which its pieces start, and that at which the last ends
     polynomials: Array  # by piece and power, of a time that runs from −1 to 1 over the piece
     of_level: int  # the count of their coefficients, and of its breaks inside the record
+    is_fade: bool  # whether it comes from silence and goes to it, as far as the noise can tell
     bends: tuple[float, ...] = ()  # of Legendre's polynomials from the second on, in radians
 
     @property
@@ -75,7 +76,7 @@ class Pieces:
 
     def penalty(self, of_tone: float) -> float:
         """A fade comes from silence and goes to it. Any other course is as likely a beat."""
-        of_level = any(self.loud_ends) * of_tone + max(COEFFICIENT * self.of_level, LEAST_PENALTY)
+        of_level = (not self.is_fade) * of_tone + max(COEFFICIENT * self.of_level, LEAST_PENALTY)
         of_phase = FEATURE + COEFFICIENT * len(self.bends)
         return of_level * bool(self.of_level) + of_phase * bool(self.bends)
 

@@ -45,7 +45,8 @@ class Harmonics:
             converter's range. It is never weighted.
         image_db: For complex samples, the level of the tone at minus the fundamental.
         inharmonicity: The B of a stiff string, whose partial k lies at k·√((1 + B·k²) / (1 + B))
-            times the fundamental. It is 0 unless the partials show such a stretch.
+            times the fundamental. It is 0 if the partials show no such stretch, and NaN for a note
+            with too few partials to tell.
         span_start, span_end: The times between which all this was measured.
         weighting: "A" if THD+N, SINAD and SNR are A-weighted, and otherwise None.
         warnings: What a reader of the result should know.

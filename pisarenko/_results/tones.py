@@ -41,7 +41,7 @@ TONE_ATTRIBUTES = """
             and 0 for a steady tone that sounds throughout.
         prominences_db: The height of the tone's peak over the noise floor beside it.
         damping_ratios: d / (2π·|f|), with the sign of d. For a resonance that noise drives it is
-            the width over 2·|f|.
+            the width over 2·|f|, and for any other wandering tone it is 0 unless d is sure.
         frequency_unit: "Hz", "cycles/day" and so on for a file or a `Recording`, and otherwise "".
         column: The name of the column that was analysed, or None.
 """

@@ -39,7 +39,7 @@ class Choice(NamedTuple):
     fit: Fit
     is_exact: bool
     has_few_modes: bool = False  # whether the pencil shows few enough for a brief description
-    rigid: tuple[Tone, ...] = ()  # the best description without a spline, if this has one
+    rigid: tuple[Tone, ...] = ()  # the best description by rigid tones, if this is none
     valleys: tuple[float, ...] = ()  # at which the region is to be parted instead
 
 
@@ -210,17 +210,19 @@ def choose(scope: Scope) -> Choice:
         return Choice(scope.current, is_exact=True)
     one, gate = one_tone(scope)
     pencil = peaks = None
-    best = scope.blank
+    best = scope.current if any(tone.profile for tone in scope.current.tones) else scope.blank
     if one.tones and scope.holds(one.tones[0]):
         if len(scope.current.tones) < 2 and is_plain_line(scope, one):
             return Choice(one, is_exact=True)
         # Where noise changes, no pencil can show more than one new tone that is exact.
         if scope.subband.is_steady or scope.current.tones or not scope.is_exact(one):
             pencil = pencil_of(scope, one, gate)
-        best = _several_tones(scope, one, gate, pencil)
-        best, peaks = _with_any_shapes(scope, one, best, gate)
+        rigid = _several_tones(scope, one, gate, pencil)
+        best, peaks = _with_any_shapes(scope, one, rigid, gate)
         if (best is peaks or any(tone.profile for tone in best.tones)) and scope.is_exact(best):
-            return Choice(replace(best, tones=in_row(best.tones, 0)), is_exact=True)
+            is_near = len(rigid.tones) == len(best.tones) and scope.left_by(rigid) < NEGLIGIBLE
+            listed = replace(best, tones=in_row(best.tones, 0))
+            return Choice(listed, is_exact=True, rigid=rigid.tones if is_near else ())
     choice = _exact_or_brief(scope, one, best, pencil)
     rows = row_count(choice.fit.tones) if choice else 0
     if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:

@@ -122,11 +122,23 @@ def _by_the_noise_alone(description: Description) -> Description:
     return refitted if is_sound else description
 
 
+def _without_needless_profiles(description: Description) -> Description:
+    """A profile may only make up for the other tones' rates, which have in turn made up for it."""
+    offer = description
+    for index, region in enumerate(description.regions):
+        if region.rigid and any(tone.profile for tone in region.tones):
+            fit = offer.scope(index).current.refitted(region.rigid, steps=0)
+            offer = offer.with_region(index, replace(region, rigid=()), fit)
+    if offer is description or len(description.tones) < 2:
+        return description
+    return min(without_false_edges(offer.jointly()), description, key=lambda each: each.score)
+
+
 def _as_a_whole(description: Description, *, is_calm: bool, is_falling: bool) -> Description:
     """After the moves that concern all its regions. Where it can, the score waits for calm."""
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
-    description = without_false_edges(description)
+    description = without_false_edges(_without_needless_profiles(description))
     if description.subband.has_trend:
         description = with_best_trend(description)
     is_ready = (

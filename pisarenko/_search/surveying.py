@@ -28,6 +28,8 @@ WIDEST_REGION = 2**15
 # A peak of the weighted spectrum with under this share of the power in its band shows only in the
 # pauses of another sound.
 MASKED_SHARE = 0.05
+# Two aliases that fit equally well differ by this share between the points of a spectrum.
+ALIAS = 0.8
 # Over the time after a strike. One of these decays loses under 2 dB of any ring from 4 to 64.
 RING_NEPERS = (8, 32)
 
@@ -88,6 +90,11 @@ def _peaks_of(findings: Findings, look: Look) -> list[Peak]:
     limits = None if record.is_even else whole_of(record).limits
     is_one = partial(_is_one_tone, transform)
     peaks = survey(spectrum, duty, record.penalties.hopeful, is_one, limits)
+    if not record.is_even:  # of two aliases that are as high, that in the band is meant
+        peaks = [
+            p if in_band(p.frequency, record.band) else p._replace(height=ALIAS * p.height)
+            for p in peaks
+        ]
     if len(record.absent) or not record.is_even:
         peaks = without_leakage(peaks, spectrum, record.window)
     peaks = [peak for peak in peaks if peak.width * record.length <= WIDEST_REGION]

@@ -8,6 +8,7 @@ may be chance, and a profile never chases a neighbour that has yet to be taken o
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,7 +24,7 @@ from ..._model.envelopes.vibrato import VIBRATO
 from ..._model.grid import Grid
 from ..._model.levels import smoothed
 from ..._model.profile import COEFFICIENT, Pieces
-from ..._model.thresholds import AUDIBLE, DEPTH, MISFIT, ROUGHNESS
+from ..._model.thresholds import AUDIBLE, DEPTH, LOBE_BINS, MISFIT, ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import joined, rows_of, wave_of
 from ..scope import Scope, typical_level
@@ -99,7 +100,8 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
     is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
-    return bool(in_phase > AUDIBLE * in_quadrature or is_noise or tone.drift and not tone.decay)
+    is_sweep = tone.drift and not tone.decay
+    return bool(in_phase > AUDIBLE * in_quadrature or is_noise or is_sweep)
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
@@ -187,6 +189,13 @@ def reprofiled(scope: Scope, fit: Fit, index: int) -> Fit | None:
     return tone and scope.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
 
 
+def _crowding(tones: Sequence[Tone]) -> int:
+    """How many gaps between them are under a lobe. A level that imitates three or more such tones
+    is no coincidence, as one that imitates a pair may be."""
+    pairs = pairwise(sorted(tones, key=lambda tone: tone.frequency))
+    return sum((b.frequency - a.frequency) * min(a.span, b.span) < LOBE_BINS for a, b in pairs)
+
+
 def rigid_or_shaped(scope: Scope, offers: Sequence[Fit], share: float = 1.0) -> Fit:
     """The best, where a shaped one pays that share of its penalties.
 
@@ -197,6 +206,8 @@ def rigid_or_shaped(scope: Scope, offers: Sequence[Fit], share: float = 1.0) -> 
     shaped = scope.best(fit for fit in offers if any(tone.profile for tone in fit.tones))
     if not (rigid and shaped):
         return rigid or shaped or offers[0]
+    if _crowding(rigid.tones) >= 2 * len(shaped.tones) and scope.is_exact(shaped):
+        return shaped
     is_blurred = _is_blurred(scope.subband, rigid.tones, scope.subband.count)
     sharp = replace(rigid, residual=np.where(is_blurred, shaped.residual, rigid.residual))
     faintest = min(e for t, e in zip(shaped.tones, shaped.energies, strict=True) if t.profile)

@@ -48,7 +48,8 @@ def is_too_broad(scope: Scope) -> bool:
     frequency, width = scope.quartiles
     if scope.subband.record.is_complex:  # it has no 0 to go by, so take the middle of a real band
         frequency = 0.25
-    return width > BROADEST * min(frequency, 0.5 - frequency)
+    # A hump that goes on to half the rate has its median about one such width from there.
+    return width > min(BROADEST * frequency, (0.5 - frequency) / 2)
 
 
 def solved(scope: Scope, tones: Sequence[Tone], level: float) -> Fit:
