@@ -143,7 +143,9 @@ def with_best_bends(
     The square of each phase times its weight is in nats.
     """
     roots = np.sqrt(weights)
-    rows = profile.legendre_rows(times, min(MOST_BENDS + 2, max(np.count_nonzero(weights) // 2, 2)))
+    rows = profile.legendre_rows(
+        times, min(MOST_BENDS + 2, max(int(np.count_nonzero(weights)) // 2, 2))
+    )
     basis, triangle = np.linalg.qr((rows * roots).T)
     shares = basis.T @ (phases * roots)
     totals = np.r_[0, (shares[2:] ** 2 - COEFFICIENT).cumsum() - FEATURE]

@@ -56,7 +56,7 @@ class Pieces:
     @cached_property
     def sweep(self) -> float:
         """How far its frequency moves from the carrier while it is loud."""
-        times = np.linspace(*self.breaks[[0, -1]], 8 * MOST_TERMS)
+        times = np.linspace(self.breaks[0], self.breaks[-1], 8 * MOST_TERMS)
         pitches = np.gradient(self.phases(times), times) / (2 * np.pi)
         return float(np.abs(pitches * np.sqrt(self.levels(times))).max()) if self.bends else 0.0
 

@@ -27,6 +27,8 @@ from .waves import add_tones, joined
 SHORTEST_SILENCE = 12
 # A sample that is so many times as large as the next largest is wild, as a logger's error code is.
 WILD = 1e4
+# Beside one that is so many times as large the others are nothing, and its square could overflow.
+WILDEST = 1e60
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -231,7 +233,7 @@ def _tame_peak(rows: Array, peak: float) -> float:
     sizes = np.nan_to_num(np.abs(rows).max(axis=0))
     count = min(int(NEGLIGIBLE * len(sizes)) + 2, len(sizes))
     tops = np.sort(np.partition(sizes, -count)[-count:])
-    is_last = (tops[:-1] > 0) & (tops[1:] / WILD > tops[:-1])
+    is_last = (tops[:-1] > peak / WILDEST) & (tops[1:] / WILD > tops[:-1])
     return float(tops[is_last.argmax()]) if is_last.any() else peak
 
 

@@ -18,7 +18,7 @@ from .moves.lines import add_lines
 from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
 from .moves.shaped import rigid_or_shaped, settled
 from .moves.vibrato import vibratos
-from .moves.wander import disturb, is_too_broad, wander
+from .moves.wander import disturb, is_too_broad, wander, widened
 from .rows import (
     are_parted,
     as_one_row,
@@ -171,6 +171,7 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
         return Choice(one, is_exact=True)
     if not fit:
         return None
+    fit, _ = widened(scope, fit)
     # A spline that takes up only noise would hide what has kept the others from being exact.
     level = min(scope.floor(fit).level, typical_level(fit) / math.log(2))
     gain = (best.energy - fit.energy) * scope.subband.parts / 2 / level

@@ -153,8 +153,11 @@ def valley_beside(scope: Scope, one: Fit) -> float | None:
     power = np.maximum(one.spectrum.between(low, high) - scope.floor(one).level, 0)
     frequencies = np.linspace(subband.frequency(low), subband.frequency(high), len(power))
     distances = (frequencies - tone.frequency) / (tone.half_bandwidth + LOBE_BINS / tone.duration)
+    rim = np.abs(frequencies - scope.middle) > scope.width / 2 - LOBE_BINS / tone.duration
+    is_inside = CLEARLY * power[rim].max(initial=0) < power.max()
     for is_beside in (distances < -1, distances > 1):
-        if power[is_beside].sum() > AUDIBLE * power[~is_beside].sum():
+        # The skirt of something outside the region is highest at its rim.
+        if power[is_beside].sum() > AUDIBLE * power[~is_beside].sum() and is_inside:
             other = np.average(frequencies[is_beside], weights=power[is_beside])
             return float(other + tone.frequency) / 2
     return None

@@ -14,6 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._kernels import BLOCK_SAMPLES
 from ..._model.envelopes.known import known_tone
+from ..._model.envelopes.shaped import SHAPED
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF
 from ..._model.tone import Model, Partial, Sounding, apart
@@ -150,11 +151,16 @@ def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int])
     return bool(np.count_nonzero(powers > DEPTH * powers.max()) > 1)
 
 
+def _is_plain(tone: Partial) -> bool:
+    """Whether it keeps its frequency. A shaped one may only have soft edges."""
+    return tone.shape in ("steady", "decaying") or tone.members[0].envelope is SHAPED
+
+
 def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:
     """The rows, if they are a few plain tones. Trains then mend what the cuts have missed."""
     rows = [[lead(each) for each in row] for row in by_peaks(cut.soundings)]
     soundings = [each for row in rows for each in row]
-    plain = [each for each in soundings if each.figures.shape in ("steady", "decaying")]
+    plain = [each for each in soundings if _is_plain(each.figures)]
     is_plain = sum(each.energy for each in plain) > sum(each.energy for each in soundings) / 2
     usual = np.median([each.duration for each in soundings])
     is_resolved = usual > CELLS_PER_SEGMENT / 4 * record.length / MOST_CELLS
@@ -180,15 +186,20 @@ def _whole(task: Task) -> list[Heard]:
     return _as_a_whole(task, channels, [own.residual_of(each.model) for own, each in pairs])
 
 
-def _score(task: Task, heard: list[Heard]) -> float:
+def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
     """In nats. Each row pays as a tone does, and each number and edge as a coefficient does."""
     record, tones = task.records[0], heard[0].model.tones
-    left = [np.delete(each.residual, each.clicks, axis=1) for each in heard]
+    left = [np.delete(each.residual, clicks, axis=1) for each in heard]
     variances = [np.mean(each**2) + record.least_level for each in left]
     numbers = sum(tone.parameters + len(tone.edges(record.length)) for tone in tones)
-    penalty = (len(heard[0].rows) + len(heard[0].clicks)) * record.penalties.tone
+    penalty = len(heard[0].rows) * record.penalties.tone
     penalty += numbers * len(heard) * record.penalties.coefficient
     return float(np.log(variances).sum() * record.present * len(record.rows) / 2 + penalty)
+
+
+def _gain(task: Task, whole: list[Heard], trains: list[Heard]) -> float:
+    """By which the trains score better. Neither has been fitted to the clicks of the whole."""
+    return _score(task, whole, whole[0].clicks) - _score(task, trains, whole[0].clicks)
 
 
 def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
@@ -197,9 +208,7 @@ def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
     numbers = sum(tone.parameters for tone in findings.tones)
     most = numbers + MOST_BRIEF if findings.is_exact else MOST_BRIEF * (1 + len(whole[0].rows))
     several = _in_trains(task, whole[0].clicks, most=most)
-    is_worse = (
-        several and _leaves_only_noise(whole[0]) and _score(task, several) > _score(task, whole)
-    )
+    is_worse = several and _leaves_only_noise(whole[0]) and _gain(task, whole, several) < 0
     return None if is_worse else several
 
 
@@ -212,7 +221,7 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
     if not (several := _better_trains(task, whole)):
         return None
     is_again = any(len(row.soundings) > 1 for row in several[0].rows)
-    gain = _score(task, whole) - _score(task, several)
+    gain = _gain(task, whole, several)
     is_missed = loudest.findings.is_exact and len(several[0].rows) > len(loudest.rows)
     return several if gain > 0 and (is_missed or is_again) else None
 

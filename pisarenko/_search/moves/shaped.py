@@ -184,6 +184,9 @@ def _with_best_profile(scope: Scope, fit: Fit, index: int) -> Tone | None:
 
 def reprofiled(scope: Scope, fit: Fit, index: int) -> Fit | None:
     """With one of its tones as a shaped tone, whose profile suits what the others leave."""
+    low, high = fit.tones[index].band
+    if any(low < each.frequency < high for each in fit.subband.known):  # it would be only a part
+        return None
     is_vibrato = fit.tones[index].envelope is VIBRATO
     tone = swung_again(fit, index) if is_vibrato else _with_best_profile(scope, fit, index)
     return tone and scope.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
