@@ -11,7 +11,6 @@ from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
-from .moves.lines import MOST_LINES
 from .moves.shape import simplify
 from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
@@ -22,6 +21,9 @@ from .singles import MOST_SWEEPS, as_singles
 from .sketch import sketched
 from .valleys import parted_at, wide_valleys
 from .verdict import confirmed
+
+# The score of a whole subband tries each of its tones, in a time that grows with their cube.
+MOST_JUDGED = 32
 
 
 def _was_misled(scope: Scope) -> bool:
@@ -146,7 +148,7 @@ def _as_a_whole(description: Description, *, is_calm: bool, is_falling: bool) ->
         or not description.subband.is_whole
         or (hides_its_floor(description) and not is_falling)
     )
-    if description.has_colour and is_ready and len(description.tones) <= MOST_LINES:
+    if description.has_colour and is_ready and len(description.tones) <= MOST_JUDGED:
         return by_score(description)
     if not all(tone.is_plain for tone in description.tones):
         return as_crowd(description)

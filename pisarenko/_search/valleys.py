@@ -19,6 +19,7 @@ from .._model.thresholds import (
     LOBE_BINS,
     MOST_BRIEF,
     NEGLIGIBLE,
+    ROUGHNESS,
     SLOW_MODULATION,
     SURE,
 )
@@ -123,7 +124,7 @@ def summits_of(scope: Scope, duration: float) -> list[float]:
     kept: list[int] = []
     for top in tops[np.argsort(-power[tops])][: MOST_BRIEF + 1].tolist():
         dips = (power[min(top, other) : max(top, other)].min() for other in kept)
-        if CLEARLY * max(dips, default=0.0) < power[top]:
+        if ROUGHNESS * max(dips, default=0.0) < power[top]:
             kept.append(top)
     return frequencies[kept].tolist()
 

@@ -187,12 +187,13 @@ def _whole(task: Task) -> list[Heard]:
 
 
 def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
-    """In nats. Each row pays as a tone does, and each number and edge as a coefficient does."""
+    """In nats. A row or a profile pays as a tone does, and a number or an edge as a coefficient."""
     record, tones = task.records[0], heard[0].model.tones
     left = [np.delete(each.residual, clicks, axis=1) for each in heard]
     variances = [np.mean(each**2) + record.least_level for each in left]
     numbers = sum(tone.parameters + len(tone.edges(record.length)) for tone in tones)
-    penalty = len(heard[0].rows) * record.penalties.tone
+    profiles = sum(bool(tone.profile) for tone in tones)
+    penalty = (len(heard[0].rows) + profiles) * record.penalties.tone
     penalty += numbers * len(heard) * record.penalties.coefficient
     return float(np.log(variances).sum() * record.present * len(record.rows) / 2 + penalty)
 
