@@ -11,14 +11,12 @@ import numpy as np
 from .._checks import Array
 from .._kernels import compiled
 from .._model.penalties import FEATURE
-from .._model.profile import COEFFICIENT, MOST_TERMS, SOFT, Pieces
+from .._model.profile import COEFFICIENT, MOST_TERMS, Pieces, silent_share
 
 # In nats. A break may lie anywhere, so noise has more tries at it than at a coefficient.
 BREAK = 2 * COEFFICIENT
 # So many follow about two cycles of a wobble. A faster one is a vibrato, or else wanders.
 MOST_BENDS = 8
-# An end is silent within so many errors of the whole level. Its own error is three times as large.
-SILENT_ERRORS = 9.0
 
 
 @compiled
@@ -131,7 +129,7 @@ def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> 
         return None
     inner = sum(0 < edge < len(levels) for edge in edges) * (terms.sum() > 1)
     profile = Pieces(breaks, polynomials / top, int(terms.sum() - 1 + inner), is_fade=False)
-    silent = min(SOFT, SILENT_ERRORS / np.sqrt(levels**2 @ weights))
+    silent = silent_share(float(levels**2 @ weights))
     return replace(profile, is_fade=bool(profile.levels(breaks[[0, -1]]).max() < silent))
 
 

@@ -192,6 +192,7 @@ def figures_of_sum(
             width = resonance_width(sound, half_band, level, (offset.value, width))
         damping = math.pi * width
     power = float(sizes @ sizes) * sound.step / length
+    spread_of_size = max(power - (sizes.mean() * span / length) ** 2, 0)
     # The phase is that of a steady tone that matches it where it first reaches half its height.
     first = int((sizes >= sizes.max() / 2).argmax())
     turn = cmath.exp(-2j * math.pi * offset.value * sound.times[first])
@@ -201,7 +202,7 @@ def figures_of_sum(
         frequency=head.frequency + offset.value,
         frequency_error=spread,
         amplitude=math.sqrt(power),
-        amplitude_error=math.sqrt(max(power - (sizes.mean() * span / length) ** 2, 0)),
+        amplitude_error=math.sqrt(spread_of_size + level / length / 2),
         phase=cmath.phase(sound.values[first] * turn),
         phase_error=min(math.pi * spread * length, math.pi),
         decay=decay.value,

@@ -1,5 +1,6 @@
 """The course of a shaped tone: a run of polynomials for its level, and one for its phase."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,8 +23,15 @@ LEAST_PENALTY = FEATURE + 1
 # An end is soft under this share of the highest level. Two tones under ⅔ of a bin apart never beat
 # so that both ends are.
 SOFT = 0.5
+# An end is silent within so many errors of the whole level. Its own error is three times as large.
+SILENT_ERRORS = 9.0
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(MOST_TERMS)
+
+
+def silent_share(nats: float) -> float:
+    """That of its highest level under which the end of a tone with so much evidence is silent."""
+    return min(SOFT, SILENT_ERRORS / math.sqrt(nats + 1e-300))
 
 
 @dataclass(frozen=True, eq=False)

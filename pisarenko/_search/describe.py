@@ -143,10 +143,13 @@ def _as_a_whole(description: Description, *, is_calm: bool, is_falling: bool) ->
     description = without_false_edges(_without_needless_profiles(description))
     if description.subband.has_trend:
         description = with_best_trend(description)
+    # The misfit of profiles and edges that have yet to settle would pass for coloured noise.
+    length = description.subband.record.length
+    is_rough = is_falling and any(t.profile or t.edges(length) for t in description.tones)
     is_ready = (
         is_calm
         or not description.subband.is_whole
-        or (hides_its_floor(description) and not is_falling)
+        or (hides_its_floor(description) and not is_rough)
     )
     if description.has_colour and is_ready and len(description.tones) <= MOST_JUDGED:
         return by_score(description)
@@ -171,28 +174,30 @@ def _parted(description: Description, before: Sequence[Region]) -> Description:
     return replace(description, regions=tuple(regions)) if parts else description
 
 
-def describe(description: Description) -> Description:
-    """The description after one more look at each region that holds a tone, or is new."""
-    description = sketched(description)
-    regions, outline = description.regions, description.outline
-    first = description.left.energy
+def _each_described(description: Description) -> Description:
+    """Again and again, while regions are parted or profiles halve the residual."""
     for _ in range(MOST_SWEEPS):
         description = as_singles(description)
         energy, before = description.left.energy, description.regions
         for index in sorted(range(len(before)), key=lambda index: -before[index].power):
             if before[index].tones or before[index].is_open:
                 description = _with_region_described(description, index)
-        parted = _parted(description, before)
-        is_falling = len(before) > 1 and ROUGHNESS * description.left.energy < energy
-        is_falling = is_falling and any(r.is_rigid and r.tones for r in description.regions)
-        if parted is description and not is_falling:
+        has_profiles = len(before) > 1 and any(tone.profile for tone in description.tones)
+        is_falling = has_profiles and ROUGHNESS * description.left.energy < energy
+        if (parted := _parted(description, before)) is description and not is_falling:
             break
         description = parted
-    is_changed = description.outline != outline
-    if is_changed and len(regions) > 1:
+    return description
+
+
+def describe(description: Description) -> Description:
+    """The description after one more look at each region that holds a tone, or is new."""
+    before = sketched(description)
+    description = _each_described(before)
+    is_changed = description.outline != before.outline
+    if is_changed and len(before.regions) > 1:
         description = description.jointly()
-    is_calm = not (is_changed or any(region.is_open for region in regions))
-    description = _as_a_whole(
-        description, is_calm=is_calm, is_falling=ROUGHNESS * description.left.energy < first
-    )
+    is_calm = not (is_changed or any(region.is_open for region in before.regions))
+    is_falling = ROUGHNESS * description.left.energy < before.left.energy
+    description = _as_a_whole(description, is_calm=is_calm, is_falling=is_falling)
     return confirmed(_by_the_noise_alone(description))

@@ -13,7 +13,7 @@ from .._checks import Array
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
 from .._model.penalties import WEAK_EVIDENCE
-from .._model.profile import SOFT
+from .._model.profile import SOFT, silent_share
 from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
@@ -134,8 +134,16 @@ def _is_ramp(scope: Scope, fit: Fit) -> bool:
     return not error or scope.in_nats(of_gap, fit) < WEAK_EVIDENCE
 
 
+def _is_swell(scope: Scope, fit: Fit, widest: float) -> bool:
+    """Whether two tones beat just once, from silence to silence, as a faint fade seems to."""
+    values = envelope_of(fit.tones).values
+    sizes, nats = np.abs(values), scope.in_nats(float(fit.weighted_energies.sum()), fit)
+    is_silent = sizes[[0, -1]].max() < silent_share(nats) * sizes.max()
+    return bool(is_silent and widest < RESOLVED_BINS and modulation_of(values).is_fade)
+
+
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
-    """Whether the sum of its tones is one tone's bursts, pulses, slow vibrato or fade."""
+    """Whether the sum of its tones is one tone's pulses, slow vibrato or fade."""
     tones = fit.tones
     gaps = _gaps(fit.tones)
     if not gaps:
@@ -148,7 +156,7 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
         return True
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
     if len(tones) == 2 and is_exact:
-        return widest < 1 and _is_ramp(scope, fit)
+        return (widest < 1 and _is_ramp(scope, fit)) or _is_swell(scope, fit, widest)
     if widest > SLOW_MODULATION:
         return False
     return _moves_as_one(scope, fit, widest, is_exact=is_exact)

@@ -11,7 +11,7 @@ from .._checks import Array
 from .._fit.fit import Fit
 from .._fit.subband import FLAT
 from .._model.envelopes.steady import steady_tone
-from .._model.thresholds import AUDIBLE, FEW, MISFIT, SLOW_MODULATION
+from .._model.thresholds import AUDIBLE, FEW, SLOW_MODULATION
 from .description import Description
 from .moves.lines import MOST_LINES
 from .region import Region
@@ -22,6 +22,10 @@ FEWEST_CYCLES = 2.1
 STEP = 1 / 64
 # The harmonics by which they are compared.
 COMPARED = 16
+# They hold at least this share of a waveform, even of a narrow pulse on a drooping level.
+LEAST_SHARE = 0.8
+# Half of the true fundamental gains less than this, by the noise between the harmonics.
+SAME_SHARE = 0.05
 
 
 def _likeliest_cycles(left: Fit) -> float | None:
@@ -32,9 +36,9 @@ def _likeliest_cycles(left: Fit) -> float | None:
     power = np.abs(np.fft.rfft(left.whitened[0], size := 16 * subband.bins)) ** 2
     heights = power[np.rint(places * size).astype(int).clip(max=len(power) - 1)] * (places < 0.5)
     shares = heights.sum(axis=1) * 2 / (subband.present * left.energy + 1e-300)
-    if shares.max() < 1 - 2 * MISFIT:
+    if shares.max() < LEAST_SHARE:
         return None
-    last = cycles[shares > shares.max() - MISFIT / 2][-1]
+    last = cycles[shares > shares.max() - SAME_SHARE][-1]
     return float(cycles[np.where(cycles > last - 0.5, shares, 0).argmax()])
 
 

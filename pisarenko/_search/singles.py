@@ -37,6 +37,10 @@ from .valleys import summits_of, valleys_between
 
 # Each sweep gains some 10 dB.
 MOST_SWEEPS = 10
+# One that takes a smaller share out of the residual is the last.
+LEAST_FALL = 0.2
+# A shaped tone has a peak of its own beyond so many times the sum of two half-bandwidths.
+SHAPED_APART = 1.25
 # With more peaks than this, tones could imitate the speckle of any spectrum.
 MOST_PEAKS = 8
 # A profile that explains less of its tone waits, since it may only follow the others' misfit.
@@ -93,43 +97,44 @@ def _set_aside(description: Description) -> dict[int, Array]:
     return parts
 
 
-def as_singles(description: Description) -> Description:
-    """With each open region as one tone, fitted again and again while the residual falls.
+def _fitted_again(description: Description, index: int, level: float) -> tuple[Description, float]:
+    """With a region's tone chosen anew, if it misfits or its floor is clearly under that level.
 
-    Until then each is the others' noise, and any larger description would imitate that.
+    Also returns the floor of its last choice.
     """
-    regions = description.regions
-    order = sorted(range(len(regions)), key=lambda index: -regions[index].power)
-    levels = [region.chosen_at for region in regions]
-    is_alone = sum(bool(each.tones or each.is_open) for each in regions) == 1
-    is_alone |= description.subband.is_narrow and not description.subband.is_steady
+    region, scope = description.regions[index], description.scope(index)
+    current = scope.current
+    is_misfit = region.is_exact and not scope.is_exact(current)
+    if is_misfit or CLEARLY * scope.level_in_record(current) < level:
+        fit = _best_single(scope)
+        level = scope.level_in_record(fit)
+    else:
+        fit = settled(scope, current, ROUGH_PENALTY)
+    if fit is current:
+        return description, level
+    if scope.in_nats(current.energy - fit.energy, fit) > scope.tone_penalty:
+        region = replace(region, chosen_at=math.inf)
+    elif not region.is_open and fit.parameters > current.parameters:
+        return description, level
+    return description.with_region(index, region, fit), level
+
+
+def as_singles(description: Description) -> Description:
+    """With each open region as one tone, fitted again and again while the residual falls."""
+    subband = description.subband
+    live = {i: each for i, each in enumerate(description.regions) if each.tones or each.is_open}
+    # With no neighbour, or in noise that changes, an open region gains nothing by waiting for them.
+    is_alone = len(live) == 1 or (subband.is_narrow and not subband.is_steady)
+    due = [i for i, each in live.items() if each.is_rigid and not (is_alone and each.is_open)]
+    levels = {i: live[i].chosen_at for i in sorted(due, key=lambda i: -live[i].power)}
     aside = {} if is_alone else _set_aside(description)
     description = replace(description, residual=description.residual - sum(aside.values()))
-    for _ in range(MOST_SWEEPS):
+    for _ in range(1 if is_alone else MOST_SWEEPS):
         energy = math.inf if aside else description.left.energy
-        for index in order:
-            region = description.regions[index]
-            if not (region.is_rigid and (region.tones or region.is_open)) or (
-                is_alone and region.is_open
-            ):
-                continue
+        for index in levels:
             description = replace(description, residual=description.residual + aside.pop(index, 0))
-            scope = description.scope(index)
-            level = scope.level_in_record(scope.current)
-            is_misfit = not scope.is_exact(scope.current) and region.is_exact
-            if CLEARLY * level < levels[index] or is_misfit:
-                fit = _best_single(scope)
-                levels[index] = scope.level_in_record(fit)
-            elif any(tone.profile for tone in region.tones):
-                fit = settled(scope, scope.current, ROUGH_PENALTY)
-            else:
-                continue
-            if scope.in_nats(scope.current.energy - fit.energy, fit) > scope.tone_penalty:
-                region = replace(region, chosen_at=math.inf)
-            elif not region.is_open and fit.parameters > scope.current.parameters:
-                continue
-            description = description.with_region(index, region, fit)
-        if description.left.energy > 0.8 * energy or is_alone:
+            description, levels[index] = _fitted_again(description, index, levels[index])
+        if description.left.energy > (1 - LEAST_FALL) * energy:
             break
     return description
 
@@ -141,7 +146,7 @@ def _overlap(tones: Sequence[Tone], length: int) -> bool:
         if one.is_rigid and other.is_rigid:
             return not are_apart(one, other, length)
         is_together = min(one.end, other.end) - max(one.onset, other.onset) > 0
-        reach = 1.25 * (one.half_bandwidth + other.half_bandwidth)
+        reach = SHAPED_APART * (one.half_bandwidth + other.half_bandwidth)
         return abs(one.frequency - other.frequency) < reach and is_together
 
     return any(starmap(is_shared, combinations(tones, 2)))
@@ -190,11 +195,7 @@ def peak_by_peak(scope: Scope, single: Fit, gate: tuple[int, int]) -> Fit | None
         tones = [*fit.tones, *new.tones]
         more = None if _overlap(tones, length) else scope.trial(tones, 0)
         more = more and _each_in_its_peak(scope, more)
-        if (
-            not more
-            or _overlap(more.tones, length)
-            or ROUGHNESS * scope.left_by(more) > scope.left_by(fit)
-        ):
+        if not (more and is_closer(scope, fit, more)) or _overlap(more.tones, length):
             break
         fit = more
     return fit if len(fit.tones) > 1 and not _overlap(fit.tones, length) else None

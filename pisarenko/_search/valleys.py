@@ -18,7 +18,6 @@ from .._model.thresholds import (
     DEPTH,
     LOBE_BINS,
     MOST_BRIEF,
-    NEGLIGIBLE,
     ROUGHNESS,
     SLOW_MODULATION,
     SURE,
@@ -30,6 +29,10 @@ from .scope import Scope
 
 # Hann's taper makes so many bins of a spectrum rise and fall together.
 TAPERED_BINS = 2.0
+# A lower peak may be a sidelobe of the highest. It gets its tone once that one is out.
+FAINTEST_SUMMIT = 0.03
+# Bins. The splines of inexact sidebands that lie closer have no room for their skirts.
+NARROWEST_PART = 2 * SLOW_MODULATION
 
 
 def _means(power: Array, size: int) -> Array:
@@ -64,7 +67,7 @@ def _may_part(sound: Baseband, duration: float, offsets: Array, power: Array) ->
     below = np.interp(middle - distances, offsets, power.cumsum(), left=0)
     above = np.interp(middle + distances, offsets, power[::-1].cumsum()[::-1], right=0)
     has_no_twin = np.where(offsets < middle, below > AUDIBLE * above, above > AUDIBLE * below)
-    return has_no_twin | ((distances < rate) & (rate * duration > SLOW_MODULATION))
+    return has_no_twin | ((distances < rate) & (rate * duration > NARROWEST_PART))
 
 
 def _deepest_valley(scope: Scope, gate: tuple[int, int]) -> float | None:
@@ -119,7 +122,7 @@ def summits_of(scope: Scope, duration: float) -> list[float]:
     """The frequencies of the region's main peaks."""
     frequencies, power = _smooth_spectrum(scope, duration)
     is_top = (power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])
-    tops = 1 + np.flatnonzero(is_top & (power[1:-1] > 3 * NEGLIGIBLE * power.max()))
+    tops = 1 + np.flatnonzero(is_top & (power[1:-1] > FAINTEST_SUMMIT * power.max()))
     tops = tops[(scope.low < frequencies[tops]) & (frequencies[tops] < scope.high)]
     kept: list[int] = []
     for top in tops[np.argsort(-power[tops])][: MOST_BRIEF + 1].tolist():
