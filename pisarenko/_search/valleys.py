@@ -18,7 +18,6 @@ from .._model.thresholds import (
     DEPTH,
     LOBE_BINS,
     MOST_BRIEF,
-    ROUGHNESS,
     SLOW_MODULATION,
     SURE,
 )
@@ -127,7 +126,7 @@ def summits_of(scope: Scope, duration: float) -> list[float]:
     kept: list[int] = []
     for top in tops[np.argsort(-power[tops])][: MOST_BRIEF + 1].tolist():
         dips = (power[min(top, other) : max(top, other)].min() for other in kept)
-        if ROUGHNESS * max(dips, default=0.0) < power[top]:
+        if CLEARLY * max(dips, default=0.0) < power[top]:
             kept.append(top)
     return frequencies[kept].tolist()
 

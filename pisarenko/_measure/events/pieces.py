@@ -37,6 +37,8 @@ MARGIN = 8
 SEMITONE = 2 ** (1 / 12) - 1
 # So many of the loudest pieces are searched first, and tell whether the sound has events at all.
 PROBED = 7
+# In errors. The level of a syllable fits no exponential so well.
+SURE_DECAY = 5.0
 
 
 class Task(NamedTuple):
@@ -87,11 +89,15 @@ def _extended(findings: Findings, whole: Record, lead: int) -> Findings:
 
 
 def _holds_its_pitch(sounding: Sounding) -> bool:
-    """To within a semitone, or to what its time can tell. A pulse has too few cycles for one."""
+    """To within a semitone, or to what its time can tell. A pulse has too few cycles for one.
+
+    What dies away is a mode, and its spread is that of its beats.
+    """
     tone = sounding.figures
     swing = max(2 * tone.frequency_error, abs(tone.drift) * sounding.duration)
     cycles = abs(tone.frequency) * sounding.duration
-    return swing < max(SEMITONE * abs(tone.frequency), 1 / sounding.duration) and cycles > FEW
+    is_held = swing < max(SEMITONE * abs(tone.frequency), 1 / sounding.duration)
+    return (is_held or tone.decay > SURE_DECAY * tone.decay_error) and cycles > FEW
 
 
 def _piece(task: Task, start: int, end: int) -> Piece:

@@ -89,7 +89,7 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
     tone = one.tones[0]
     if scope.subband.is_whole:  # where the misfit of other tones hides its own
         return True
-    if scope.subband.is_steady and (tone.drift or not scope.is_exact(one)):
+    if scope.subband.is_steady and tone.drift:
         return True
     if scope.is_exact(one):
         is_struck = tone.decay * tone.span > CHANCE_NEPERS and not scope.subband.is_steady
