@@ -11,7 +11,7 @@ import numpy as np
 from .._checks import Array
 from .._kernels import compiled
 from .._model.penalties import FEATURE
-from .._model.profile import COEFFICIENT, MOST_TERMS, Pieces, silent_share
+from .._model.profile import COEFFICIENT, MOST_TERMS, Pieces, piecewise, silent_share
 
 # In nats. A break may lie anywhere, so noise has more tries at it than at a coefficient.
 BREAK = 2 * COEFFICIENT
@@ -122,9 +122,7 @@ def best_profile(borders: Array, levels: Array, weights: Array, length: int) -> 
     breaks = _at_the_kinks(spans, fitted(spans), borders[1] - borders[0], length)
     polynomials = fitted(np.array(list(pairwise(breaks))))
     own = slice(edges[0], edges[-1])
-    pieces = np.repeat(np.arange(len(terms)), np.diff(edges))
-    places = (2 * times[own] - breaks[pieces] - breaks[pieces + 1]) / np.diff(breaks)[pieces]
-    top = (np.polyval(polynomials.T[::-1, pieces], places) * (weights[own] > 0)).max()
+    top = (piecewise(breaks, polynomials, times[own]) * (weights[own] > 0)).max()
     if not top > 0:
         return None
     inner = sum(0 < edge < len(levels) for edge in edges) * (terms.sum() > 1)

@@ -23,7 +23,7 @@ from .._model.thresholds import (
     SURE,
 )
 from .._model.tone import Partial, Tone
-from .._model.waves import add_tones
+from .._model.waves import add_tones, envelope_of
 from .._results.found import Clicks, Doubt, Found, Glitches
 from .._search.moves.click import LONGEST_CLICK
 
@@ -95,6 +95,11 @@ def _is_calm(tone: Partial, residual: Array) -> bool:
     return bool(max(residual.max(), -residual.min()) ** 2 <= ROUGHNESS * SURE * usual**2)
 
 
+def _is_at_usual_level(powers: Array) -> Array:
+    usual = float(np.quantile(powers, 0.5, weights=powers + 1e-300, method="inverted_cdf"))
+    return (ROUGHNESS * powers > usual) & (powers < ROUGHNESS * usual)
+
+
 def _holds_its_level(powers: Array, steady: Array) -> bool:
     """Whether those cells are nearly all of the sound, which is not keyed, struck or sung."""
     if len(steady) < NEAR_BINS or len(steady) < (1 - BRIEF) * np.ptp(steady):
@@ -103,10 +108,15 @@ def _holds_its_level(powers: Array, steady: Array) -> bool:
     return bool(high < LEVEL * low and powers[steady].sum() > (1 - BRIEF) * powers.sum())
 
 
+def _is_test_tone(tone: Partial) -> bool:
+    """Whether its fit has most of its energy at one level, which is quick to see."""
+    powers = np.abs(envelope_of(tone.members).values) ** 2
+    return bool(powers[_is_at_usual_level(powers)].sum() > (1 - 2 * BRIEF) * powers.sum())
+
+
 def _disturbances(powers: Array, is_broken: Array) -> list[Array]:
     """The cells of each that has the steady tone before and after it."""
-    usual = float(np.quantile(powers, 0.5, weights=powers + 1e-300, method="inverted_cdf"))
-    is_steady = (ROUGHNESS * powers > usual) & (powers < ROUGHNESS * usual) & ~is_broken
+    is_steady = _is_at_usual_level(powers) & ~is_broken
     steady, odd = np.flatnonzero(is_steady), np.flatnonzero(~is_steady)
     if not (len(odd) and _holds_its_level(powers, steady)):
         return []
@@ -133,6 +143,8 @@ def _glitches_in(found: Found, record: Record, residual: Array, clicks: Array) -
     """Those of the strongest tone, if it stands well over all that is left."""
     tone = max(found.partials, key=lambda each: each.amplitude, default=None)
     if tone is None or not record.is_even or tone.amplitude**2 < 2 * AUDIBLE * found.variance:
+        return None
+    if not _is_test_tone(tone):
         return None
     views = [] if _is_calm(tone, residual) else [tone.members]
     # Glitches that come at a steady pace are fitted as a crowd of sidebands, and show in their sum.

@@ -11,6 +11,7 @@ from .._fit.joint import as_unit
 from .._lines.lines import in_band
 from .._model.course import figures_of_sum
 from .._model.envelopes.known import KNOWN
+from .._model.envelopes.rigid import Rigid
 from .._model.record import Record
 from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS
 from .._model.tone import Partial, Tone, apart
@@ -21,8 +22,8 @@ from .._search.known import SAME_BINS, judged
 
 def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
     """The figures of one tone, or of a sum that is listed as one."""
-    if len(tones) == 1 and tones[0].is_rigid:
-        partial = tones[0].envelope.figures(tones[0], record.length, record.unit_height)
+    if len(tones) == 1 and isinstance(envelope := tones[0].envelope, Rigid):
+        partial = envelope.figures(tones[0], record.length, record.unit_height)
     else:
         partial = figures_of_sum(tones, record.length, record.unit_height, record.sparse_times)
     turns = round(partial.frequency) if record.is_complex else 0

@@ -171,7 +171,7 @@ def _where_seen(sound: Baseband, times: Array | None) -> Baseband:
 def figures_of_sum(
     tones: Sequence[Tone], length: int, unit_height: float, times: Array | None = None
 ) -> Partial:
-    """As `Envelope.figures`, for tones that are listed as one. `times` are of sparse samples."""
+    """As `Rigid.figures`, for tones that are listed as one. `times` are of sparse samples."""
     tones = sorted(tones, key=energy_of, reverse=True) if len(tones) > 1 else tones
     head = tones[0]
     loud = _loud_terms(tones)

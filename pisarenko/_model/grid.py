@@ -25,6 +25,12 @@ class Grid(NamedTuple):
         """The times of its first so many samples."""
         return self.first + self.step * np.arange(count) if self.times is None else self.times
 
+    def samples_in(self, start: float, end: float) -> tuple[int, int]:
+        """The first sample that a stretch of time may touch, and the one after the last."""
+        places = ((edge - 0.5 - self.first) / self.step for edge in (start, end))
+        first, last = (int(samples_before(self.times, place)) for place in places)
+        return max(first - 1, 0), max(last + 1, 0)
+
     def part(self, start: int, stop: int) -> "Grid":
         if self.times is None:
             return self._replace(first=self.first + start * self.step)

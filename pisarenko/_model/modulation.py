@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from .._kernels import fast_length
 from .thresholds import CLEARLY
 
 # The kurtosis of the pitch is 1.5 in a sinusoidal vibrato, and 1 if it hops between two values.
@@ -47,7 +48,7 @@ def rate_of(values: Array) -> float:
     swings = (
         np.diff(np.abs(values) ** 2) / 2 + 1j * (turns * np.exp(-1j * np.angle(turns.sum()))).imag
     )
-    size = 8 * len(values)
+    size = 8 * fast_length(len(values))
     rates = np.abs(np.fft.fftfreq(size))
     heights = np.abs(np.fft.fft(swings - swings.mean(), size))
     # A harmonic of the rate may take larger steps than the rate itself does.

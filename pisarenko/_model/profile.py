@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._checks import Array
+from .._kernels import compiled
 from .penalties import FEATURE
 
 # The most coefficients of one piece. So many follow half a cycle of a cosine to one part in 10⁴.
@@ -34,6 +35,21 @@ def silent_share(nats: float) -> float:
     return min(SOFT, SILENT_ERRORS / math.sqrt(nats + 1e-300))
 
 
+@compiled
+def piecewise(breaks: Array, polynomials: Array, times: Array) -> Array:
+    """The values of a run of polynomials at ascending times, by Horner's rule."""
+    values = np.zeros(len(times))
+    piece = 0
+    for i, time in enumerate(times):
+        while piece + 1 < len(polynomials) and time > breaks[piece + 1]:
+            piece += 1
+        start, end = breaks[piece], breaks[piece + 1]
+        place = min(max((2 * time - start - end) / (end - start), -REACH), REACH)
+        for power in range(polynomials.shape[1] - 1, -1, -1):
+            values[i] = values[i] * place + polynomials[piece, power]
+    return values
+
+
 @dataclass(frozen=True, eq=False)
 class Pieces:
     """It is 1 at its highest sample, is never negative, and holds its level past its ends."""
@@ -55,7 +71,11 @@ class Pieces:
         return np.polynomial.legendre.legvander(places, terms - 1).T
 
     def phases(self, times: Array) -> Array:
-        return np.array(self.bends) @ self.legendre_rows(times, len(self.bends) + 2)[2:]
+        return piecewise(self.breaks[[0, -1]], self._phase_polynomial, times)
+
+    @cached_property
+    def _phase_polynomial(self) -> Array:
+        return np.array([np.polynomial.legendre.leg2poly([0.0, 0.0, *self.bends])])
 
     def at(self, times: Array) -> Array:
         levels = self.levels(times)
@@ -69,13 +89,7 @@ class Pieces:
         return float(np.abs(pitches * np.sqrt(self.levels(times))).max()) if self.bends else 0.0
 
     def levels(self, times: Array) -> Array:
-        pieces = np.searchsorted(self.breaks[1:-1], times)
-        starts, ends = self.breaks[pieces], self.breaks[pieces + 1]
-        places = ((2 * times - starts - ends) / (ends - starts)).clip(-REACH, REACH)
-        levels = np.zeros(len(times))
-        for coefficients in self.polynomials.T[::-1]:
-            levels = levels * places + coefficients[pieces]
-        return levels.clip(0, CEILING)
+        return piecewise(self.breaks, self.polynomials, times).clip(0, CEILING)
 
     @cached_property
     def loud_ends(self) -> tuple[bool, bool]:
@@ -92,9 +106,9 @@ class Pieces:
         return replace(self, breaks=self.breaks + ticks)
 
     @cached_property
-    def integrals(self) -> tuple[float, float]:
-        """Of its level and of the square of that, by Gauss's rule."""
+    def means(self) -> tuple[float, float]:
+        """By Gauss's rule."""
         halves = np.diff(self.breaks)[:, None] / 2
         levels = self.levels((self.breaks[:-1, None] + halves * (1 + _NODES)).ravel())
-        weights = (halves * _NODE_WEIGHTS).ravel()
+        weights = (halves * _NODE_WEIGHTS).ravel() / (self.breaks[-1] - self.breaks[0])
         return float(weights @ levels), float(weights @ levels**2) + 1e-300

@@ -27,6 +27,14 @@ class Profile(Protocol):
     def loud_ends(self) -> tuple[bool, bool]:
         """Whether it starts at full level, and whether it stops so."""
 
+    @property
+    def means(self) -> tuple[float, float]:
+        """Of its magnitude over its time, and of the square of that."""
+
+    @property
+    def sweep(self) -> float:
+        """How far it spreads the tone's spectrum to each side by moving its frequency."""
+
     def at(self, times: Array) -> Array: ...
 
     def delayed(self, ticks: int) -> "Profile": ...
@@ -36,7 +44,7 @@ class Profile(Protocol):
 
 
 class Envelope(ABC):
-    """A kind of tone, which owns its basis, its bandwidth and its figures.
+    """A kind of tone, which owns its basis, its bandwidth and its energy.
 
     Its basis is the rates that it leaves `free`, and the coefficients that its starts have.
     """
@@ -60,10 +68,6 @@ class Envelope(ABC):
     @abstractmethod
     def energy(self, tone: "Tone") -> float:
         """The sum of its squared magnitude over its gate."""
-
-    @abstractmethod
-    def figures(self, tone: "Tone", length: int, unit_height: float) -> "Partial":
-        """What is listed for it, in a record of that length and `Record.unit_height`."""
 
     def centred(self, tone: "Tone") -> "Tone":
         """With the origin at which its rates are least entangled, and so are easiest to fit."""

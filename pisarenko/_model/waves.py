@@ -56,13 +56,13 @@ def add_tones(
         if not tone.profile:
             add_row(table, index, tone.coefficients * sign, grid, is_gated, out)
             continue
-        for start in range(0, out.shape[1], BLOCK_SAMPLES):
-            block = out[:, start : start + BLOCK_SAMPLES]
-            part, wave = grid.part(start, start + BLOCK_SAMPLES), np.zeros((2, block.shape[1]))
+        first, stop = grid.samples_in(tone.onset, tone.end) if is_gated else (0, out.shape[1])
+        for start in range(first, min(stop, out.shape[1]), BLOCK_SAMPLES):
+            block = out[:, start : min(start + BLOCK_SAMPLES, stop)]
+            part, wave = grid.part(start, start + block.shape[1]), np.zeros((2, block.shape[1]))
             add_row(table, index, tone.coefficients * sign, part, is_gated, wave)
-            if wave.any():
-                factors = tone.profile.at(part.centres(block.shape[1]))
-                block += rows_of(joined(wave) * factors, len(block))
+            factors = tone.profile.at(part.centres(block.shape[1]))
+            block += rows_of(joined(wave) * factors, len(block))
     return out
 
 

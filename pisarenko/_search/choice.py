@@ -1,6 +1,5 @@
 """The choice of a region's description: exact if it can be, and else brief."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -173,7 +172,7 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
         return None
     fit, _ = widened(scope, fit)
     # A spline that takes up only noise would hide what has kept the others from being exact.
-    level = min(scope.floor(fit).level, typical_level(fit) / math.log(2))
+    level = min(scope.floor(fit).level, typical_level(fit))
     gain = (best.energy - fit.energy) * scope.subband.parts / 2 / level
     if gain < COEFFICIENT * (fit.parameters - best.parameters) and scope.left_by(best) < MISFIT:
         return None
@@ -185,7 +184,7 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
 def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) -> Rivals:
     """`one` is the best rigid tone, and `rigid` the best sum of them."""
     is_exact = scope.is_exact(rigid)
-    if is_exact and scope.subband.is_steady and is_multiplet(rigid.tones):
+    if not scope.subband.shows_profiles or (is_exact and is_multiplet(rigid.tones)):
         return Rivals(rigid, None)
     single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
     if not (rigid is one and is_exact):
@@ -229,7 +228,7 @@ def choose(scope: Scope) -> Choice:
     if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:
         valleys = valleys_between(peaks.tones) if scope.left_by(peaks) > BRIEF_MISFIT else ()
         choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), False, valleys=valleys)
-    if not choice and best.tones and (valley := valley_beside(scope, one)) is not None:
+    if not choice and not X('vb') and best.tones and (valley := valley_beside(scope, one)) is not None:
         choice = Choice(one, is_exact=False, valleys=(valley,))
     choice = choice or _wandering(scope, one, best)
     if choice is None:

@@ -45,10 +45,10 @@ def has_wild_trend(fit: Fit) -> bool:
 
 
 def typical_level(fit: Fit) -> float:
-    """The median of what it leaves in all of its subband, without the peaks that are masked."""
+    """That of the noise in all of its subband, going by the median of the unmasked points."""
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
     power = power[power >= 0]
-    return quantile(power, 0.5) if len(power) else math.inf
+    return quantile(power, 0.5) / math.log(2) if len(power) else math.inf
 
 
 @dataclass(frozen=True, eq=False)

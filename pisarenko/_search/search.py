@@ -145,6 +145,6 @@ def search(
     focus: Focus = EVERYTHING,
 ) -> Outcome:
     """The trend and all tones that stand out of the noise, and their residual with its clicks."""
-    return at_once(record, band, most_order) or in_passes(
-        record, band, most_order, MOST_PASSES, focus
-    )
+    # What is searched in a focus is a note or a part of a sound, and seldom only steady lines.
+    plain = at_once(record, band, most_order) if focus is EVERYTHING else None
+    return plain or in_passes(record, band, most_order, MOST_PASSES, focus)

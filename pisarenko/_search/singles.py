@@ -121,10 +121,10 @@ def _fitted_again(description: Description, index: int, level: float) -> tuple[D
 
 def as_singles(description: Description) -> Description:
     """With each open region as one tone, fitted again and again while the residual falls."""
-    subband = description.subband
+    if not description.subband.shows_profiles:
+        return description
     live = {i: each for i, each in enumerate(description.regions) if each.tones or each.is_open}
-    # With no neighbour, or in noise that changes, an open region gains nothing by waiting for them.
-    is_alone = len(live) == 1 or (subband.is_narrow and not subband.is_steady)
+    is_alone = len(live) == 1  # then an open region has no neighbour to wait for
     due = [i for i, each in live.items() if each.is_rigid and not (is_alone and each.is_open)]
     levels = {i: live[i].chosen_at for i in sorted(due, key=lambda i: -live[i].power)}
     aside = {} if is_alone else _set_aside(description)
@@ -154,8 +154,6 @@ def _overlap(tones: Sequence[Tone], length: int) -> bool:
 
 def _each_in_its_peak(scope: Scope, fit: Fit) -> Fit | None:
     """With each of its tones made the best single one between the valleys beside it."""
-    if not scope.subband.is_steady:
-        return fit
     tones = sorted(fit.tones, key=lambda tone: tone.frequency)
     whole = Region(*scope.with_skirts, power=1.0, room=scope.room)
     parts = whole.parted(valleys_between(tones), list(map(energy_of, tones)))
@@ -188,7 +186,7 @@ def peak_by_peak(scope: Scope, single: Fit, gate: tuple[int, int]) -> Fit | None
             rough = scope.best([rough, *move_edges(scope, rough)]) or rough
             fit = _each_in_its_peak(scope, rough) or single
             fit = single if _overlap(fit.tones, length) else fit
-    while len(fit.tones) < MOST_BRIEF and scope.subband.is_steady and not scope.is_exact(fit):
+    while len(fit.tones) < MOST_BRIEF and not scope.is_exact(fit):
         if _has_a_twin(fit, strongest_line(scope, fit)):
             break
         new, _ = one_tone(replace(scope, current=fit.of_only(None)))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,55 +56,76 @@ def _depths(power: Array, width: int, per_bin: float) -> Array:
     return sides.min(axis=0)
 
 
-def _may_part(sound: Baseband, duration: float, offsets: Array, power: Array) -> Array:
-    """For each offset, whether a valley there would lie between two tones.
+def _duration_of(sound: Baseband) -> float:
+    sizes = np.abs(sound.values) + 1e-100
+    return float(sound.step * sizes.sum() ** 2 / (sizes @ sizes))
+
+
+def _may_part(sound: Baseband, frequencies: Array, power: Array) -> Array:
+    """For each frequency, whether a valley there would lie between two tones.
 
     The sidebands of a modulation have twins on the other side of their carrier. They part from it
     only if the modulation is fast, and then the first ones must.
     """
-    middle, rate = np.average(offsets, weights=power), rate_of(sound.values) / sound.step
-    distances = np.abs(offsets - middle)
-    below = np.interp(middle - distances, offsets, power.cumsum(), left=0)
-    above = np.interp(middle + distances, offsets, power[::-1].cumsum()[::-1], right=0)
-    has_no_twin = np.where(offsets < middle, below > AUDIBLE * above, above > AUDIBLE * below)
-    return has_no_twin | ((distances < rate) & (rate * duration > NARROWEST_PART))
+    middle, rate = np.average(frequencies, weights=power), rate_of(sound.values) / sound.step
+    distances = np.abs(frequencies - middle)
+    below = np.interp(middle - distances, frequencies, power.cumsum(), left=0)
+    above = np.interp(middle + distances, frequencies, power[::-1].cumsum()[::-1], right=0)
+    has_no_twin = np.where(frequencies < middle, below > AUDIBLE * above, above > AUDIBLE * below)
+    return has_no_twin | ((distances < rate) & (rate * _duration_of(sound) > NARROWEST_PART))
 
 
-def _deepest_valley(scope: Scope, gate: tuple[int, int]) -> float | None:
-    """The frequency of one that is deep, and too wide to lie between a tone's slow sidebands."""
-    if scope.width * (gate[1] - gate[0]) < SLOW_MODULATION + 2 * TAPERED_BINS:
-        return None
-    sound = scope.sound.between(*gate)
-    count, sizes = len(sound.values), np.abs(sound.values)
-    duration = sound.step * sizes.sum() ** 2 / (sizes @ sizes + 1e-300) + 1e-300
-    size = 2 * fast_length(count)
-    offsets = np.fft.fftshift(np.fft.fftfreq(size, sound.step))
-    is_inside = np.abs(offsets) < scope.width / 2
-    power = np.abs(np.fft.fftshift(np.fft.fft(sound.values * hann(count), size))[is_inside]) ** 2
-    power += DEPTH * power.mean() + 1e-300
-    offsets, per_bin = offsets[is_inside], size / count
-    most, best = scope.tone_penalty, None
-    width = round(SLOW_MODULATION * size * sound.step / duration)
+class _Peaks(NamedTuple):
+    """The spectrum of a region while it sounds, under Hann's taper."""
+
+    frequencies: Array
+    power: Array
+    per_bin: float  # how many points there are in a bin of that time
+    narrowest: int  # the points of a valley that is too wide to lie between slow sidebands
+
+    def part(self, points: slice) -> "_Peaks":
+        return self._replace(frequencies=self.frequencies[points], power=self.power[points])
+
+
+def _evidence_of_valleys(peaks: _Peaks) -> Array:
+    """At each point, in nats, for the width that gives the most."""
+    nats, width = np.zeros(len(peaks.power)), peaks.narrowest
+    power = peaks.power + DEPTH * peaks.power.mean() + 1e-300
     while width < len(power) - 2:
-        if (nats := _depths(power, width, TAPERED_BINS * per_bin)).max() > most:
-            nats *= _may_part(sound, duration, offsets, power)[width // 2 :][: len(nats)]
-        if nats.max() > most:
-            most, best = nats.max(), scope.middle + float(offsets[nats.argmax() + width // 2])
+        depths = _depths(power, width, TAPERED_BINS * peaks.per_bin)
+        own = nats[width // 2 :][: len(depths)]
+        np.maximum(own, depths, out=own)
         width *= 2
-    return best
+    return nats
 
 
-def _valleys(scope: Scope, gate: tuple[int, int]) -> list[float]:
-    if (valley := _deepest_valley(scope, gate)) is None:
+def _valleys(scope: Scope, peaks: _Peaks, gate: tuple[int, int]) -> list[float]:
+    """The deepest, and in the same way those on each side of it."""
+    nats = _evidence_of_valleys(peaks)
+    if nats.max() > scope.tone_penalty:
+        nats *= _may_part(scope.sound.between(*gate), peaks.frequencies, peaks.power)
+    if nats.max() <= scope.tone_penalty:
         return []
-    lower, upper = replace(scope, high=valley), replace(scope, low=valley)
-    return [*_valleys(lower, gate), valley, *_valleys(upper, gate)]
+    valley = float(peaks.frequencies[place := nats.argmax()])
+    lower = _valleys(replace(scope, high=valley), peaks.part(slice(place)), gate)
+    upper = _valleys(replace(scope, low=valley), peaks.part(slice(place, None)), gate)
+    return [*lower, valley, *upper]
 
 
 def wide_valleys(scope: Scope) -> list[float]:
     """Those under the spline of a region, in ascending order."""
     spline = scope.current.tones[-1]
-    return _valleys(scope, (spline.onset, spline.end))
+    if scope.width * spline.span < SLOW_MODULATION + 2 * TAPERED_BINS:
+        return []
+    sound = scope.sound.between(spline.onset, spline.end)
+    count = len(sound.values)
+    size = 2 * fast_length(count)
+    offsets = np.fft.fftshift(np.fft.fftfreq(size, sound.step))
+    power = np.abs(np.fft.fftshift(np.fft.fft(sound.values * hann(count), size))) ** 2
+    is_inside = np.abs(offsets) < scope.width / 2
+    narrowest = round(SLOW_MODULATION * size * sound.step / _duration_of(sound))
+    peaks = _Peaks(scope.middle + offsets[is_inside], power[is_inside], size / count, narrowest)
+    return _valleys(scope, peaks, (spline.onset, spline.end))
 
 
 def _smooth_spectrum(scope: Scope, duration: float) -> tuple[Array, Array]:

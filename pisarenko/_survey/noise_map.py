@@ -90,7 +90,8 @@ class NoiseMap:
         out = np.zeros((len(gains) + 1, hop), np.complex64 if self.is_complex else np.float32)
         for first, frames in _frames(values, hop):
             last = first + len(frames)
-            frames = inverse(forward(frames) * gains[first:last, bands]) * _window(2 * hop)
+            frames = forward(frames, norm="ortho") * gains[first:last, bands]
+            frames = inverse(frames, norm="ortho") * _window(2 * hop)
             out[first:last] += frames[:, :hop]
             out[first + 1 : last + 1] += frames[:, hop:]
         return out.ravel()[hop : hop + len(values)]
@@ -149,11 +150,11 @@ def map_noise(values: Array, absent: Array, least: float) -> NoiseMap:
     forward, _ = transforms(values)
     for first, frames in _frames(values, hop):
         frames *= _window(2 * hop)  # which makes it Hann's, so that a strong tone leaks less
-        power = np.abs(forward(frames))[:, members] ** 2
+        power = np.abs(forward(frames, norm="ortho"))[:, members] ** 2
         power.sort(axis=2)
         medians[first : first + len(frames)] = power[:, :, power.shape[2] // 2]
         means[first : first + len(frames)] = power.mean(axis=2)
-    levels /= 0.75 * hop * np.maximum(presence, 0.5)[:, None]
+    levels /= 3 / 8 * np.maximum(presence, 0.5)[:, None]
     levels += least
     rank = int(USUAL * np.count_nonzero(is_seen))
     usual_medians, usual_means = np.sort(levels[:, is_seen], axis=1)[:, rank]

@@ -97,6 +97,11 @@ def _highest_before(power: Array) -> Array:
     return highest[np.maximum(np.arange(len(power)) - HOPS, 0)]
 
 
+def _onset_frames(longest: int) -> list[int]:
+    """The lengths of the frames that show the onsets of a sound which frames so long suit."""
+    return [size for size in (longest // 16, longest // 4) if size >= SHORTEST_FRAME]
+
+
 @dataclass(frozen=True, eq=False)
 class _Block:
     channels: Array  # with zeros where samples are missing
@@ -114,6 +119,11 @@ class _Block:
             return np.ones(np.shape(start))
         counts = self.present[np.add(start, size)] - self.present[start]
         return counts / size / (self.present[-1] / self.length)
+
+    @cached_property
+    def anchor(self) -> int:
+        """Its largest sample. Frames are laid out from there, so trimming it moves no onset."""
+        return int(np.abs(self.channels[0]).argmax())
 
     @cached_property
     def sparsest(self) -> Spectrogram:
@@ -135,9 +145,15 @@ class _Block:
         hop = size // HOPS
         cells = self.channels[:, : self.length // hop * hop].reshape(len(self.channels), -1, hop)
         power = sliding_window_view(np.einsum("cfi,cfi->f", cells, cells.conj()).real, HOPS).sum(1)
-        runs = sliding_window_view(power, (COMPARED_FRAMES - 1) * HOPS + 1)[:, ::HOPS]
+        sums = sliding_window_view(cells.sum(axis=2), HOPS, axis=1).sum(axis=2)
+        # A rumble pauses at each of its zeros, so a frame is loud only by what swings within it.
+        swings = power - (np.abs(sums) ** 2).sum(axis=0) / size
+        before, after = (
+            sliding_window_view(each, (COMPARED_FRAMES - 1) * HOPS + 1)[:, ::HOPS]
+            for each in (power, swings)
+        )
         lag = (COMPARED_FRAMES + 1) * HOPS
-        before, after = runs.max(axis=1)[:-lag], runs.min(axis=1)[lag:]
+        before, after = before.max(axis=1)[:-lag], after.min(axis=1)[lag:]
         (firsts,) = np.nonzero(after > SILENCE * before + TAIL * power.max())
         # The silence of the last of each run reaches up to the onset.
         lasts = firsts[np.diff(firsts, append=np.inf) > HOPS]
@@ -163,8 +179,9 @@ class _Block:
 
     def proposals(self, size: int) -> Iterator[int]:
         """The middle of the first of each run of frames in which much of the power is new."""
-        frames = spectrogram(self.channels, size, size // HOPS)
-        starts = np.arange(len(frames.power)) * frames.hop
+        first = self.anchor % (size // HOPS)
+        frames = spectrogram(self.channels[:, first:], size, size // HOPS)
+        starts = first + np.arange(len(frames.power)) * frames.hop
         is_seen = self.presence(starts, size) > 0.75
         starts, power = starts[is_seen], frames.power[is_seen]
         is_tone = power > OVER_NOISE * self.noise[:: self.sparsest.size // size]
@@ -248,14 +265,15 @@ class _Block:
         """The shorter frames go first, since they place an onset better."""
         longest = self.sparsest.size
         samples = keyed = self._keyed()
-        for size in (longest // 16, longest // 4):
-            if SHORTEST_FRAME <= size <= self.length / 8:
+        for size in _onset_frames(longest):
+            if size <= self.length / 8:
                 samples = self._with_onsets(samples, self.proposals(size), size)
         bounds, clear = [0, *samples, self.length], []
         for last, sample, following in zip(bounds, samples, bounds[2:], strict=False):
             start = max(min((last + sample) // 2, sample - longest // 8), 0)
             stop = min(following, sample + longest)
-            is_sudden = sample in keyed or self._leaps_at(sample, longest // HOPS)
+            leaps = (self._leaps_at(sample, size) for size in _onset_frames(longest))
+            is_sudden = sample in keyed or any(leaps)
             if is_sudden or self.new_share(start, sample, stop) > CLEAR_SHARE:
                 clear.append(sample)
         opening = min(longest // 4, bounds[1])

@@ -34,11 +34,12 @@ def in_single_precision(values: Array) -> Array:
 
 def spectrogram(channels: Array, size: int, hop: int) -> Spectrogram:
     """Of real or complex values by channel and sample, with every frame inside them."""
-    taper = (hann(size) / np.sqrt(3 * size / 8)).astype(np.float32)
+    taper = (hann(size) / np.sqrt(3 / 8)).astype(np.float32)
     forward, _ = transforms(channels)
     power = 0
     for values in in_single_precision(channels):
-        points = forward(sliding_window_view(values, size)[::hop] * taper)
+        # Only with a norm does NumPy transform in single precision, which is three times as fast.
+        points = forward(sliding_window_view(values, size)[::hop] * taper, norm="ortho")
         power += np.square(points.real) + np.square(points.imag)
     return Spectrogram(np.asarray(power), size, hop)
 

@@ -8,9 +8,9 @@ import scipy.special
 
 from pisarenko._fit.profile import BREAK, best_profile, with_best_bends
 from pisarenko._model.envelopes.shaped import shaped_tone
-from pisarenko._model.envelopes.vibrato import Swing
 from pisarenko._model.grid import Grid
 from pisarenko._model.profile import COEFFICIENT, MOST_TERMS
+from pisarenko._model.swing import Swing
 from pisarenko._model.tone import energy_of
 from pisarenko._model.waves import wave_of
 

@@ -34,11 +34,11 @@ def _is_foreign(faint: Sounding, loud: Sounding) -> bool:
 
 
 def by_peaks(soundings: Sequence[Versions]) -> list[list[Versions]]:
-    """The strongest go first, and each joins the nearest row whose strongest has it in its peak."""
+    """The highest peaks go first, and each joins the nearest row whose first shares its peak."""
     rows: list[list[Versions]] = []
     leads: list[list[Sounding]] = []
     places: list[tuple[float, int]] = []
-    for versions in sorted(soundings, key=lambda each: -lead(each).energy):
+    for versions in sorted(soundings, key=lambda each: -lead(each).energy / peak_width(lead(each))):
         own = lead(versions)
         frequency = own.figures.frequency
         middle = bisect(places, (frequency, 0))

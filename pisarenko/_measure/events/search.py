@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._kernels import BLOCK_SAMPLES
 from ..._model.envelopes.known import known_tone
-from ..._model.envelopes.shaped import SHAPED
+from ..._model.profile import Pieces
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF
 from ..._model.tone import Model, Partial, Sounding, apart
@@ -139,8 +139,7 @@ def _in_trains(
     task: Task, clicks: Array, seeds: Sequence[Sequence[Sounding]] = (), most: float = math.inf
 ) -> list[Heard] | None:
     """With at most so many segments, and without the clicks that another search has found."""
-    records = [replace(each, absent=np.union1d(each.absent, clicks)) for each in task.records]
-    soundings = in_trains(records, seeds, most)
+    soundings = in_trains([each.without(clicks) for each in task.records], seeds, most)
     return _of_several(task, Cut(soundings, clicks)) if soundings else None
 
 
@@ -153,7 +152,7 @@ def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int])
 
 def _is_plain(tone: Partial) -> bool:
     """Whether it keeps its frequency. A shaped one may only have soft edges."""
-    return tone.shape in ("steady", "decaying") or tone.members[0].envelope is SHAPED
+    return tone.shape in ("steady", "decaying") or isinstance(tone.members[0].profile, Pieces)
 
 
 def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:

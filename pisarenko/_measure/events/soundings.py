@@ -66,6 +66,7 @@ def peak_width(sounding: Sounding) -> float:
 
 
 def reach_between(one: Sounding, other: Sounding) -> float:
-    """The distance within which they lie in one peak, even that of the narrower."""
+    """The distance within which they lie in one peak: that of the narrower, unless the first
+    wanders further."""
     narrow, wide = sorted(map(peak_width, (one, other)))
-    return min(narrow, wide / 2)
+    return max(min(narrow, wide / 2), one.figures.frequency_error)

@@ -50,7 +50,10 @@ class Rigid(Envelope):
         )
 
     def figures(self, tone: Tone, length: int, unit_height: float) -> Partial:
-        """The errors are those of the fit, carried through each figure's gradient."""
+        """What is listed for it, in a record of that length and `Record.unit_height`.
+
+        The errors are those of the fit, carried through each figure's gradient.
+        """
         value = complex(tone.coefficients[0]) or 1e-150
         origin = tone.origin
         log_energy, mean, variance = self.moments(tone)

@@ -1,15 +1,16 @@
-"""A tone whose level takes any course, as in a fade or a swell, and whose pitch may bend slowly."""
+"""A tone that has a profile: a fade, a swell, a slow bend of its pitch, or a vibrato."""
 
 from collections.abc import Iterable
 
 from ..baseband import Baseband
-from ..course import WANDERING_SHAPE, figures_of_sum
+from ..course import WANDERING_SHAPE
 from ..profile import Pieces
-from ..tone import Envelope, Partial, Tone
+from ..tone import Envelope, Profile, Tone
 
 
-def _integrals(tone: Tone) -> tuple[float, float]:
-    return tone.profile.integrals if isinstance(tone.profile, Pieces) else (tone.span, tone.span)
+def _profile_of(tone: Tone) -> Profile:
+    assert tone.profile
+    return tone.profile
 
 
 class Shaped(Envelope):
@@ -22,18 +23,15 @@ class Shaped(Envelope):
         return ()
 
     def duration(self, tone: Tone) -> float:
-        of_level, of_power = _integrals(tone)
-        return min(max(of_level**2 / of_power, 1.0), tone.span)
+        level, power = _profile_of(tone).means
+        return max(tone.span * level**2 / power, 1.0)
 
     def half_bandwidth(self, tone: Tone) -> float:
-        sweep = tone.profile.sweep if isinstance(tone.profile, Pieces) else 0.0
-        return (1 / tone.span + 1 / self.duration(tone)) / 2 + sweep
+        return (1 / tone.span + 1 / self.duration(tone)) / 2 + _profile_of(tone).sweep
 
     def energy(self, tone: Tone) -> float:
-        return abs(complex(tone.coefficients[0])) ** 2 * _integrals(tone)[1]
-
-    def figures(self, tone: Tone, length: int, unit_height: float) -> Partial:
-        return figures_of_sum([tone], length, unit_height)
+        _, power = _profile_of(tone).means
+        return abs(complex(tone.coefficients[0])) ** 2 * power * tone.span
 
 
 SHAPED = Shaped()

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..baseband import Baseband
-from ..course import WANDERING_SHAPE, figures_of_sum
+from ..course import WANDERING_SHAPE
 from ..grid import Grid
 from ..splines import DEGREE
-from ..tone import Envelope, Partial, Tone
+from ..tone import Envelope, Tone
 from ..waves import POINTS_PER_TURN, add_tones
 
 # A spline follows its band to the very edges only with so many coefficients more than it has bins.
@@ -37,9 +37,6 @@ class Wandering(Envelope):
         grid = Grid(tone.onset + (step - 1) / 2, step, tone.frequency, 0.0)
         rows = add_tones([tone], grid, np.zeros((2, count)), is_gated=False)
         return float(np.vdot(rows, rows)) * step
-
-    def figures(self, tone: Tone, length: int, unit_height: float) -> Partial:
-        return figures_of_sum([tone], length, unit_height)
 
 
 WANDERING = Wandering()

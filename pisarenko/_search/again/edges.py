@@ -1,6 +1,6 @@
 """Move the edges of trains, which are found between cells, to their very samples."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -33,30 +33,33 @@ def _jumps(residual: Residual, train: Train, edges: Array, samples: Array) -> Ar
 
 def _best_places(
     residual: Residual, sets: Sequence[tuple[Train, Array]], levels: Array
-) -> tuple[Array, Array]:
-    """For the k-th edges of some trains, the sample that suits them all, and the nats gained."""
+) -> Iterator[tuple[Array, Array]]:
+    """For the k-th edges of some trains, the sample that suits them all, and the nats gained.
+
+    That is given for the first train, then for the first two, and so on.
+    """
     count = residual.record.count
     leeways = np.array([_leeways(train, edges, count) for train, edges in sets])
-    lows, highs = leeways[:, 0].max(axis=0), leeways[:, 1].min(axis=0)
-    firsts = np.min([lows, *(edges for _, edges in sets)], axis=0)
-    lasts = np.max([highs, *(edges for _, edges in sets)], axis=0)
+    all_lows, all_highs = np.maximum.accumulate(leeways[:, 0]), np.minimum.accumulate(leeways[:, 1])
+    firsts = np.min([all_lows[0], *(edges for _, edges in sets)], axis=0)
+    lasts = np.max([all_highs[0], *(edges for _, edges in sets)], axis=0)
     places = firsts[:, None] + np.arange((lasts - firsts).max() + 1)
     samples = np.minimum(places, count - 1)
-    now = residual.rows[:, :, samples]
-    early, late = now.copy(), now.copy()  # what is left with all the edges before, or after
-    for train, edges in sets:
-        jumps, is_before = _jumps(residual, train, edges, samples), places < edges[:, None]
-        early += jumps * is_before
-        late -= jumps * ~is_before
     weights = residual.weights[samples] * (places < lasts[:, None]) / residual.gain
 
     def nats(rows: Array) -> Array:
         return np.einsum("cpes,c->es", rows**2, 1 / levels) * weights
 
-    changes = nats(early) - nats(late)
-    gains = (nats(now) - nats(early)).sum(axis=1)[:, None] + changes.cumsum(axis=1) - changes
-    gains[(places < lows[:, None]) | (places > highs[:, None])] = -np.inf
-    return firsts + gains.argmax(axis=1), gains.max(axis=1)
+    now = residual.rows[:, :, samples]
+    early, late = now.copy(), now.copy()  # what is left with all the edges before, or after
+    for (train, edges), lows, highs in zip(sets, all_lows, all_highs, strict=True):
+        jumps, is_before = _jumps(residual, train, edges, samples), places < edges[:, None]
+        early += jumps * is_before
+        late -= jumps * ~is_before
+        changes = nats(early) - nats(late)
+        gains = (nats(now) - nats(early)).sum(axis=1)[:, None] + changes.cumsum(axis=1) - changes
+        gains[(places < lows[:, None]) | (places > highs[:, None])] = -np.inf
+        yield firsts + gains.argmax(axis=1), gains.max(axis=1)
 
 
 def _moved(residual: Residual, train: Train, old: Array, new: Array) -> Train:
@@ -75,7 +78,7 @@ def _moved(residual: Residual, train: Train, old: Array, new: Array) -> Train:
 def sharpened(residual: Residual, train: Train, levels: Array, shared: Array) -> Train:
     """An edge at the start of another train, or at an end of the record, moves only if it must."""
     edges = train.edges
-    places, gains = _best_places(residual, [(train, edges)], levels)
+    ((places, gains),) = _best_places(residual, [(train, edges)], levels)
     is_held = np.isin(edges, np.r_[0, shared, residual.record.count])
     is_moved = gains > np.where(is_held, 2 * WEAK_EVIDENCE, 1e-3)
     return _moved(residual, train, edges, np.where(is_moved, places, edges))
@@ -107,7 +110,7 @@ def gathered(residual: Residual, trains: Sequence[Train], levels: Array) -> list
         crowd = crowd[np.abs(crowd[:, 0] - middle).argsort()]
         owners, firsts = np.unique(crowd[:, 1], return_index=True)
         sets = [(trains[i], crowd[k, :1]) for i, k in zip(owners, firsts, strict=True)]
-        offers = [_best_places(residual, sets[:n], levels) for n in range(2, len(sets) + 1)]
+        _, *offers = _best_places(residual, sets, levels)
         best = int(np.argmax([gain for _, gain in offers]))
         place, gain = offers[best]
         if gain > 1e-3:

@@ -113,15 +113,14 @@ class Residual:
     def segments_at(self, train: Train, indices: Array) -> Array:
         """The segment in which each of those samples lies, or −1 in a silence."""
         places = np.searchsorted(train.starts, indices, side="right") - 1
-        return np.where(indices < np.r_[train.stops, 0][places], places, -1)
+        return np.where(indices < train.stops[places], places, -1)
 
     def envelope(self, train: Train, segments: Array, times: Array) -> Array:
         """Of those segments at those times, which may lie outside them, as `lowered` would be."""
-        firsts = np.r_[self.times[train.starts], 0.0]
-        turns = np.exp(-2j * np.pi * (train.frequency * firsts % 1))
-        sizes = np.pad(train.amplitudes, ((0, 0), (0, 1))) * turns
-        since = np.where(segments < 0, 0.0, times - firsts[segments])
-        return sizes[:, segments] * np.exp(np.minimum(-train.decay * since, 30.0))
+        firsts = self.times[train.starts]
+        sizes = train.amplitudes * np.exp(-2j * np.pi * (train.frequency * firsts % 1))
+        nepers = np.minimum(train.decay * (firsts[segments] - times), 30.0)
+        return sizes[:, segments] * (np.exp(nepers) * (segments >= 0))
 
     def durations(self, train: Train) -> Array:
         """Of each segment, in ticks. That of a mode ends when it has died away."""

@@ -37,6 +37,9 @@ from .standing import Standing
 from .starts import Survey, new_tones, survey_of
 from .window import WINDOW_PASSES
 
+# So many samples show whether the floor is flat, even between a thousand lines.
+PROBED_SAMPLES = 2**15
+
 
 def _has_flat_floor(spectrum: Spectrum) -> bool:
     """Whether it may be white, going by the medians of its parts. Few real sounds get past this."""
@@ -144,9 +147,12 @@ def plain_lines(record: Record) -> tuple[Model, Array] | None:
         return None
     rows = record.rows / record.scale
     bare = Standing(record, bare_fit(rows))
-    survey = survey_of(record, bare.fit.residual)
-    standing = _with_lines(bare, rows, survey) if _has_flat_floor(survey.spectrum) else None
-    if standing is None:
+    probe = record.piece(0, min(record.count, PROBED_SAMPLES))
+    survey = survey_of(probe, bare.fit.residual[:, : probe.count])
+    if not _has_flat_floor(survey.spectrum):
+        return None
+    survey = survey if probe.count == record.count else survey_of(record, bare.fit.residual)
+    if (standing := _with_lines(bare, rows, survey)) is None:
         return None
     tones = _tones_of(standing)
     if tones and not _are_plain(standing, tones):

@@ -20,15 +20,14 @@ from ..._fit.subband import Subband
 from ..._kernels import ROUNDING, fast_length
 from ..._model.baseband import Baseband
 from ..._model.envelopes.shaped import shaped_tone
-from ..._model.envelopes.vibrato import VIBRATO
 from ..._model.grid import Grid
 from ..._model.levels import smoothed
 from ..._model.profile import COEFFICIENT, Pieces
+from ..._model.swing import Swing
 from ..._model.thresholds import AUDIBLE, DEPTH, LOBE_BINS, MISFIT, ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import joined, rows_of, wave_of
 from ..scope import Scope, typical_level
-from .modes import CHANCE_NEPERS
 from .vibrato import swung_again
 
 # A profile is fitted to at most so many means of the samples, which bounds its time.
@@ -87,21 +86,15 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
     That of a soft edge is so broad that it is its own floor, but it is higher near to the tone.
     """
     tone = one.tones[0]
-    if scope.subband.is_whole:  # where the misfit of other tones hides its own
-        return True
-    if scope.subband.is_steady and tone.drift:
+    if scope.subband.is_whole or tone.drift:  # in a whole record other tones' misfit hides its own
         return True
     if scope.is_exact(one):
-        is_struck = tone.decay * tone.span > CHANCE_NEPERS and not scope.subband.is_steady
-        return not is_struck and scope.floor(one).level > ROUGHNESS * typical_level(one) / math.log(
-            2
-        )
+        return scope.floor(one).level > ROUGHNESS * typical_level(one)
     left = scope.envelope(one.of_only(None), tone.frequency)
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
     is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
-    is_sweep = tone.drift and not tone.decay
-    return bool(in_phase > AUDIBLE * in_quadrature or is_noise or is_sweep)
+    return bool(in_phase > AUDIBLE * in_quadrature or is_noise)
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
@@ -187,7 +180,7 @@ def reprofiled(scope: Scope, fit: Fit, index: int) -> Fit | None:
     low, high = fit.tones[index].band
     if any(low < each.frequency < high for each in fit.subband.known):  # it would be only a part
         return None
-    is_vibrato = fit.tones[index].envelope is VIBRATO
+    is_vibrato = isinstance(fit.tones[index].profile, Swing)
     tone = swung_again(fit, index) if is_vibrato else _with_best_profile(scope, fit, index)
     return tone and scope.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
 

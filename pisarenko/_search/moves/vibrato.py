@@ -4,8 +4,9 @@ import numpy as np
 
 from ..._fit.fit import TRIAL_STEPS, Fit
 from ..._model.baseband import Baseband
-from ..._model.envelopes.vibrato import VIBRATO, Swing
+from ..._model.envelopes.shaped import SHAPED
 from ..._model.modulation import modulation_of, rate_of
+from ..._model.swing import Swing
 from ..._model.thresholds import SLOW_MODULATION
 from ..._model.tone import Tone
 from ..._model.waves import envelope_of
@@ -27,7 +28,7 @@ def _start(sound: Baseband, frequency: float, gate: tuple[int, int]) -> Tone:
     offset, real, imaginary = np.linalg.lstsq(rows.T, steps)[0]
     index = complex(real, imaginary) / (2 * np.sin(np.pi * rate * sound.step) + 1e-300)
     frequency += (mean + offset) / (2 * np.pi * sound.step)
-    return Tone(VIBRATO, *gate, frequency, origin=sum(gate) // 2, profile=Swing(rate, index))
+    return Tone(SHAPED, *gate, frequency, origin=sum(gate) // 2, profile=Swing(rate, index))
 
 
 def _with_best_swing(fit: Fit, tone: Tone) -> Tone | None:
