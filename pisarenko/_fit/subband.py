@@ -55,7 +55,7 @@ class Subband:
 
     @property
     def shows_profiles(self) -> bool:
-        """Whether a tone's level can be told from its noise's, which may change in the same way.
+        """Whether a slight change in a tone's course can be told from a change of its noise.
 
         The noise of a whole record may seem to change only by the misfit of tones far away.
         """

@@ -16,8 +16,9 @@ from .moves.crowd import crowd
 from .moves.lines import add_lines
 from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
 from .moves.shaped import rigid_or_shaped, settled
+from .moves.swell import swell
 from .moves.vibrato import vibratos
-from .moves.wander import disturb, is_too_broad, wander, widened
+from .moves.wander import disturb, is_too_broad, wander
 from .rows import (
     are_parted,
     as_one_row,
@@ -28,9 +29,9 @@ from .rows import (
     row_count,
     with_exact_rows,
 )
-from .scope import Scope, cancel, typical_level
+from .scope import Scope, cancel
 from .singles import peak_by_peak, with_a_profile
-from .valleys import valley_beside, valleys_between
+from .valleys import valley_beside, valleys_between, wide_gaps
 from .verdict import SLOW_BINS
 
 
@@ -159,6 +160,16 @@ def _exact_or_brief(scope: Scope, one: Fit, best: Fit, pencil: Pencil | None) ->
     return Choice(few, is_exact=False) if few else None
 
 
+def is_needless(scope: Scope, spline: Fit, rigid: Fit) -> bool:
+    """Whether a spline adds only noise to tones that explain most of the region.
+
+    They may be inexact because of a neighbour in their skirts, over which the spline would grow.
+    """
+    gain = scope.in_nats(rigid.energy - spline.energy, spline)
+    is_slight = gain < COEFFICIENT * (spline.parameters - rigid.parameters)
+    return is_slight and scope.left_by(rigid) < MISFIT
+
+
 def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
     """One tone with a spline for a moment, if that is exact, or else a spline for all of it."""
     if scope.is_masked or is_too_broad(scope):
@@ -170,11 +181,7 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
         return Choice(one, is_exact=True)
     if not fit:
         return None
-    fit, _ = widened(scope, fit)
-    # A spline that takes up only noise would hide what has kept the others from being exact.
-    level = min(scope.floor(fit).level, typical_level(fit))
-    gain = (best.energy - fit.energy) * scope.subband.parts / 2 / level
-    if gain < COEFFICIENT * (fit.parameters - best.parameters) and scope.left_by(best) < MISFIT:
+    if is_needless(scope, fit, best):
         return None
     if scope.left_by(fit) < max(scope.left_by(best), MISFIT):
         return Choice(as_one_row(fit), is_exact=False, rigid=best.tones)
@@ -184,9 +191,13 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
 def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) -> Rivals:
     """`one` is the best rigid tone, and `rigid` the best sum of them."""
     is_exact = scope.is_exact(rigid)
-    if not scope.subband.shows_profiles or (is_exact and is_multiplet(rigid.tones)):
+    if not scope.subband.shows_profiles:
+        return Rivals(rigid_or_shaped(scope, [rigid, with_a_profile(scope, one)]), None)
+    if is_exact and is_multiplet(rigid.tones):
         return Rivals(rigid, None)
     single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
+    if is_exact and not is_plain_line(scope, rigid):
+        single = rigid_or_shaped(scope, [single, *filter(None, [swell(scope, rigid)])])
     if not (rigid is one and is_exact):
         swung = [settled(scope, each) for each in filter(None, vibratos(scope, rigid, gate))]
         single = rigid_or_shaped(scope, [single, *swung])
@@ -210,6 +221,7 @@ def choose(scope: Scope) -> Choice:
         return Choice(scope.current, is_exact=True)
     one, gate = one_tone(scope)
     pencil = peaks = None
+    plainer: tuple[Tone, ...] = ()
     best = scope.current if any(tone.profile for tone in scope.current.tones) else scope.blank
     if one.tones and scope.holds(one.tones[0]):
         if len(scope.current.tones) < 2 and is_plain_line(scope, one):
@@ -219,18 +231,20 @@ def choose(scope: Scope) -> Choice:
             pencil = pencil_of(scope, one, gate)
         rigid = _several_tones(scope, one, gate, pencil)
         best, peaks = _with_any_shapes(scope, one, rigid, gate)
+        if len(rigid.tones) == len(best.tones) and scope.left_by(rigid) < NEGLIGIBLE:
+            plainer = rigid.tones if any(tone.profile for tone in best.tones) else ()
         if (best is peaks or any(tone.profile for tone in best.tones)) and scope.is_exact(best):
-            is_near = len(rigid.tones) == len(best.tones) and scope.left_by(rigid) < NEGLIGIBLE
-            listed = replace(best, tones=in_row(best.tones, 0))
-            return Choice(listed, is_exact=True, rigid=rigid.tones if is_near else ())
+            return Choice(replace(best, tones=in_row(best.tones, 0)), is_exact=True, rigid=plainer)
     choice = _exact_or_brief(scope, one, best, pencil)
     rows = row_count(choice.fit.tones) if choice else 0
+    if choice and choice.is_exact and rows < len(choice.fit.tones):
+        choice = choice._replace(valleys=wide_gaps(choice.fit.tones))
     if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:
         valleys = valleys_between(peaks.tones) if scope.left_by(peaks) > BRIEF_MISFIT else ()
         choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), False, valleys=valleys)
-    if not choice and not X('vb') and best.tones and (valley := valley_beside(scope, one)) is not None:
+    if not choice and best.tones and (valley := valley_beside(scope, one)) is not None:
         choice = Choice(one, is_exact=False, valleys=(valley,))
     choice = choice or _wandering(scope, one, best)
     if choice is None:
-        return _rough(scope, best)
+        return _rough(scope, best)._replace(rigid=plainer)
     return choice._replace(has_few_modes=pencil is None or pencil.rank <= MOST_BRIEF)

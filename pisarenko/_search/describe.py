@@ -6,7 +6,7 @@ from dataclasses import replace
 from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
 from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
-from .choice import choose
+from .choice import choose, is_needless
 from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description
 from .moves.alias import at_best_aliases
@@ -39,6 +39,10 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     if region.is_open:  # the survey's weights are coarser than its own, so its peak may be noise
         is_reopened = region.tones and region.unexplained and not scope.subband.is_steady
         return not (is_reopened and scope.is_exact(scope.current))
+    # A spline may only have taken up the leakage of tones that are out by now.
+    rigid = scope.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
+    if rigid and not region.is_rigid and is_needless(scope, scope.current, rigid):
+        return True
     is_steadier = scope.subband.is_steady and not region.was_steady
     if not is_steadier and CLEARLY * scope.level_in_record(scope.current) > region.chosen_at:
         return region.is_proven and _was_misled(scope)
@@ -47,8 +51,7 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     if not (region.is_exact or region.rigid):
         return scope.left_by(scope.current) < NEGLIGIBLE
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.
-    fit = scope.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
-    return not fit or scope.left_by(fit) < NEGLIGIBLE
+    return not rigid or scope.left_by(rigid) < NEGLIGIBLE
 
 
 def _chosen_anew(region: Region, scope: Scope) -> tuple[Region, Fit]:

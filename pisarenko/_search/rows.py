@@ -13,7 +13,7 @@ from .._checks import Array
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
 from .._model.penalties import WEAK_EVIDENCE
-from .._model.profile import SOFT, silent_share
+from .._model.profile import SOFT
 from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
@@ -109,7 +109,10 @@ def _moves_as_one(scope: Scope, fit: Fit, widest: float, *, is_exact: bool) -> b
     values = envelope_of(fit.tones).values
     modulation = modulation_of(values)
     sizes = np.abs(values)
-    if len(tones) == 2 or (is_exact and len(tones) <= FEW + 1 and widest > 2 * RESOLVED_BINS):
+    is_pair = len(tones) == 2 or np.count_nonzero(fit.energies > MISFIT * fit.energies.max()) == 2
+    if is_pair and not is_exact:  # sidebands come on both sides of their carrier
+        return False
+    if is_exact and len(tones) <= FEW + 1 and widest > 2 * RESOLVED_BINS:
         return False
     if modulation.is_fade:
         return widest < RESOLVED_BINS and all(tone.is_plain for tone in tones)
@@ -134,14 +137,6 @@ def _is_ramp(scope: Scope, fit: Fit) -> bool:
     return not error or scope.in_nats(of_gap, fit) < WEAK_EVIDENCE
 
 
-def _is_swell(scope: Scope, fit: Fit, widest: float) -> bool:
-    """Whether two tones beat just once, from silence to silence, as a faint fade seems to."""
-    values = envelope_of(fit.tones).values
-    sizes, nats = np.abs(values), scope.in_nats(float(fit.weighted_energies.sum()), fit)
-    is_silent = sizes[[0, -1]].max() < silent_share(nats) * sizes.max()
-    return bool(is_silent and widest < RESOLVED_BINS and modulation_of(values).is_fade)
-
-
 def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
     """Whether the sum of its tones is one tone's pulses, slow vibrato or fade."""
     tones = fit.tones
@@ -156,7 +151,7 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
         return True
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
     if len(tones) == 2 and is_exact:
-        return (widest < 1 and _is_ramp(scope, fit)) or _is_swell(scope, fit, widest)
+        return widest < 1 and _is_ramp(scope, fit)
     if widest > SLOW_MODULATION:
         return False
     return _moves_as_one(scope, fit, widest, is_exact=is_exact)

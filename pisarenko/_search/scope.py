@@ -1,5 +1,6 @@
 """The measures by which the descriptions of one region are compared."""
 
+import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,8 @@ from .._model.thresholds import AUDIBLE, ROUGHNESS, SURE
 from .._model.tone import Tone
 from .._survey.floor import FEWEST_BESIDE, Floor, floor_beside, has_excess
 from .admission import admits
+
+log = logging.getLogger("pisarenko")
 
 # The most energy that steady tones may have, over that of their sum: a pair 1/20 of a bin apart.
 MOST_CANCELLING = 300.0
@@ -49,6 +52,16 @@ def typical_level(fit: Fit) -> float:
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
     power = power[power >= 0]
     return quantile(power, 0.5) / math.log(2) if len(power) else math.inf
+
+
+def _named(fit: Fit) -> str:
+    """Its tones as the log shows them, in cycles a sample and in samples."""
+    names = (
+        f"{type(t.profile or t.envelope).__name__.lower()} at {t.frequency:.6g} "
+        f"({t.onset} to {t.end}, {t.parameters} numbers)"
+        for t in fit.tones
+    )
+    return " + ".join(names) or "no tone"
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,4 +251,8 @@ class Scope:
             penalty = penalties.of_model(fit.tones, len(fit.trend), self.edges, subband.reals)
             return bins * math.log1p(nats / bins) + share * penalty
 
-        return min(fits, key=score)
+        scores = list(map(score, fits))
+        if log.isEnabledFor(logging.DEBUG):
+            offered = (f"{_named(fit)}: {nats:.1f}" for fit, nats in zip(fits, scores, strict=True))
+            log.debug("from %.6g to %.6g: %s", self.low, self.high, "; ".join(offered))
+        return fits[scores.index(min(scores))]

@@ -90,12 +90,15 @@ def sharpened(
         if any(tone.is_spline for tone in group):
             continue
         leeway = min(max(leeways[i] for i in members), min(tone.duration for tone in group) / 2)
-        best = _best_sample(record, Model(tuple(tones), trend), group, now, int(leeway))
-        if best == now:
-            continue
-        for index in members:
-            tones[index] = _with_edge_moved(tones[index], now, best)
-        if now in strikes - {0}:
+        best, is_moving = now, True
+        while is_moving:  # for as long as the best sample lies at the end of the leeway
+            group, last = [tones[index] for index in members], best
+            best = _best_sample(record, Model(tuple(tones), trend), group, last, int(leeway))
+            for index in members if best != last else ():
+                tones[index] = _with_edge_moved(tones[index], last, best)
+            is_moving = 0 < now < record.length and abs(best - last) >= max(int(leeway), 1)
+            is_moving &= min(tones[index].span for index in members) > 2 * leeway
+        if best != now and now in strikes - {0}:
             strikes = strikes - {now} | {best} - {0}
     if strikes != record.strikes:
         record = replace(record, strikes=strikes)

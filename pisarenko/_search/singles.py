@@ -52,7 +52,7 @@ def with_a_profile(scope: Scope, one: Fit, share: float = 1.0, is_due: bool = Fa
     offers = [one]
     if any(tone.profile for tone in scope.current.tones):
         offers.append(settled(scope, scope.current, share))
-    is_due = is_due or (not is_plain_line(scope, one) and may_be_shaped(scope, one))
+    is_due = is_due or (may_be_shaped(scope, one) and not is_plain_line(scope, one))
     if is_due and (shaped := reprofiled(scope, one, 0)):
         offers.append(settled(scope, shaped, share) if is_closer(scope, one, shaped) else shaped)
     return rigid_or_shaped(scope, offers, share)
@@ -78,10 +78,10 @@ def _best_single(scope: Scope) -> Fit:
     return rigid_or_shaped(scope, offers, ROUGH_PENALTY)
 
 
-def _set_aside(description: Description) -> dict[int, Array]:
-    """By the index of each open region, the part of the residual that lies in it."""
+def _set_aside(description: Description, indices: Sequence[int]) -> dict[int, Array]:
+    """The part of the residual that lies in each of those regions that is open, by its index."""
     subband = description.subband
-    waiting = {i: r for i, r in enumerate(description.regions) if r.is_open and r.is_rigid}
+    waiting = {i: description.regions[i] for i in indices if description.regions[i].is_open}
     if len(waiting) < 2 or subband.present < subband.count or not subband.record.is_even:
         return {}
     size = 2 * fast_length(subband.count)
@@ -121,13 +121,15 @@ def _fitted_again(description: Description, index: int, level: float) -> tuple[D
 
 def as_singles(description: Description) -> Description:
     """With each open region as one tone, fitted again and again while the residual falls."""
-    if not description.subband.shows_profiles:
-        return description
     live = {i: each for i, each in enumerate(description.regions) if each.tones or each.is_open}
     is_alone = len(live) == 1  # then an open region has no neighbour to wait for
     due = [i for i, each in live.items() if each.is_rigid and not (is_alone and each.is_open)]
+    if not description.subband.shows_profiles:
+        due = [i for i in due if any(tone.profile for tone in live[i].tones)]
+    if not due:
+        return description
     levels = {i: live[i].chosen_at for i in sorted(due, key=lambda i: -live[i].power)}
-    aside = {} if is_alone else _set_aside(description)
+    aside = _set_aside(description, due)
     description = replace(description, residual=description.residual - sum(aside.values()))
     for _ in range(1 if is_alone else MOST_SWEEPS):
         energy = math.inf if aside else description.left.energy

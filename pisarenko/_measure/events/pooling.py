@@ -21,7 +21,7 @@ def _sound_together(one: Sounding, other: Sounding) -> bool:
     """Then a search has told them apart, however close they lie, unless they have one frequency."""
     overlap = min(one.end, other.end) - max(one.onset, other.onset)
     gap = apart(one.figures.frequency, other.figures.frequency)
-    is_one = gap < min(one.figures.frequency_error, other.figures.frequency_error)
+    is_one = gap < max(one.figures.frequency_error, other.figures.frequency_error)
     return not is_one and overlap > min(one.end - one.onset, other.end - other.onset) / 2
 
 

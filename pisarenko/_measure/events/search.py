@@ -14,11 +14,13 @@ import numpy as np
 from ..._checks import Array
 from ..._kernels import BLOCK_SAMPLES
 from ..._model.envelopes.known import known_tone
+from ..._model.noise import noise_of
 from ..._model.profile import Pieces
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF
 from ..._model.tone import Model, Partial, Sounding, apart
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
+from ..._search.description import HIGHEST_NOISE_ORDER, SAMPLES_PER_COEFFICIENT
 from ..._search.findings import Findings
 from ..._search.known import SAME_BINS
 from ..._search.moves.click import LONGEST_CLICK
@@ -166,13 +168,10 @@ def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:
     return rows if len(rows) <= MOST_BRIEF and is_plain and is_resolved else []
 
 
-def _in_pieces(task: Task, onsets: Onsets, *, may_mend: bool) -> list[Heard] | None:
+def _cut_at(task: Task, onsets: Onsets) -> Cut | None:
     """None if the onsets prove false, or if the tones move between them as those of speech do."""
     cut = in_pieces(task, onsets) if onsets.are_mostly_clear else None
-    if not cut or not _start_in_several_pieces(cut.soundings, cut.cuts):
-        return None
-    seeds = _seeds_in(cut, task.records[0]) if may_mend else []
-    return (_in_trains(task, cut.clicks, seeds) if seeds else None) or _of_several(task, cut)
+    return cut if cut and _start_in_several_pieces(cut.soundings, cut.cuts) else None
 
 
 def _whole(task: Task) -> list[Heard]:
@@ -188,28 +187,32 @@ def _whole(task: Task) -> list[Heard]:
 def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
     """In nats. A row or a profile pays as a tone does, and a number or an edge as a coefficient."""
     record, tones = task.records[0], heard[0].model.tones
-    left = [np.delete(each.residual, clicks, axis=1) for each in heard]
-    variances = [np.mean(each**2) + record.least_level for each in left]
+    roots = np.sqrt(record.without(clicks).weights)
+    order = min(HIGHEST_NOISE_ORDER, record.present // SAMPLES_PER_COEFFICIENT)
+    noises = (
+        noise_of(each.residual, roots, order, record.least_level, record.penalties.coefficient)
+        for each in heard
+    )
     numbers = sum(tone.parameters + len(tone.edges(record.length)) for tone in tones)
     profiles = sum(bool(tone.profile) for tone in tones)
     penalty = (len(heard[0].rows) + profiles) * record.penalties.tone
     penalty += numbers * len(heard) * record.penalties.coefficient
-    return float(np.log(variances).sum() * record.present * len(record.rows) / 2 + penalty)
+    return sum(noise.cost for noise in noises) + penalty
 
 
-def _gain(task: Task, whole: list[Heard], trains: list[Heard]) -> float:
-    """By which the trains score better. Neither has been fitted to the clicks of the whole."""
-    return _score(task, whole, whole[0].clicks) - _score(task, trains, whole[0].clicks)
+def _better(task: Task, whole: list[Heard], several: list[Heard] | None) -> list[Heard]:
+    """The one with the lower score. Neither has been fitted to the clicks of the whole."""
+    if several is None:
+        return whole
+    return min(whole, several, key=lambda heard: _score(task, heard, whole[0].clicks))
 
 
-def _better_trains(task: Task, whole: list[Heard]) -> list[Heard] | None:
-    """Where the whole is exact too, the score decides."""
+def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
+    """Those that are not far longer than the whole's description."""
     findings = whole[0].findings
     numbers = sum(tone.parameters for tone in findings.tones)
     most = numbers + MOST_BRIEF if findings.is_exact else MOST_BRIEF * (1 + len(whole[0].rows))
-    several = _in_trains(task, whole[0].clicks, most=most)
-    is_worse = several and _leaves_only_noise(whole[0]) and _gain(task, whole, several) < 0
-    return None if is_worse else several
+    return _in_trains(task, whole[0].clicks, most=most)
 
 
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
@@ -218,12 +221,11 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
     loudest = max(whole, key=lambda each: sum(tone.amplitude**2 for tone in each.rows))
     if record.length > LONGEST_IN_TRAINS or not may_come_again(loudest.findings, loudest.residual):
         return None
-    if not (several := _better_trains(task, whole)):
+    if not (several := _trains_beside(task, whole)):
         return None
     is_again = any(len(row.soundings) > 1 for row in several[0].rows)
-    gain = _gain(task, whole, several)
     is_missed = loudest.findings.is_exact and len(several[0].rows) > len(loudest.rows)
-    return several if gain > 0 and (is_missed or is_again) else None
+    return several if is_missed or is_again else None
 
 
 def _is_modes(whole: Heard) -> bool:
@@ -241,6 +243,25 @@ def _leaves_only_noise(whole: Heard) -> bool:
     return bool(whole.rows) and (findings.is_exact or is_even)
 
 
+def _of_long_record(task: Task, cut: Cut) -> list[Heard]:
+    """A few plain tones that are no trains may be fades, which a search of the whole describes."""
+    if not (seeds := _seeds_in(cut, task.records[0])):
+        return _of_several(task, cut)
+    trains = _in_trains(task, cut.clicks, seeds)
+    return trains or _better(task, _whole(task), _of_several(task, cut))
+
+
+def _of_short_record(task: Task, onsets: Onsets) -> list[Heard]:
+    """The best of the whole, of trains, and of pieces where neither of those leaves only noise."""
+    whole = _whole(task)
+    if _is_modes(whole[0]):
+        return whole
+    best = _better(task, whole, _trains_beside(task, whole))
+    if best is whole and not _leaves_only_noise(whole[0]) and (cut := _cut_at(task, onsets)):
+        return _better(task, whole, _of_several(task, cut))
+    return best
+
+
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
     """For each channel."""
     record, *others = task.records
@@ -253,16 +274,9 @@ def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
     if not (may_have_events and is_dense(record)):
         return _whole(task)
     onsets = onsets_of(task.records, task.band)
-    is_short = record.length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED
-    is_long = onsets.are_several and not is_short
-    if is_long and (several := _in_pieces(task, onsets, may_mend=True)):
-        return several
+    if onsets.are_several and record.length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED:
+        return _of_short_record(task, onsets)
+    if onsets.are_several and (cut := _cut_at(task, onsets)):
+        return _of_long_record(task, cut)
     whole = _whole(task)
-    if onsets.are_several and is_short:
-        if _is_modes(whole[0]):
-            return whole
-        several = _better_trains(task, whole)
-        if not (several or _leaves_only_noise(whole[0])):
-            several = _in_pieces(task, onsets, may_mend=False)
-        return several or whole
-    return _with_jumps(task, whole) or whole
+    return _better(task, whole, _with_jumps(task, whole))

@@ -43,10 +43,10 @@ def _sounding(
     gated = main.gated(*residual.bounds[[run.onset, run.end]].tolist())
     sounding = sounding_of([gated], record)
     figures = sounding.figures
-    if len(train.starts) > 1:  # a faint segment may hide a jump, which would bend its phase
-        nats = sounding.energy * record.unit_height / record.length / level
-        bend = min(found.costs.start / (nats + 1e-300), 1.0) / sounding.duration
-        figures = figures._replace(frequency_error=math.hypot(figures.frequency_error, bend))
+    # Where tones come again, a faint one may hide a jump, which would bend its phase.
+    nats = sounding.energy * record.unit_height / record.length / level
+    bend = min((found.costs.start + found.costs.end) / (nats + 1e-300), 1.0) / sounding.duration
+    figures = figures._replace(frequency_error=math.hypot(figures.frequency_error, bend))
     total = sum(map(energy_of, (main, *others)))  # a dip in its level takes away from it
     figures = figures._replace(amplitude=figures.amplitude * math.sqrt(total / energy_of(gated)))
     members = (main, *(tone._replace(level=level, floor=level) for tone in others))

@@ -16,7 +16,6 @@ from ..._lines.spectrum import LONGEST_AT_ONCE, Spectrum
 from ..._model.envelopes import STEADY
 from ..._model.levels import quantile
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
-from ..._model.profile import SOFT
 from ..._model.record import Record
 from ..._model.thresholds import (
     AUDIBLE,
@@ -39,6 +38,8 @@ from .window import WINDOW_PASSES
 
 # So many samples show whether the floor is flat, even between a thousand lines.
 PROBED_SAMPLES = 2**15
+# Two tones that lie closer never beat so that both ends of the record are soft.
+SWELLING_BINS = 2 / 3
 
 
 def _has_flat_floor(spectrum: Spectrum) -> bool:
@@ -115,13 +116,11 @@ def _tones_of(standing: Standing) -> list[Tone]:
 def _may_be_one_tone(record: Record, tones: list[Tone]) -> bool:
     """Whether neighbours that beat slowly may be the terms of a fade, a swell or a vibrato."""
     gaps = np.diff([tone.frequency for tone in tones])
-    values = envelope_of(tones).values
     if len(tones) == 2:
         error = sum(math.sqrt(tone.variance_of("frequency")) for tone in tones)
         is_ramp = gaps[0] ** 2 < 2 * record.penalties.tone * (2 * error) ** 2
-        is_fade = np.abs(values[[0, -1]]).max() < SOFT * np.abs(values).max()
-        return bool(is_ramp or (is_fade and gaps[0] * record.length < RESOLVED_BINS))
-    sizes = np.abs(values)
+        return bool(is_ramp or SWELLING_BINS < gaps[0] * record.length < RESOLVED_BINS)
+    sizes = np.abs(envelope_of(tones).values)
     chance = len(tones) * record.penalties.tone * tones[0].level / record.unit_height
     is_vibrato = sizes.var() < BRIEF_MISFIT * np.mean(sizes**2) + chance
     return bool(gaps.min() * record.length < RESOLVED_BINS or is_vibrato)

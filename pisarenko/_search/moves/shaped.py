@@ -85,16 +85,17 @@ def may_be_shaped(scope: Scope, one: Fit) -> bool:
 
     That of a soft edge is so broad that it is its own floor, but it is higher near to the tone.
     """
-    tone = one.tones[0]
-    if scope.subband.is_whole or tone.drift:  # in a whole record other tones' misfit hides its own
+    tone, subband = one.tones[0], scope.subband
+    # In a whole record, the misfit of other tones hides its own.
+    if subband.is_whole or (tone.drift and subband.shows_profiles):
         return True
     if scope.is_exact(one):
-        return scope.floor(one).level > ROUGHNESS * typical_level(one)
+        return subband.shows_profiles and scope.floor(one).level > ROUGHNESS * typical_level(one)
     left = scope.envelope(one.of_only(None), tone.frequency)
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
     is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
-    return bool(in_phase > AUDIBLE * in_quadrature or is_noise)
+    return bool(in_phase > AUDIBLE * in_quadrature or (is_noise and subband.shows_profiles))
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
