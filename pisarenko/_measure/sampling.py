@@ -21,10 +21,11 @@ from .._kernels import BLOCK_SAMPLES
 from .._lines.lines import in_band
 from .._model.clock import Clock, placed, time_array
 from .._model.record import Record, record_from
-from .._model.thresholds import MISFIT
+from .._model.thresholds import MISFIT, NEAR_BINS
 from .._model.uneven_record import at_times
 from .._results.provenance import Provenance
 from .._search.findings import LONGEST_WHOLE
+from .._search.moves.alias import ALIAS_SHARE, alias_distances
 from .times import elapsed, matching, on_grid, time_index
 
 # Times are nearly even if their steps agree to this share. Moving samples by so little onto even
@@ -177,6 +178,16 @@ def _stride_of(record: Record) -> int:
     return int(np.gcd.reduce(np.diff(np.flatnonzero(record.weights))))
 
 
+def _has_aliases(record: Record) -> bool:
+    """Whether its gaps come at a steady rate. That copies each tone to places far from it, which
+    only a fit to the whole record can tell from tones."""
+    is_sparse = len(record.absent) ** 2 > ALIAS_SHARE * record.present**2  # else none can be high
+    if not (is_sparse and record.present):
+        return False
+    distances = alias_distances(record)
+    return bool((np.minimum(distances, 1 - distances) * record.length > NEAR_BINS).any())
+
+
 def _sampled(
     given: ArrayLike,
     rate: float,
@@ -200,7 +211,7 @@ def _sampled(
         _, places = grid
     even = _even(samples, rate, band, places)
     stride = _stride_of(even.record)
-    if trust is None and stride == 1:
+    if trust is None and stride == 1 and not _has_aliases(even.record):
         return even
     # The weights go with a record of times, in which the missing samples keep their places.
     places = np.arange(len(samples)) if places is None else places

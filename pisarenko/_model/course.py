@@ -133,6 +133,16 @@ def _exponential(sound: Baseband, onset: int, pieces: float) -> tuple[float, Est
     return height, Estimate(nepers / span, float(misfit) / math.sqrt(pieces) / span)
 
 
+def _summit(sound: Baseband) -> float:
+    """The frequency at which its spectrum is highest."""
+    size = 8 * fast_length(len(sound.values))
+    sizes = np.abs(np.fft.fft(sound.values, size))
+    top = int(sizes.argmax())
+    lower, middle, upper = sizes.take([top - 1, top, top + 1], mode="wrap").tolist()
+    place = top + (lower - upper) / (2 * (lower + upper - 2 * middle) - 1e-300)
+    return math.remainder(place / size, 1) / sound.step
+
+
 def _width_and_peak(sound: Baseband) -> tuple[float, float]:
     """The full width at half power of its spectrum, and the peak of its squared transform.
 
@@ -191,13 +201,16 @@ def figures_of_sum(
             half_band = (1 - 2 * MISFIT) * head.half_bandwidth
             width = resonance_width(sound, half_band, level, (offset.value, width))
         damping = math.pi * width
+    tail = sizes[-len(sizes) // PARTS :].max()
+    has_faded = decay.value > 0 and tail**2 < NEGLIGIBLE * sizes.max() ** 2
+    # What rings out is a mode, and its attack may be off pitch. It lies where a spectrum shows it.
+    if has_faded and decay.value > 2 * decay.error and abs(drift.value) < 4 * drift.error:
+        offset = offset._replace(value=_summit(sound))
     power = float(sizes @ sizes) * sound.step / length
     spread_of_size = max(power - (sizes.mean() * span / length) ** 2, 0)
     # The phase is that of a steady tone that matches it where it first reaches half its height.
     first = int((sizes >= sizes.max() / 2).argmax())
     turn = cmath.exp(-2j * math.pi * offset.value * sound.times[first])
-    tail = sizes[-len(sizes) // PARTS :].max()
-    has_faded = decay.value > 0 and tail**2 < NEGLIGIBLE * sizes.max() ** 2
     return Partial(
         frequency=head.frequency + offset.value,
         frequency_error=spread,

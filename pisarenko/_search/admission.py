@@ -25,7 +25,8 @@ def _oscillates(tone: Tone, length: int) -> bool:
         return False
     if tone.envelope.free and (2 * (0.5 - frequency) * duration) ** 2 < NEGLIGIBLE:
         return False
-    return abs(tone.drift) * duration / 2 < min(frequency, 0.5 - frequency + tone.half_bandwidth)
+    sweep = tone.profile.sweep if tone.profile else abs(tone.drift) * duration / 2
+    return sweep < min(frequency, 0.5 - frequency + tone.half_bandwidth)
 
 
 def _has_uneven_samples(subband: Subband, tone: Tone) -> bool:

@@ -12,15 +12,40 @@ ORDER = 24
 MOST_BIAS = 0.5
 
 
-def _surprises(lagged: Array, known: slice) -> Array:
-    """The negative log-likelihood of each sample, for the predictor that suits the known ones."""
+def _lagged(values: Array, order: int) -> Array:
+    """A row for each sample, which holds so many before it and then itself."""
+    return sliding_window_view(values.astype(np.result_type(values, float)), order + 1).copy()
+
+
+def _errors(lagged: Array, known: slice) -> Array:
+    """The squared error at each sample, of the predictor that suits the known ones."""
     gram = lagged[known].conj().T @ lagged[known]
     least = 1e-12 * np.vdot(lagged, lagged).real / lagged.shape[1] + 1e-300
     gains = np.linalg.solve(gram[:-1, :-1] + least * np.eye(len(gram) - 1), gram[:-1, -1])
-    errors = np.abs(lagged[:, -1] - lagged[:, :-1] @ gains) ** 2
-    variance = errors[known].mean() + least / len(lagged)
+    return np.abs(lagged[:, -1] - lagged[:, :-1] @ gains) ** 2 + least / len(lagged)
+
+
+def _surprises(lagged: Array, known: slice) -> Array:
+    """The negative log-likelihood of each sample, for that predictor."""
+    errors = _errors(lagged, known)
+    variance = errors[known].mean()
     # The tails are heavy, since the first samples of a sound surprise its own predictor too.
     return np.log(variance) + 4 * np.log1p(errors / variance / 3)
+
+
+def is_change(channels: Array, start: int, sample: int, stop: int) -> bool:
+    """Whether two predictors, one on each side of a sample, do clearly better than one for both.
+
+    One does as well through any swell of a beat, or of a resonance that noise drives.
+    """
+    order = min(ORDER, (sample - start) // 8, (stop - sample) // 8)
+    cut, nats = sample - start - order, 0.0
+    for values in channels[:, start:stop]:
+        lagged = _lagged(values, order)
+        for part, sign in (lagged, 1), (lagged[:cut], -1), (lagged[cut:], -1):
+            nats += sign * len(part) / 2 * np.log(_errors(part, slice(None)).mean())
+    # Each further coefficient gains half a nat by chance.
+    return nats > len(channels) * order / 2 + 2 * FEATURE
 
 
 def change_point(channels: Array, near: int, size: int) -> int:
@@ -36,7 +61,7 @@ def change_point(channels: Array, near: int, size: int) -> int:
         return near
     nats = np.zeros(high - low)
     for values in channels[:, first - order : last]:
-        lagged = sliding_window_view(values.astype(np.result_type(values, float)), order + 1).copy()
+        lagged = _lagged(values, order)
         before, after = (
             _surprises(lagged, part) for part in (slice(low - first), slice(high - first, None))
         )

@@ -20,7 +20,7 @@ from .._checks import Array, Band
 from .._kernels import transforms
 from .._lines.lines import in_band
 from .._model.thresholds import ROUGHNESS
-from .change_points import change_point
+from .change_points import change_point, is_change
 from .spectrogram import Spectrogram, frame_sizes, in_single_precision, spectrogram
 
 # Samples. Shorter frames have too few bins to tell a tone from a click.
@@ -54,6 +54,8 @@ QUIET = 0.2
 COMPARED_FRAMES = 3
 # An onset is clear if this share of the power is new in spectra as long as the frame that suits.
 CLEAR_SHARE = 0.5
+# Predictors are compared over at most so many samples on each side of it, which bounds their time.
+PREDICTED = 2048
 
 
 class Onsets(NamedTuple):
@@ -261,6 +263,15 @@ class _Block:
         total, high = powers[-1] / (powers[:-1].max(axis=0) + 1e-30)
         return bool(total > ROUGHNESS and max(total, high) > RISE)
 
+    def _is_clear(self, start: int, sample: int, stop: int) -> bool:
+        """Whether the sound leaps there, or has tones that neither its far nor its near past has."""
+        longest = self.sparsest.size
+        leaps = (self._leaps_at(sample, size) for size in _onset_frames(longest))
+        starts = start, max(start, sample - longest // 2)
+        are_new = (self.new_share(each, sample, stop) > CLEAR_SHARE for each in starts)
+        near = max(start, sample - PREDICTED), sample, min(stop, sample + PREDICTED)
+        return (any(leaps) or all(are_new)) and is_change(self.channels, *near)
+
     def onsets(self) -> Onsets:
         """The shorter frames go first, since they place an onset better."""
         longest = self.sparsest.size
@@ -272,9 +283,7 @@ class _Block:
         for last, sample, following in zip(bounds, samples, bounds[2:], strict=False):
             start = max(min((last + sample) // 2, sample - longest // 8), 0)
             stop = min(following, sample + longest)
-            leaps = (self._leaps_at(sample, size) for size in _onset_frames(longest))
-            is_sudden = sample in keyed or any(leaps)
-            if is_sudden or self.new_share(start, sample, stop) > CLEAR_SHARE:
+            if sample in keyed or self._is_clear(start, sample, stop):
                 clear.append(sample)
         opening = min(longest // 4, bounds[1])
         if self.spectrum(0, opening, opening).sum() > RISE * TAIL * self.loudest:

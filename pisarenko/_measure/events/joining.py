@@ -59,7 +59,7 @@ def _runs_on(
     size = math.ceil(min(needed, own.span, before[0].span))
     ends = (before, range(cut - size, cut)), (after, range(cut, cut + size))
     old, new = (_value(near, tone.frequency, ticks, record, residual) for near, ticks in ends)
-    is_same = abs(new - old) < MOST_CHANGE * abs(old) and abs(old) > own.level / 2
+    is_same = abs(new - old) < MOST_CHANGE * abs(old) and abs(old) > own.level / 4
     return is_same or max(abs(new), own.level) < abs(old) / 2
 
 

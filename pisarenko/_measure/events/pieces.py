@@ -29,7 +29,7 @@ from .soundings import Versions, in_piece, lead, peak_width
 log = logging.getLogger("pisarenko")
 
 # The two sides of a cut are compared over this share of the frame that suits the sound.
-SIDE = 1 / 8
+SIDE = 1 / 32
 # A tone that sounds for this share of the record is sought again in the whole of it.
 LASTING = 0.5
 # Ticks that are left out on each side of a cut, which may miss its onset by so many.

@@ -116,7 +116,7 @@ def _band_for(scope: Scope) -> Band:
     """That of the region, as far as a spline may extend."""
     frequency, _ = scope.quartiles
     low, high = _within_limits(scope, scope.low, scope.high)
-    half = min(high - low, _most_width(scope)) / 2
+    half = min(max(high - low, 0.0), _most_width(scope)) / 2
     middle = min(max(frequency, low + half), high - half)
     return middle - half, middle + half
 
