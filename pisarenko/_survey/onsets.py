@@ -133,7 +133,7 @@ class _Block:
         spectrograms: list[Spectrogram] = []
         spreads: list[float] = []
         for size in frame_sizes(4 * SHORTEST_FRAME, min(self.length / 2, LONGEST_FRAME)):
-            padding = size // 2, size // 2 + -self.length % (size // 2)
+            padding = size // 2 + -self.anchor % (size // 2), size
             frames = spectrogram(np.pad(self.channels, ((0, 0), padding)), size, size // 2)
             power = frames.within(self.band)
             if not spreads:  # only what stands over the mean counts, so the noise hardly does
@@ -145,7 +145,8 @@ class _Block:
     def ends_of_pauses(self, size: int) -> list[int]:
         """Where some loud frames of that size follow as many silent ones."""
         hop = size // HOPS
-        cells = self.channels[:, : self.length // hop * hop].reshape(len(self.channels), -1, hop)
+        first = self.anchor % hop
+        cells = sliding_window_view(self.channels, hop, axis=1)[:, first::hop]
         power = sliding_window_view(np.einsum("cfi,cfi->f", cells, cells.conj()).real, HOPS).sum(1)
         sums = sliding_window_view(cells.sum(axis=2), HOPS, axis=1).sum(axis=2)
         # A rumble pauses at each of its zeros, so a frame is loud only by what swings within it.
@@ -159,7 +160,7 @@ class _Block:
         (firsts,) = np.nonzero(after > SILENCE * before + TAIL * power.max())
         # The silence of the last of each run reaches up to the onset.
         lasts = firsts[np.diff(firsts, append=np.inf) > HOPS]
-        return (lasts * hop + COMPARED_FRAMES * size + hop).tolist()
+        return (first + lasts * hop + COMPARED_FRAMES * size + hop).tolist()
 
     def is_heard(self, frequencies: Array, size: int) -> Array:
         """Which bins can hold a tone of the band. In real samples, one needs a few cycles."""
