@@ -30,6 +30,7 @@ from .moves.modes import CHANCE_NEPERS
 from .moves.wander import WIDEST_WANDER
 from .region import CLOSE
 from .scope import Scope
+from .valleys import FAINTEST_SUMMIT
 
 # In bins: steady tones so far apart make two peaks, whatever their phases.
 # Nearer ones may be a fade.
@@ -209,6 +210,13 @@ def _row_of(tone: Tone, heads: Sequence[Tone]) -> int:
     return 1 + min(range(len(heads)), key=remoteness)
 
 
+def _are_of_a_kind(one: Tone, other: Tone) -> bool:
+    """Whether two modes have like decays and levels, as the lines of a multiplet have."""
+    slow, fast = sorted([one.decay, other.decay])
+    faint, loud = sorted(map(energy_of, (one, other)))
+    return fast < 1.5 * slow and faint > FAINTEST_SUMMIT * loud
+
+
 def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
     """With a row for each peak that they make, if there are several and the tones are brief.
 
@@ -216,9 +224,11 @@ def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
     """
     heads = _heads(scope, tones)
     # With a mode for every few bins anything can be imitated, unless steady noise bears it out.
-    are_close = [_are_close(one, other, CLOSE) for one, other, _ in _gaps(heads)]
+    gaps = _gaps(heads)
+    are_close = [_are_close(one, other, CLOSE) for one, other, _ in gaps]
     if not scope.subband.is_steady and _has_died(heads[0]) and any(map(all, pairwise(are_close))):
-        return None
+        if not all(_are_of_a_kind(one, other) for one, other, _ in gaps):
+            return None
     if len(heads) == len(tones) > 1:
         return in_row(tones, 0)
     if len(heads) < 2 or len(tones) > 2 * len(heads) or not all(map(_has_died, heads)):
