@@ -79,12 +79,15 @@ def _steady_part(tones: Sequence[Tone], record: Record) -> Tone:
 def _belongs_to(known: Tone, row: Row, record: Record) -> bool:
     """Whether a row of the search is that tone's own change in time.
 
-    It is if it lies at that very frequency, or is most of a tone that wanders about it.
+    It is if it lies at that very frequency, or changes slowly within a bin of it, or is most of a
+    tone that wanders about it.
     """
     if not any(tone.band[0] < known.frequency < tone.band[1] for tone in row.tones):
         return False
     leeway = SAME_BINS / record.length
-    if apart(partial_of(row.tones, record).frequency, known.frequency) < leeway:
+    own = partial_of(row.tones, record)
+    is_slow_change = own.shape != "steady" and own.width < leeway
+    if is_slow_change or apart(own.frequency, known.frequency) < leeway:
         return True
     whole = partial_of([known, *row.tones], record)
     if not row.is_wandering or ROUGHNESS * _power_of([known], record) > whole.amplitude**2:

@@ -9,8 +9,8 @@ from .._survey.spectrogram import spectrogram
 
 # The choice is made on so many samples from the start, which a stream can hold back.
 SAMPLES_SEEN = 2**20
-# A window holds so many cycles of the slowest tone, which parts it from 0 and from its harmonics.
-CYCLES = 4.5
+# A window holds so many cycles of the slowest tone, so that it has a floor on both its sides.
+CYCLES = 8
 # It is at most so many times the usual one, or it would blur all that moves.
 LONGEST = 8
 

@@ -8,37 +8,34 @@ import numpy as np
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
 from .._model.profile import COEFFICIENT
-from .._model.thresholds import BRIEF_MISFIT, MISFIT, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
+from .._model.thresholds import BRIEF_MISFIT, MISFIT, MOST_BRIEF, NEGLIGIBLE
 from .._model.tone import Tone
 from .improvement import improved, is_plain_line, is_progress, one_tone
 from .moves import Offers
 from .moves.crowd import crowd
 from .moves.lines import add_lines
-from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of, starts_of
+from .moves.modes import MOST_BEAMS, Pencil, modes, pencil_of
 from .moves.shaped import rigid_or_shaped, settled
 from .moves.swell import swell
 from .moves.vibrato import vibratos
 from .moves.wander import disturb, is_too_broad, wander
 from .rows import (
-    are_parted,
     as_one_row,
     by_peaks,
     in_row,
     is_modulated,
-    is_multiplet,
     row_count,
     with_exact_rows,
 )
-from .scope import Scope, cancel
+from .scope import Scope
 from .singles import peak_by_peak, with_a_profile
-from .valleys import valley_beside, valleys_between, wide_gaps
+from .valleys import valley_beside
 from .verdict import SLOW_BINS
 
 
 class Choice(NamedTuple):
     fit: Fit
     is_exact: bool
-    has_few_modes: bool = False  # whether the pencil shows few enough for a brief description
     rigid: tuple[Tone, ...] = ()  # the best description by rigid tones, if this is none
     valleys: tuple[float, ...] = ()  # at which the region is to be parted instead
 
@@ -67,18 +64,14 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
         offers += modes(scope, pencil, count)
     best = scope.best(list(filter(None, offers))) or one
     if is_steady:
-        best = _with_faint_or_crowded(scope, best, one, gate, pencil if count > 1 else None)
+        best = _with_crowd(scope, best, one, gate)
     if best is one or not is_progress(scope, one, best):
         return one
     return improved(scope, best, may_add=True)
 
 
-def _with_faint_or_crowded(
-    scope: Scope, best: Fit, one: Fit, gate: tuple[int, int], pencil: Pencil | None
-) -> Fit:
-    """Steady noise can bear out a mode that the pencil hardly shows, or tones within a bin."""
-    if pencil and not scope.is_exact(best):
-        best = scope.best([best, *modes(scope, pencil, pencil.rank + 1)]) or best
+def _with_crowd(scope: Scope, best: Fit, one: Fit, gate: tuple[int, int]) -> Fit:
+    """Steady noise can bear out tones within a bin."""
     is_done = scope.is_exact(best) and all(tone.is_plain for tone in best.tones)
     if not is_done and _may_be_crowd(scope, one, gate):
         best = scope.best([best, *crowd(scope, best, gate)]) or best
@@ -115,10 +108,6 @@ def _few_modes(scope: Scope, best: Fit, pencil: Pencil | None) -> Fit | None:
     count = pencil.count_for(NEGLIGIBLE) if pencil else 0
     if (brief := _as_brief(scope, best)) or not (pencil and 1 < count <= MOST_BRIEF):
         return brief
-    # Where noise changes, many modes can imitate anything, unless their starts lie apart.
-    is_many = count >= MOST_BRIEF / 2 and not scope.subband.is_steady
-    if is_many and not are_parted(starts_of(scope, pencil, count), scope.subband.record.length):
-        return None
     brief = _as_brief(scope, scope.best(modes(scope, pencil, count)))
     if not brief and scope.subband.is_steady and count < pencil.rank <= MOST_BRIEF:
         return _as_brief(scope, scope.best(modes(scope, pencil, pencil.rank)))
@@ -143,10 +132,7 @@ def _rough(scope: Scope, best: Fit) -> Choice:
     if scope.left_by(best) >= 0.5 and not all(map(_is_line, best.tones)):
         lines = scope.best(add_lines(scope, scope.blank))
         best = lines if lines and all(map(_is_line, lines.tones)) else scope.blank
-    # Tones that cancel and still leave a misfit are the terms of something else.
-    is_sum = len(best.tones) > 1 and cancel(best, most=ROUGHNESS)
-    is_one = is_sum or (len(best.tones) > 1 and is_modulated(scope, best, is_exact=False))
-    return Choice(as_one_row(best) if is_one else best, is_exact=False)
+    return Choice(best, is_exact=False)
 
 
 def _exact_or_brief(scope: Scope, one: Fit, best: Fit, pencil: Pencil | None) -> Choice | None:
@@ -179,11 +165,7 @@ def _wandering(scope: Scope, one: Fit, best: Fit) -> Choice | None:
         fit = wander(scope, one)
     elif _is_blow(fit):
         return Choice(one, is_exact=True)
-    if not fit:
-        return None
-    if is_needless(scope, fit, best):
-        return None
-    if scope.left_by(fit) < max(scope.left_by(best), MISFIT):
+    if fit and scope.left_by(fit) < max(scope.left_by(best), MISFIT):
         return Choice(as_one_row(fit), is_exact=False, rigid=best.tones)
     return None
 
@@ -193,8 +175,6 @@ def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) 
     is_exact = scope.is_exact(rigid)
     if not scope.subband.shows_profiles:
         return Rivals(rigid_or_shaped(scope, [rigid, with_a_profile(scope, one)]), None)
-    if is_exact and is_multiplet(rigid.tones):
-        return Rivals(rigid, None)
     single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
     if is_exact and not is_plain_line(scope, rigid):
         single = rigid_or_shaped(scope, [single, *filter(None, [swell(scope, rigid)])])
@@ -203,12 +183,7 @@ def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) 
         single = rigid_or_shaped(scope, [single, *swung])
     are_lines = is_exact and len(rigid.tones) <= 2 and all(tone.is_plain for tone in rigid.tones)
     peaks = None if are_lines or scope.is_exact(single) else peak_by_peak(scope, single, gate)
-    if peaks and is_modulated(scope, peaks, is_exact=False):
-        peaks = None
-    best = rigid_or_shaped(scope, [rigid, single, *filter(None, [peaks])])
-    if len(best.tones) > 1 and any(tone.profile for tone in best.tones):
-        best = improved(scope, best, may_add=False)
-    return Rivals(best, peaks)
+    return Rivals(rigid_or_shaped(scope, [rigid, single, *filter(None, [peaks])]), peaks)
 
 
 def choose(scope: Scope) -> Choice:
@@ -237,14 +212,8 @@ def choose(scope: Scope) -> Choice:
             return Choice(replace(best, tones=in_row(best.tones, 0)), is_exact=True, rigid=plainer)
     choice = _exact_or_brief(scope, one, best, pencil)
     rows = row_count(choice.fit.tones) if choice else 0
-    if choice and choice.is_exact and rows < len(choice.fit.tones):
-        choice = choice._replace(valleys=wide_gaps(choice.fit.tones))
     if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:
-        valleys = valleys_between(peaks.tones) if scope.left_by(peaks) > BRIEF_MISFIT else ()
-        choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), False, valleys=valleys)
+        choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), is_exact=False)
     if not choice and best.tones and (valley := valley_beside(scope, one)) is not None:
         choice = Choice(one, is_exact=False, valleys=(valley,))
-    choice = choice or _wandering(scope, one, best)
-    if choice is None:
-        return _rough(scope, best)._replace(rigid=plainer)
-    return choice._replace(has_few_modes=pencil is None or pencil.rank <= MOST_BRIEF)
+    return choice or _wandering(scope, one, best) or _rough(scope, best)._replace(rigid=plainer)

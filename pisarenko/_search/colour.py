@@ -52,8 +52,8 @@ def better(
 ) -> Description:
     """The offer with the lowest score in its own noise, if that is lower by over the margin."""
     fitted = (in_its_noise(offer, turns=1) for offer in offers if offer)
-    best = max(fitted, key=lambda offer: offer.lead_over(description), default=description)
-    return in_its_noise(best) if best.lead_over(description) > margin + 0.5 else description
+    best = min(fitted, key=lambda offer: offer.score, default=description)
+    return in_its_noise(best) if description.score - best.score > margin + 0.5 else description
 
 
 def with_line(description: Description, cycles: float) -> Description | None:

@@ -7,14 +7,14 @@ from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
 from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from .choice import choose, is_needless
-from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
+from .colour import by_score, hides_its_floor, in_its_noise
 from .description import Description
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
 from .moves.shape import simplify
 from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
-from .moves.wander import covering, is_too_broad, widened
+from .moves.wander import covering, widened
 from .region import Region
 from .scope import Scope
 from .singles import MOST_SWEEPS, as_singles
@@ -36,9 +36,8 @@ def _was_misled(scope: Scope) -> bool:
 
 def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     """Whether it is new, or its floor has fallen so far that another description may now show."""
-    if region.is_open:  # the survey's weights are coarser than its own, so its peak may be noise
-        is_reopened = region.tones and region.unexplained and not scope.subband.is_steady
-        return not (is_reopened and scope.is_exact(scope.current))
+    if region.is_open:
+        return True
     # A spline may only have taken up the leakage of tones that are out by now.
     rigid = scope.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
     if rigid and not region.is_rigid and is_needless(scope, scope.current, rigid):
@@ -46,8 +45,6 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     is_steadier = scope.subband.is_steady and not region.was_steady
     if not is_steadier and CLEARLY * scope.level_in_record(scope.current) > region.chosen_at:
         return region.is_proven and _was_misled(scope)
-    if is_steadier and region.has_few_modes:
-        return True
     if not (region.is_exact or region.rigid):
         return scope.left_by(scope.current) < NEGLIGIBLE
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.
@@ -64,7 +61,6 @@ def _chosen_anew(region: Region, scope: Scope) -> tuple[Region, Fit]:
         rigid=choice.rigid,
         is_exact=choice.is_exact,
         was_steady=is_steady,
-        has_few_modes=choice.has_few_modes and not is_steady,
         chosen_at=scope.level_in_record(choice.fit),
         is_cramped=False,
         valleys=choice.valleys,
@@ -77,8 +73,6 @@ def _looked_at_again(region: Region, scope: Scope) -> tuple[Region, Fit]:
     fit = scope.current
     if _is_worth_another_choice(region, scope):
         region, fit = _chosen_anew(region, scope)
-    elif region.is_open:
-        region = replace(region, chosen_at=scope.level_in_record(fit))
     elif not region.is_rigid:
         fit = covering(scope, fit)
     if fit.tones and fit.tones[-1].is_spline:
@@ -98,12 +92,8 @@ def _with_region_described(description: Description, index: int) -> Description:
         return described
     if before.tones and not description.noise.is_white and described.regions[index].is_rigid:
         settled = in_its_noise(described, turns=1)
-        if description.lead_over(settled) > scope.tone_penalty:
+        if settled.score - description.score > scope.tone_penalty:
             return description.with_region(index, replace(before, chosen_at=0.0), scope.current)
-    # Enough tones can imitate any rumble, and leave no floor by which to tell.
-    if len(fit.tones) > len(before.tones) and is_too_broad(scope):
-        bare = description.with_region(index, replace(region, is_exact=False), scope.blank)
-        return min(bare, in_its_noise(described), key=lambda each: each.score)
     return described
 
 
@@ -139,25 +129,16 @@ def _without_needless_profiles(description: Description) -> Description:
     return min(without_false_edges(offer.jointly()), description, key=lambda each: each.score)
 
 
-def _as_a_whole(description: Description, *, is_calm: bool, is_falling: bool) -> Description:
+def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     """After the moves that concern all its regions. Where it can, the score waits for calm."""
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
     description = without_false_edges(_without_needless_profiles(description))
     if description.subband.has_trend:
         description = with_best_trend(description)
-    # The misfit of profiles and edges that have yet to settle would pass for coloured noise.
-    length = description.subband.record.length
-    is_rough = is_falling and any(t.profile or t.edges(length) for t in description.tones)
-    is_ready = (
-        is_calm
-        or not description.subband.is_whole
-        or (hides_its_floor(description) and not is_rough)
-    )
+    is_ready = is_calm or not description.subband.is_whole or hides_its_floor(description)
     if description.has_colour and is_ready and len(description.tones) <= MOST_JUDGED:
         return by_score(description)
-    if not all(tone.is_plain for tone in description.tones):
-        return as_crowd(description)
     return description
 
 
@@ -201,6 +182,5 @@ def describe(description: Description) -> Description:
     if is_changed and len(before.regions) > 1:
         description = description.jointly()
     is_calm = not (is_changed or any(region.is_open for region in before.regions))
-    is_falling = ROUGHNESS * description.left.energy < before.left.energy
-    description = _as_a_whole(description, is_calm=is_calm, is_falling=is_falling)
+    description = _as_a_whole(description, is_calm=is_calm)
     return confirmed(_by_the_noise_alone(description))

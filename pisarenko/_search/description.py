@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from .._checks import Array, Band
 from .._fit.fit import TRIAL_STEPS, Fit, fit_of
 from .._fit.subband import Subband
 from .._model.noise import NO_FILTER, Noise, noise_of
-from .._model.thresholds import CLEARLY, ROUGHNESS
+from .._model.thresholds import ROUGHNESS
 from .._model.tone import Tone
 from .admission import admits
 from .region import Region, regions_for, sure_edges
@@ -62,11 +60,6 @@ class Description:
         """The fit of no further tone."""
         return fit_of(self.subband, (), self.trend, self.residual)
 
-    def _noise_up_to(self, order: int) -> Noise:
-        subband = self.subband
-        penalty = subband.record.penalties.coefficient
-        return noise_of(self.residual, subband.roots, order, subband.least_level, penalty)
-
     @cached_property
     def _highest_noise_order(self) -> int:
         """A fit leaves holes in the spectrum, and noise that could follow them would reward any
@@ -81,7 +74,9 @@ class Description:
     @cached_property
     def noise(self) -> Noise:
         """Of the residual."""
-        return self._noise_up_to(self._highest_noise_order)
+        subband, order = self.subband, self._highest_noise_order
+        penalty = subband.record.penalties.coefficient
+        return noise_of(self.residual, subband.roots, order, subband.least_level, penalty)
 
     @cached_property
     def score(self) -> float:
@@ -89,24 +84,6 @@ class Description:
         penalties = self.subband.record.penalties
         reals = self.subband.reals
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
-
-    def _score_beside(self, rival: "Description") -> float:
-        """The rival's higher order may partly follow holes, so it costs as much as a tone.
-
-        The hole of a spline is so wide that any higher order would only follow that.
-        """
-        has_spline = any(tone.is_spline for tone in self.tones)
-        if has_spline or rival.noise.order <= self._highest_noise_order:
-            return self.score
-        gain = self.noise.cost - self._noise_up_to(rival.noise.order).cost
-        return self.score - max(gain - self.subband.record.penalties.tone, 0)
-
-    def lead_over(self, rival: "Description") -> float:
-        """By how much its score is lower, if each may give its noise the order that the other has.
-
-        Else a true tone would lose, just because the noise may have a higher order without it.
-        """
-        return rival._score_beside(self) - self._score_beside(rival)
 
     @property
     def chance_nats(self) -> float:
@@ -171,7 +148,7 @@ class Description:
                 start = fit_of(self.subband, tones, described.trend, described.residual)
                 fit = start.refitted(tones, terms=terms, filters=filters, steps=TRIAL_STEPS)
                 pairs = zip(tones, fit.tones, strict=True)
-                staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
+                staying = [old for old, new in pairs if self._stays(new, homes[id(old)])]
                 is_cancelling = cancel(fit) and fit.energies.sum() > start.energies.sum()
                 # A filter that whitens a misfit lets the tones run wild where it is deaf.
                 is_wild = terms is None and fit.energy > ROUGHNESS * start.energy
@@ -183,13 +160,7 @@ class Description:
                 tones = staying
         return described
 
-    def _stays(self, old: Tone, new: Tone, home: Band) -> bool:
-        """Whether a tone is still in its region, and has not grown by cancelling another."""
+    def _stays(self, tone: Tone, home: Band) -> bool:
+        """Whether a tone is still one, and lies in its region or in the skirts of that."""
         low, high = home
-        is_home = abs(new.frequency - (low + high) / 2) <= high - low
-        size = np.abs(old.coefficients[0])
-        return (
-            is_home
-            and admits(self.subband, new)
-            and not 0 < CLEARLY * size < abs(new.coefficients[0])
-        )
+        return abs(tone.frequency - (low + high) / 2) <= high - low and admits(self.subband, tone)

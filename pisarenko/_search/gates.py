@@ -9,9 +9,8 @@ from .._fit.fit import Fit
 from .._model.baseband import Baseband
 from .._model.levels import quantile
 from .._model.penalties import EDGE
-from .._model.thresholds import AUDIBLE, DEPTH, SURE
+from .._model.thresholds import AUDIBLE, DEPTH
 from .._survey.noise_map import USUAL
-from .region import OTHER_SCALE
 from .scope import Scope
 
 # The filter of a baseband smears an edge over so many of its samples.
@@ -71,25 +70,9 @@ def _variance_in_silences(sound: Baseband) -> float:
     return 2 * quantile(power, USUAL) / -math.log1p(-USUAL) + 1e-300
 
 
-def _with_steep_edges(scope: Scope, fit: Fit) -> Baseband:
-    """The region's sound in a wider band, as far as its neighbours and the noise there allow.
-
-    A narrow filter smears an edge so far that a short silence after it does not show. Where noise
-    changes, a wider band would let in more of a blow, whose edges are not the tone's.
-    """
-    sound = scope.sound
-    if not scope.subband.is_steady:
-        return sound
-    ratio = float(np.mean(np.abs(sound.values) ** 2)) / scope.variance_in(sound, fit)
-    lowest, highest = scope.room
-    room = min(scope.middle - lowest, highest - scope.middle)
-    half = min(scope.width / 2 * min(ratio / SURE, OTHER_SCALE), room)
-    return scope.baseband(scope.current).narrowed(half) if half > scope.width else sound
-
-
 def sounding(scope: Scope, fit: Fit) -> Sounding:
     """Over the floor that the fit leaves, and from the last strike before which it is silent."""
-    sound = _with_steep_edges(scope, fit)
+    sound = scope.sound
     variance = min(scope.variance_in(sound, fit), _variance_in_silences(sound))
     onset, end = gate_of_sound(sound, variance)
     strikes = sorted((s for s in scope.subband.record.strikes if onset < s < end), reverse=True)

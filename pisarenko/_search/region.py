@@ -9,7 +9,7 @@ from itertools import pairwise
 from .._checks import Array, Band
 from .._model.envelopes.known import KNOWN
 from .._model.record import Record
-from .._model.thresholds import AUDIBLE, CLEARLY, ROUGHNESS, SLOW_MODULATION
+from .._model.thresholds import AUDIBLE, CLEARLY, ROUGHNESS
 from .._model.tone import Tone, energy_of
 from .._survey.peaks import Peak
 
@@ -32,7 +32,6 @@ class Region:
     rigid: tuple[Tone, ...] = ()  # the best description without a spline, if theirs has one
     is_exact: bool = True  # whether they leave only noise
     was_steady: bool = False  # whether the noise was steady when they were chosen
-    has_few_modes: bool = False  # whether a few modes come near to explaining it
     # The noise floor when they were chosen. It is infinite while they have yet to be.
     chosen_at: float = math.inf
     unexplained: float = 0.0  # the ratio of the last peak that reopened it
@@ -73,7 +72,7 @@ class Region:
     @property
     def may_change(self) -> bool:
         """Whether a look at it with a map of the noise may change what it is."""
-        return bool(self.tones) and (self.has_few_modes or self.is_rigid)
+        return bool(self.tones) and self.is_rigid
 
     @property
     def is_precise(self) -> bool:
@@ -107,11 +106,8 @@ class Region:
         """Where its splines have taken out the noise too."""
         return [tone.band for tone in self.tones if tone.is_spline]
 
-    def touches(self, peak: Peak, margin: float) -> bool:
-        """Whether the peak overlaps it, or lies near enough to be one more term of its sum."""
-        is_sum = self.is_rigid and len(self.tones) > 2 and all(tone.row for tone in self.tones)
-        gap = max(self.low - peak.high, peak.low - self.high)
-        return gap < (margin if is_sum else 0) and not self.is_overlaid
+    def touches(self, peak: Peak) -> bool:
+        return self.low < peak.high and peak.low < self.high and not self.is_overlaid
 
     def covering(self, bands: Iterable[Band]) -> "Region":
         """Grown to hold those."""
@@ -232,13 +228,12 @@ def with_peaks(
     regions = sorted(regions, key=lambda region: region.low)
     lows = [region.low for region in regions]
     widest = max((region.width for region in regions), default=0.0)
-    margin = SLOW_MODULATION / record.length
     changed = {region: region for region in regions}
     new = []
     for peak in peaks:
-        first = bisect.bisect(lows, peak.low - margin - widest)
-        last = bisect.bisect(lows, peak.high + margin)
-        touched = [region for region in regions[first:last] if region.touches(peak, margin)]
+        first = bisect.bisect(lows, peak.low - widest)
+        last = bisect.bisect(lows, peak.high)
+        touched = [region for region in regions[first:last] if region.touches(peak)]
         if _was_tried(peak, touched):
             continue
         if owner := _owner(peak, [region for region in touched if region.tones], record):

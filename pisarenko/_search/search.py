@@ -15,7 +15,6 @@ from .known import known_regions, without_known_lines
 from .look import Look, Residual, look_at, mapped, subtracted
 from .modulated import with_modulated_tones
 from .region import regions_for
-from .sketch import is_comb, sketched_comb
 from .stand_in import (
     at_true_times,
     has_stand_in,
@@ -48,11 +47,6 @@ def _is_finished(findings: Findings, left: Residual) -> bool:
 
 
 def _described_pass(findings: Findings, look: Look) -> Findings:
-    record = findings.record
-    power = look.energy / record.present * len(record.rows) / 2
-    if not findings.is_one_subband and is_comb(findings.regions, record.length, power):
-        findings = described(findings, look, sketched_comb)
-        look = replace(look, residual=record.residual_of(findings.model))
     findings = described(findings, look, describe)
     # The noise can be mapped only once the first tones are out of it.
     if look.is_first and (findings.tones or not look.noise.is_even):
@@ -108,7 +102,6 @@ def in_passes(
     for number in range(passes):
         look = mapped(left, number)
         left = left.summary()  # a long record has no room for two residuals
-        count, is_weighted = len(findings.tones), not look.noise.is_even
         findings = surveyed(findings, look)
         findings = _described_pass(findings, look)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
@@ -117,9 +110,7 @@ def in_passes(
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return in_passes(without_stand_in(record), band, most_order, passes)
         is_enough = focus.depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
-        # Weights hide what sounds while the residual is loud, and each new tone makes that less.
-        is_growing = findings.is_exact and len(findings.tones) > count and is_weighted
-        if is_enough or (_is_finished(findings, left) and not is_growing):
+        if is_enough or _is_finished(findings, left):
             break
     findings = replace(findings, regions=with_modulated_tones(findings.regions))
     return at_true_times(record, findings, left.rows)

@@ -43,8 +43,6 @@ LEAST_FALL = 0.2
 SHAPED_APART = 1.25
 # With more peaks than this, tones could imitate the speckle of any spectrum.
 MOST_PEAKS = 8
-# A profile that explains less of its tone waits, since it may only follow the others' misfit.
-SLIGHT_AT_FIRST = 2e-3
 
 
 def with_a_profile(scope: Scope, one: Fit, share: float = 1.0, is_due: bool = False) -> Fit:
@@ -69,9 +67,6 @@ def _best_single(scope: Scope) -> Fit:
     if len(current.tones) < 2 and is_plain_line(scope, one):
         return one
     single = with_a_profile(scope, one, ROUGH_PENALTY)
-    is_slight = one.energy - single.energy < SLIGHT_AT_FIRST * one.energies.sum()
-    if is_slight and all(tone.is_rigid for tone in current.tones):
-        single = one
     offers = [single, current] if current.tones else [single]
     if scope.left_by(single) > MISFIT:
         offers += filter(None, vibratos(scope, single, gate))

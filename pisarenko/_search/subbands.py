@@ -44,8 +44,6 @@ def _is_at_rest(region: Region, look: Look) -> bool:
     if region.is_cramped or len(now) != len(region.left):
         return left < stake
     allowed = AT_REST * max(region.tones[0].level, look.transform.least_level)
-    if region.is_exact and any(tone.profile for tone in region.tones) and look.is_clearer:
-        return False  # its first profile has followed the subband's truncation error
     if region.is_sure and not region.is_proven:
         allowed = max(allowed, ROUGH_REST * left, stake)
     return float(np.sum(np.abs(now - region.left) ** 2)) < allowed

@@ -162,17 +162,6 @@ def valleys_between(tones: Sequence[Tone]) -> tuple[float, ...]:
     )
 
 
-def wide_gaps(tones: Sequence[Tone]) -> tuple[float, ...]:
-    """The middles of those gaps inside a row that are too wide to lie between slow sidebands."""
-    pairs = pairwise(sorted(tones, key=lambda tone: tone.frequency))
-    return tuple(
-        (a.frequency + b.frequency) / 2
-        for a, b in pairs
-        if a.row == b.row != 0
-        and (b.frequency - a.frequency) * min(a.duration, b.duration) > SLOW_MODULATION
-    )
-
-
 def parted_at(valleys: Sequence[float], region: Region, scope: Scope) -> list[Region]:
     bands = pairwise([region.low, *valleys, region.high])
     spectrum, subband = scope.blank.spectrum, scope.subband

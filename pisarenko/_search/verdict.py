@@ -140,7 +140,7 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
     if _nats(tone, height, tapered, record.length) > record.penalties.tone:
         return True
     nats = max(_nats(tone, height, each, record.length) for each in (floors.plain, floors.coloured))
-    lead = description.lead_over(description.without([tone]))
+    lead = description.without([tone]).score - description.score
     return nats > record.penalties.tone and lead > description.chance_nats
 
 
@@ -153,9 +153,7 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
     spared = (each for each in description.regions if each.is_sure or each.is_cramped)
     splines = (region.tones[-1] for region in spared if not region.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
-    # Profiles have taken their share of the noise out of the floor.
-    spent = sum(t.profile.parameters for t in description.tones if t.profile)
-    heights = _heights(description) * max(1 - spent / description.subband.reals, 0.5)
+    heights = _heights(description)
     for tone, height, own in zip(description.tones, heights, floors, strict=True):
         if id(tone) in beyond_doubt or not tone.significant:
             continue
@@ -184,8 +182,4 @@ def confirmed(description: Description) -> Description:
         failing = [t for t in described.tones if _is_undetermined(t, is_complex=is_complex)][:1]
     if not failing:
         return described
-    # What a slow tone has followed must not go back to the residual, where it would hide the rest.
-    terms = len(described.trend)
-    if any(may_be_trend(described, tone) for tone in failing):
-        terms = max(terms, FEW)
-    return confirmed(described.without(failing).jointly(description.noise.filters, terms))
+    return confirmed(described.without(failing).jointly(description.noise.filters))

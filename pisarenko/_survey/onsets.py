@@ -265,7 +265,7 @@ class _Block:
         return bool(total > ROUGHNESS and max(total, high) > RISE)
 
     def _is_clear(self, start: int, sample: int, stop: int) -> bool:
-        """Whether the sound leaps there, or has tones that neither its far nor its near past has."""
+        """Whether the sound leaps there, or has tones that its far and its near past both lack."""
         longest = self.sparsest.size
         leaps = (self._leaps_at(sample, size) for size in _onset_frames(longest))
         starts = start, max(start, sample - longest // 2)

@@ -242,15 +242,6 @@ class Trains:
         """Whether more than a few lie in one peak, as the terms of a real sound's misfit do."""
         return bool((self._are_close().sum(axis=1) > FEW).any())
 
-    def mend_each_other(self) -> bool:
-        """Whether one starts again and again within one segment of another in its peak."""
-        for one, other in np.argwhere(self._are_close()).tolist():
-            starts = self.trains[one].starts[[run.main for run in self.runs(self.trains[one])]]
-            segments = self.residual.segments_at(self.trains[other], starts)
-            if np.bincount(segments[segments >= 0], minlength=1).max() > FEW:
-                return True
-        return False
-
     def runs(self, train: Train) -> list[Run]:
         return runs_of(self.residual, train, self.levels(train.frequency))
 
@@ -294,6 +285,6 @@ def find_trains(
         elif not found.is_last_stage:
             found.costs = found.costs._replace(brevity=0.0)
         else:
-            return None if doubts or found.mend_each_other() else found
+            return None if doubts else found
         found.settle()
     return None

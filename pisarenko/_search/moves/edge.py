@@ -8,9 +8,7 @@ import numpy as np
 from ..._checks import Array
 from ..._fit.fit import STEPS, Fit
 from ..._fit.subband import Subband
-from ..._model.levels import quantile
 from ..._model.penalties import EDGE, WEAK_EVIDENCE
-from ..._model.thresholds import ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import add_tones
 from ..scope import Scope
@@ -26,8 +24,6 @@ def _places(scope: Scope, known: Collection[int], tone: Tone) -> tuple[Array, Ar
     edges = subband.bounds.copy()
     penalties = np.full(subband.count + 1, EDGE)
     penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
-    if tone.decay > 0 and not subband.is_steady:  # there an edge would only trim its misfit
-        penalties[subband.index_of(tone.onset + 1 / tone.decay) :] = np.inf
     special = dict.fromkeys(known, WEAK_EVIDENCE) | {subband.record.length: 0.0}
     special |= subband.record.penalties.of_onsets(tone)
     for edge, penalty in sorted(special.items(), key=lambda item: -item[1]):
@@ -50,21 +46,6 @@ def _best_cut(sums: Array, penalties: Array, now: int, to_nats: float, *, is_fre
     if is_free:
         nats[now] -= WEAK_EVIDENCE
     return int(nats.argmax())
-
-
-def _before_its_blow(subband: Subband, onset: int, decay: float) -> int:
-    """A mode that comes out of a loud noise began with that noise, unless it dies away too fast to
-    have lasted so long. An onset at the end of the noise would only trim its misfit.
-
-    Only the weights of a narrow subband say how loud the noise is at the tone's own frequency.
-    """
-    strikes = subband.record.strikes or {0}
-    if subband.noise_weights is None or not subband.is_narrow or onset < min(strikes):
-        return onset
-    strike = max(each for each in strikes if each <= onset)
-    weights = subband.noise_weights[subband.index_of(strike) : subband.index_of(onset) + 1]
-    is_hidden = len(weights) and ROUGHNESS * quantile(weights, 0.5) < 1
-    return strike if is_hidden and 0 < (onset - strike) * decay < 2 else onset
 
 
 def _products(subband: Subband, fit: Fit, group: Sequence[Tone]) -> Array:
@@ -101,7 +82,7 @@ def best_gate(scope: Scope, fit: Fit, group: Sequence[Tone]) -> tuple[int, int]:
         onset = edges[start].item()
     if stop != last or (edges[stop] in known and end not in scope.edges):
         end = edges[stop].item()
-    return _before_its_blow(subband, onset, max(tone.decay for tone in group)), end
+    return onset, end
 
 
 def move_edges(scope: Scope, fit: Fit) -> Offers:

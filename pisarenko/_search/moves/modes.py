@@ -72,10 +72,8 @@ def pencil_of(
     onset, end = gate
     around = scope.baseband(fit).between(onset, end)
     spare = LOBE_BINS + 1  # beams beyond the region
-    if not scope.subband.is_steady:  # it cannot weigh its samples, so it leaves out the loud start
+    if not scope.subband.is_steady:  # there no sum is exact, so fewer modes are worth their time
         most_beams = 2 * most_beams // 3
-        clear = np.abs(around.values) ** 2 * around.weights
-        around = around.between(around.times[(CLEARLY * clear >= clear.max()).argmax()], end)
     width = scope.width + 4 * spare / (end - onset)
     around = around.in_blocks(max(int(1 / (PENCIL_OVERSAMPLING * width * around.step)), 1))
     half = min(scope.width / 2 * around.step, 0.5)

@@ -9,7 +9,6 @@ from ..._model.modulation import modulation_of, rate_of
 from ..._model.swing import Swing
 from ..._model.thresholds import SLOW_MODULATION
 from ..._model.tone import Tone
-from ..._model.waves import envelope_of
 from ..scope import Scope
 from . import Offers
 
@@ -64,13 +63,10 @@ def swung_again(fit: Fit, index: int) -> Tone | None:
 
 
 def vibratos(scope: Scope, rigid: Fit, gate: tuple[int, int]) -> Offers:
-    """Started from the region's sound, and from a sum of tones, which has less of the noise."""
-    sounds = [(scope.sound.between(*gate), scope.middle)]
-    if len(rigid.tones) > 1:
-        sounds.append((envelope_of(rigid.tones), rigid.tones[0].frequency))
-    for sound, frequency in sounds:
-        modulation = modulation_of(sound.values)
-        if len(sound.values) > 4 and modulation.of_phase > 2 * modulation.of_magnitude:
-            for own in {gate, (0, scope.subband.record.length)}:
-                tone = _with_best_swing(rigid, _start(sound, frequency, own))
-                yield tone and scope.trial([tone], TRIAL_STEPS)
+    """Offer one in that gate and one throughout, if the phase moves more than the level."""
+    sound = scope.sound.between(*gate)
+    modulation = modulation_of(sound.values)
+    if len(sound.values) > 4 and modulation.of_phase > 2 * modulation.of_magnitude:
+        for own in {gate, (0, scope.subband.record.length)}:
+            tone = _with_best_swing(rigid, _start(sound, scope.middle, own))
+            yield tone and scope.trial([tone], TRIAL_STEPS)

@@ -14,7 +14,7 @@ from ..._model.thresholds import AUDIBLE, BRIEF, DEPTH, NEGLIGIBLE, ROUGHNESS
 from ..._model.tone import Tone
 from ..._survey.floor import evidence, floor_beside
 from ..admission import admits
-from ..gates import gate_of_sound, known_onsets, sounding
+from ..gates import gate_of_sound, sounding
 from ..scope import Scope
 
 # A real tone's spline extends at most this share of its frequency to either side.
@@ -106,9 +106,6 @@ def widened(scope: Scope, fit: Fit) -> tuple[Fit, Band]:
 def _gate_for(scope: Scope, rigid: Fit) -> tuple[int, int]:
     """Where it sounds, from a strike or a known onset if there is one."""
     onset, end, smear = sounding(scope, rigid)
-    if onset not in scope.subband.record.strikes:
-        sharp = min((tone.onset for tone in rigid.tones), default=onset)
-        onset = min(known_onsets(scope, onset, smear), key=lambda e: abs(e - sharp), default=onset)
     return onset, min(round(end + smear), scope.subband.record.length)
 
 
