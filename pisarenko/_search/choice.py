@@ -214,6 +214,7 @@ def choose(scope: Scope) -> Choice:
     rows = row_count(choice.fit.tones) if choice else 0
     if peaks and scope.left_by(peaks) < MISFIT and len(peaks.tones) > rows:
         choice = Choice(replace(peaks, tones=in_row(peaks.tones, 0)), is_exact=False)
-    if not choice and best.tones and (valley := valley_beside(scope, one)) is not None:
+    is_tone = best.tones and scope.left_by(one) < 1 - MISFIT
+    if not choice and is_tone and (valley := valley_beside(scope, one)) is not None:
         choice = Choice(one, is_exact=False, valleys=(valley,))
     return choice or _wandering(scope, one, best) or _rough(scope, best)._replace(rigid=plainer)

@@ -21,7 +21,7 @@ from .._model.tone import Tone, energy_of
 from .._model.waves import envelope_of
 from .._survey.sidebands import IN_STEP
 from .moves.modes import CHANCE_NEPERS
-from .region import CLOSE
+from .region import CLOSE, Region
 from .scope import Scope
 
 # In bins: steady tones so far apart make two peaks, whatever their phases.
@@ -131,6 +131,16 @@ def _are_a_crowd(below: Gap, above: Gap) -> bool:
     return not is_even and all(_are_close(one, other, CLOSE) for one, other, _ in (below, above))
 
 
+def _with_their_heads(tones: Sequence[Tone], heads: Sequence[Tone]) -> tuple[Tone, ...]:
+    """Each tone in the row of the head that is nearest to it."""
+    places = np.array([head.frequency for head in heads])
+    rows = [1 + int(np.abs(places - tone.frequency).argmin()) for tone in tones]
+    return tuple(
+        tone._replace(row=row if rows.count(row) > 1 else 0)
+        for tone, row in zip(tones, rows, strict=True)
+    )
+
+
 def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
     """With a row for each peak that they make, if there are several and the tones are brief.
 
@@ -144,12 +154,14 @@ def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
         return in_row(tones, 0)
     if len(heads) < 2 or len(tones) > 2 * len(heads) or not all(map(_has_died, heads)):
         return None
-    places = np.array([head.frequency for head in heads])
-    rows = [1 + int(np.abs(places - tone.frequency).argmin()) for tone in tones]
-    return tuple(
-        tone._replace(row=row if rows.count(row) > 1 else 0)
-        for tone, row in zip(tones, rows, strict=True)
-    )
+    return _with_their_heads(tones, heads)
+
+
+def one_row_a_peak(region: Region, length: int) -> Region:
+    """Tones that leave a misfit prove nothing, so those that share a peak become one row."""
+    if region.is_exact or len(region.tones) < 2 or any(tone.row for tone in region.tones):
+        return region
+    return replace(region, tones=_with_their_heads(region.tones, _heads(region.tones, length)))
 
 
 def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:

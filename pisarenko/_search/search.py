@@ -15,6 +15,7 @@ from .known import known_regions, without_known_lines
 from .look import Look, Residual, look_at, mapped, subtracted
 from .modulated import with_modulated_tones
 from .region import regions_for
+from .rows import one_row_a_peak
 from .stand_in import (
     at_true_times,
     has_stand_in,
@@ -112,7 +113,8 @@ def in_passes(
         is_enough = focus.depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
         if is_enough or _is_finished(findings, left):
             break
-    findings = replace(findings, regions=with_modulated_tones(findings.regions))
+    regions = [one_row_a_peak(region, record.length) for region in findings.regions]
+    findings = replace(findings, regions=with_modulated_tones(regions))
     return at_true_times(record, findings, left.rows)
 
 

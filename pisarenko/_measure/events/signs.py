@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..._checks import Array, Band
+from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Model, Tone, energy_of
@@ -65,9 +66,10 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
 def _has_brief_tone(record: Record, residual: Array) -> bool:
     """Whether the residual has a narrow peak for a while."""
     view = View(record, joined(residual)[None] * record.weights, BRIEF * record.length)
-    peaks = view.peaks(2 * record.penalties.tone)
+    nats = record.penalties.tone + FEATURE  # for the choice of the frame
+    peaks = view.peaks(nats)
     peaks = [each for each in peaks if abs(each.frequency) * each.size > FEWEST_CYCLES]
-    return bool(peaks) and view.is_narrow(peaks[0], 2 * record.penalties.tone)
+    return bool(peaks) and view.is_narrow(peaks[0], record.penalties.tone)
 
 
 def may_come_again(findings: Findings, residual: Array) -> bool:

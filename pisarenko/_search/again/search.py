@@ -192,10 +192,12 @@ class Trains:
 
     def _is_due(self, peak: Peak) -> bool:
         """Whether it is over the bar. The sidebands of a train wait until its silences can pay."""
+        middle = np.searchsorted(self.residual.times, peak.start + peak.size / 2)
         periods = [
             abs(train.frequency - peak.frequency) * peak.size
             for train in self.trains
-            if self.view.mirrors(peak, train.frequency)
+            if self.residual.segments_at(train, middle) >= 0
+            and self.view.mirrors(peak, train.frequency)
         ]
         return peak.height > self.bar * (1 + min(periods, default=0.0) / BAR)
 

@@ -17,6 +17,11 @@ from ..._model.waves import joined
 from ..._survey.floor import floor_near
 from .summits import floors_between_lines, summits_of
 
+# In bins over a window. A fit that starts from a steady tone finds any slower sweep by itself.
+FAST_SWEEP = 4
+# The Gaussian exp(−b·t²) has the area of Hann's taper for this b, with the time in windows.
+HANN_CURVATURE = 4 * np.pi
+
 
 class Survey(NamedTuple):
     """A residual under Hann's taper, with two points or more to a bin."""
@@ -78,6 +83,26 @@ def _roots_at(spectrum: Spectrum, summits: Array) -> Array:
     return wrapped(places / spectrum.size) * spectrum.length
 
 
+def _with_fast_sweeps(lines: Bank, survey: Survey) -> Bank:
+    """Start each tone that sweeps through many bins with the drift that its peak shows.
+
+    A taper times a sweep is nearly exp(−b·t²), for a complex b. The logarithm of its spectrum is
+    then a parabola, whose curvature gives b.
+    """
+    points, per_bin = survey.points, survey.spectrum.size / survey.spectrum.length
+    places = survey.indices_of(lines.frequencies)[:, None] + [-2, 0, 2]
+    below, top, above = points.take(places, mode="wrap").T + 1e-150
+    shape = -2 * (2 * np.pi / per_bin) ** 2 / (np.log(below * above / top**2) + 1e-150)
+    drifts = -shape.imag / np.pi
+    is_fast = lines.frees_drift & (np.abs(drifts) > FAST_SWEEP) & (shape.real > 0)
+    is_fast &= shape.real < np.abs(shape.imag)
+    spread = np.sqrt(1 + 1j * shape.imag / HANN_CURVATURE)
+    return lines._replace(
+        amplitudes=np.where(is_fast, top * spread, lines.amplitudes),
+        drifts=np.where(is_fast, drifts, 0.0),
+    )
+
+
 def _matter(spectrum: Spectrum, summits: Array, band: Band | None) -> Array:
     """Whether each is in the band or leaks into it."""
     if band is None:
@@ -108,4 +133,5 @@ def new_tones(
         return None
     lines = steady_bank(survey.points[summits], _roots_at(spectrum, summits))
     has_rates = (ratios[is_clear] > record.penalties.tone + 2 * FEATURE) & may_have_rates
-    return lines._replace(frees_decay=has_rates, frees_drift=has_rates)
+    lines = lines._replace(frees_decay=has_rates, frees_drift=has_rates)
+    return _with_fast_sweeps(lines, survey) if may_have_rates else lines
