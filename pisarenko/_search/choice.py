@@ -24,6 +24,7 @@ from .rows import (
     by_peaks,
     in_row,
     is_modulated,
+    is_multiplet,
     row_count,
     with_exact_rows,
 )
@@ -175,6 +176,8 @@ def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) 
     is_exact = scope.is_exact(rigid)
     if not scope.subband.shows_profiles:
         return Rivals(rigid_or_shaped(scope, [rigid, with_a_profile(scope, one)]), None)
+    if is_exact and is_multiplet(rigid.tones):
+        return Rivals(rigid, None)
     single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
     if is_exact and not is_plain_line(scope, rigid):
         single = rigid_or_shaped(scope, [single, *filter(None, [swell(scope, rigid)])])

@@ -11,6 +11,7 @@ import numpy as np
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
 from .._model.penalties import WEAK_EVIDENCE
+from .._model.profile import SOFT
 from .._model.thresholds import (
     AUDIBLE,
     BRIEF,
@@ -27,6 +28,8 @@ from .scope import Scope
 # In bins: steady tones so far apart make two peaks, whatever their phases.
 # Nearer ones may be a fade.
 RESOLVED_BINS = 1.8
+# Modes that imitate a decay that is not exponential lie within this share of their mean width.
+MULTIPLET = 0.75
 
 
 class Gap(NamedTuple):
@@ -60,6 +63,16 @@ def _mean_width(one: Tone, other: Tone) -> float:
 
 def _has_died(tone: Tone) -> bool:
     return tone.decay * tone.span > CHANCE_NEPERS
+
+
+def is_multiplet(tones: Sequence[Tone]) -> bool:
+    """Whether they are modes whose peaks hardly overlap, however like a fade their sum may be."""
+    gaps = _gaps(tones)
+    are_parted = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
+    if not (gaps and are_parted and all(map(_has_died, tones))):
+        return False
+    sizes = np.abs(envelope_of(tones).values)
+    return bool(sizes[0] > SOFT * sizes.max())  # those that imitate a swell cancel at their start
 
 
 def _is_ramp(scope: Scope, fit: Fit) -> bool:

@@ -12,7 +12,9 @@ def _without(description: Description, edge: int) -> Description:
     tones = [t for t in description.tones if t.is_rigid and edge in (t.onset, t.end)]
     longer = [t.gated(0, t.end) if t.onset == edge else t.gated(t.onset, length) for t in tones]
     start = description.without(tones).left
-    return description.with_tones(tones, start.refitted(longer, steps=1))
+    offer = description.with_tones(tones, start.refitted(longer, steps=1))
+    # In a whole record the other tones have made up for the edge.
+    return offer.jointly() if description.subband.is_whole else offer
 
 
 def without_false_edges(description: Description) -> Description:
