@@ -65,14 +65,18 @@ def _several_tones(scope: Scope, one: Fit, gate: tuple[int, int], pencil: Pencil
         offers += modes(scope, pencil, count)
     best = scope.best(list(filter(None, offers))) or one
     if is_steady:
-        best = _with_crowd(scope, best, one, gate)
+        best = _with_faint_or_crowded(scope, best, one, gate, pencil if count > 1 else None)
     if best is one or not is_progress(scope, one, best):
         return one
     return improved(scope, best, may_add=True)
 
 
-def _with_crowd(scope: Scope, best: Fit, one: Fit, gate: tuple[int, int]) -> Fit:
-    """Steady noise can bear out tones within a bin."""
+def _with_faint_or_crowded(
+    scope: Scope, best: Fit, one: Fit, gate: tuple[int, int], pencil: Pencil | None
+) -> Fit:
+    """Steady noise can bear out a mode that the pencil hardly shows, or tones within a bin."""
+    if pencil and not scope.is_exact(best):
+        best = scope.best([best, *modes(scope, pencil, pencil.rank + 1)]) or best
     is_done = scope.is_exact(best) and all(tone.is_plain for tone in best.tones)
     if not is_done and _may_be_crowd(scope, one, gate):
         best = scope.best([best, *crowd(scope, best, gate)]) or best
@@ -176,7 +180,7 @@ def _with_any_shapes(scope: Scope, one: Fit, rigid: Fit, gate: tuple[int, int]) 
     is_exact = scope.is_exact(rigid)
     if not scope.subband.shows_profiles:
         return Rivals(rigid_or_shaped(scope, [rigid, with_a_profile(scope, one)]), None)
-    if is_exact and is_multiplet(rigid.tones):
+    if is_multiplet(rigid.tones) and scope.left_by(rigid) < NEGLIGIBLE:
         return Rivals(rigid, None)
     single = with_a_profile(scope, one, is_due=is_exact and rigid is not one)
     if is_exact and not is_plain_line(scope, rigid):

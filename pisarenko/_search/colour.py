@@ -16,7 +16,7 @@ from .._model.envelopes import STEADY
 from .._model.thresholds import CLEARLY, FEW, FEWEST_FOR_FLOOR, LOBE_BINS, MOST_BRIEF
 from .._survey.floor import floor_near
 from .choice import all_modes
-from .description import Description
+from .description import Description, scores_of
 from .improvement import improved, one_tone
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
@@ -51,9 +51,10 @@ def better(
     description: Description, offers: Iterable[Description | None], margin: float = 0.0
 ) -> Description:
     """The offer with the lowest score in its own noise, if that is lower by over the margin."""
-    fitted = (in_its_noise(offer, turns=1) for offer in offers if offer)
-    best = min(fitted, key=lambda offer: offer.score, default=description)
-    return in_its_noise(best) if description.score - best.score > margin + 0.5 else description
+    rivals = [description, *(in_its_noise(offer, turns=1) for offer in offers if offer)]
+    scores = scores_of(rivals)
+    best = int(np.argmin(scores))
+    return in_its_noise(rivals[best]) if scores[0] - scores[best] > margin + 0.5 else description
 
 
 def with_line(description: Description, cycles: float) -> Description | None:

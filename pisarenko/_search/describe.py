@@ -7,8 +7,8 @@ from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
 from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from .choice import choose, is_needless
-from .colour import by_score, hides_its_floor, in_its_noise
-from .description import Description
+from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
+from .description import Description, lead_of
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
 from .moves.shape import simplify
@@ -38,6 +38,8 @@ def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
     """Whether it is new, or its floor has fallen so far that another description may now show."""
     if region.is_open:
         return True
+    if region.is_rigid and not region.is_exact and scope.is_exact(scope.current):
+        return True  # its misfit was the leakage of tones that are out by now
     # A spline may only have taken up the leakage of tones that are out by now.
     rigid = scope.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
     if rigid and not region.is_rigid and is_needless(scope, scope.current, rigid):
@@ -92,7 +94,7 @@ def _with_region_described(description: Description, index: int) -> Description:
         return described
     if before.tones and not description.noise.is_white and described.regions[index].is_rigid:
         settled = in_its_noise(described, turns=1)
-        if settled.score - description.score > scope.tone_penalty:
+        if lead_of(description, settled) > scope.tone_penalty:
             return description.with_region(index, replace(before, chosen_at=0.0), scope.current)
     return described
 
@@ -139,6 +141,8 @@ def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     is_ready = is_calm or not description.subband.is_whole or hides_its_floor(description)
     if description.has_colour and is_ready and len(description.tones) <= MOST_JUDGED:
         return by_score(description)
+    if not all(tone.is_plain for tone in description.tones):
+        return as_crowd(description)
     return description
 
 

@@ -71,12 +71,15 @@ class Description:
             self.subband.reals // max(2 * fitted, 1),
         )
 
-    @cached_property
-    def noise(self) -> Noise:
-        """Of the residual."""
-        subband, order = self.subband, self._highest_noise_order
+    def _noise_up_to(self, order: int) -> Noise:
+        subband = self.subband
         penalty = subband.record.penalties.coefficient
         return noise_of(self.residual, subband.roots, order, subband.least_level, penalty)
+
+    @cached_property
+    def noise(self) -> Noise:
+        """The autoregressive noise that suits the residual best."""
+        return self._noise_up_to(self._highest_noise_order)
 
     @cached_property
     def score(self) -> float:
@@ -84,6 +87,16 @@ class Description:
         penalties = self.subband.record.penalties
         reals = self.subband.reals
         return self.noise.cost + penalties.of_model(self.tones, len(self.trend), self.edges, reals)
+
+    def score_with_order(self, order: int) -> float:
+        """The score if the noise may have that order, at the price of a tone where it is too high.
+
+        The hole that a spline leaves is so wide that a higher order would only follow that.
+        """
+        if order <= self._highest_noise_order or any(tone.is_spline for tone in self.tones):
+            return self.score
+        gain = self.noise.cost - self._noise_up_to(order).cost
+        return self.score - max(gain - self.subband.record.penalties.tone, 0)
 
     @property
     def chance_nats(self) -> float:
@@ -164,3 +177,18 @@ class Description:
         """Whether a tone is still one, and lies in its region or in the skirts of that."""
         low, high = home
         return abs(tone.frequency - (low + high) / 2) <= high - low and admits(self.subband, tone)
+
+
+def scores_of(rivals: Sequence[Description]) -> list[float]:
+    """Their scores under one model of the noise, which has the highest order that any of them uses.
+
+    Otherwise a true tone would lose, just because the noise may have a higher order without it.
+    """
+    order = max(rival.noise.order for rival in rivals)
+    return [rival.score_with_order(order) for rival in rivals]
+
+
+def lead_of(description: Description, rival: Description) -> float:
+    """By how many nats its score is lower than the rival's."""
+    own, other = scores_of([description, rival])
+    return other - own

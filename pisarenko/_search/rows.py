@@ -21,15 +21,13 @@ from .._model.thresholds import (
 from .._model.tone import Tone, energy_of
 from .._model.waves import envelope_of
 from .._survey.sidebands import IN_STEP
-from .moves.modes import CHANCE_NEPERS
+from .moves.modes import are_parted_modes, has_died, mean_width
 from .region import CLOSE, Region
 from .scope import Scope
 
 # In bins: steady tones so far apart make two peaks, whatever their phases.
 # Nearer ones may be a fade.
 RESOLVED_BINS = 1.8
-# Modes that imitate a decay that is not exponential lie within this share of their mean width.
-MULTIPLET = 0.75
 
 
 class Gap(NamedTuple):
@@ -57,19 +55,10 @@ def _gaps(tones: Sequence[Tone]) -> list[Gap]:
     return [Gap(a, b, b.frequency - a.frequency) for a, b in pairs]
 
 
-def _mean_width(one: Tone, other: Tone) -> float:
-    return (abs(one.decay) + abs(other.decay)) / (2 * math.pi)
-
-
-def _has_died(tone: Tone) -> bool:
-    return tone.decay * tone.span > CHANCE_NEPERS
-
-
 def is_multiplet(tones: Sequence[Tone]) -> bool:
     """Whether they are modes whose peaks hardly overlap, however like a fade their sum may be."""
     gaps = _gaps(tones)
-    are_parted = all(gap > MULTIPLET * _mean_width(a, b) for a, b, gap in gaps)
-    if not (gaps and are_parted and all(map(_has_died, tones))):
+    if not (gaps and all(are_parted_modes(one, other) for one, other, _ in gaps)):
         return False
     sizes = np.abs(envelope_of(tones).values)
     return bool(sizes[0] > SOFT * sizes.max())  # those that imitate a swell cancel at their start
@@ -81,7 +70,7 @@ def _is_ramp(scope: Scope, fit: Fit) -> bool:
     The samples tell the square of that gap, so that is what must differ from 0.
     """
     energy = float(np.vdot(fit.wave, fit.wave).real) * scope.subband.parts / 2
-    if any(map(_has_died, fit.tones)) or fit.energies.sum() < ROUGHNESS * energy:
+    if any(map(has_died, fit.tones)) or fit.energies.sum() < ROUGHNESS * energy:
         return False  # only tones that cancel can be that limit
     values = envelope_of(fit.tones).values
     has_null_inside = BRIEF < np.abs(values).argmin() / len(values) < 1 - BRIEF  # as a beat has
@@ -107,7 +96,7 @@ def is_modulated(scope: Scope, fit: Fit, *, is_exact: bool) -> bool:
 def _is_baseline(one: Tone, other: Tone) -> bool:
     """Whether one mode is so much wider that it is the other's floor, and no part of it."""
     narrow, wide = sorted([one.decay, other.decay])
-    return _has_died(one) and _has_died(other) and wide > AUDIBLE * narrow
+    return has_died(one) and has_died(other) and wide > AUDIBLE * narrow
 
 
 def _are_close(one: Tone, other: Tone, factor: float) -> bool:
@@ -121,9 +110,9 @@ def are_apart(one: Tone, other: Tone, length: int) -> bool:
     if _is_baseline(one, other):  # at one frequency they are the two slopes of one decay
         return gap > min(one.half_bandwidth, other.half_bandwidth) / 2
     sweep = sum(abs(tone.drift) * tone.duration for tone in (one, other)) / 2
-    span = min(length if _has_died(tone) else tone.span for tone in (one, other))
+    span = min(length if has_died(tone) else tone.span for tone in (one, other))
     is_together = min(one.end, other.end) - max(one.onset, other.onset) > BRIEF * span
-    return not is_together or gap > sweep + max(_mean_width(one, other), RESOLVED_BINS / span)
+    return not is_together or gap > sweep + max(mean_width(one, other), RESOLVED_BINS / span)
 
 
 def _heads(tones: Sequence[Tone], length: int) -> list[Tone]:
@@ -161,11 +150,11 @@ def by_peaks(scope: Scope, tones: Sequence[Tone]) -> tuple[Tone, ...] | None:
     """
     heads = _heads(tones, scope.subband.record.length)
     is_crowd = any(starmap(_are_a_crowd, pairwise(_gaps(heads))))
-    if is_crowd and _has_died(heads[0]) and not scope.subband.is_steady:
+    if is_crowd and has_died(heads[0]) and not scope.subband.is_steady:
         return None
     if len(heads) == len(tones) > 1:
         return in_row(tones, 0)
-    if len(heads) < 2 or len(tones) > 2 * len(heads) or not all(map(_has_died, heads)):
+    if len(heads) < 2 or len(tones) > 2 * len(heads) or not all(map(has_died, heads)):
         return None
     return _with_their_heads(tones, heads)
 
@@ -192,7 +181,7 @@ def _are_proven(scope: Scope, fit: Fit, one: Tone, other: Tone) -> bool:
     energies = dict(zip(map(id, fit.tones), fit.weighted_energies.tolist(), strict=True))
     nats = scope.in_nats(min(energies[id(one)], energies[id(other)]), fit)
     is_distinct = are_apart(one, other, subband.record.length) or (
-        is_alike and gap > _mean_width(one, other) / 2
+        is_alike and gap > mean_width(one, other) / 2
     )
     return is_distinct and nats > AUDIBLE * scope.tone_penalty
 
@@ -214,9 +203,9 @@ def with_exact_rows(scope: Scope, fit: Fit) -> Fit:
         return replace(fit, tones=in_row(fit.tones, 0)) if fit.tones[0].row else fit
     if is_modulated(scope, fit, is_exact=True):
         return as_one_row(fit)
-    if _has_died(max(fit.tones, key=energy_of)) and not scope.subband.is_steady:
+    if has_died(max(fit.tones, key=energy_of)) and not scope.subband.is_steady:
         return replace(fit, tones=by_peaks(scope, fit.tones) or in_row(fit.tones, 1))
     terms, others = _unproven_terms(scope, fit)
-    are_modes = bool(terms) and _has_died(max(terms, key=energy_of))
+    are_modes = bool(terms) and has_died(max(terms, key=energy_of))
     peaks = by_peaks(scope, terms) if are_modes else None
     return replace(fit, tones=(*in_row(others, 0), *(peaks or in_row(terms, 1))))

@@ -16,6 +16,7 @@ from .look import Look, Residual, look_at, mapped, subtracted
 from .modulated import with_modulated_tones
 from .region import regions_for
 from .rows import one_row_a_peak
+from .sketch import is_comb, sketched_comb
 from .stand_in import (
     at_true_times,
     has_stand_in,
@@ -48,6 +49,11 @@ def _is_finished(findings: Findings, left: Residual) -> bool:
 
 
 def _described_pass(findings: Findings, look: Look) -> Findings:
+    record = findings.record
+    power = look.energy / record.present * len(record.rows) / 2
+    if not findings.is_one_subband and is_comb(findings.regions, record.length, power):
+        findings = described(findings, look, sketched_comb)
+        look = replace(look, residual=record.residual_of(findings.model))
     findings = described(findings, look, describe)
     # The noise can be mapped only once the first tones are out of it.
     if look.is_first and (findings.tones or not look.noise.is_even):

@@ -1,12 +1,13 @@
 """A first, rough description of new regions, so that none is judged by what the others leak."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
-from .._model.thresholds import BRIEF_MISFIT, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from .._model.thresholds import BRIEF_MISFIT, MOST_BRIEF, NEAR_BINS, NEGLIGIBLE, SLOW_MODULATION
 from .description import Description
 from .gates import sure_gate
-from .moves.lines import strongest_line
+from .moves.lines import sharp_lines, strongest_line
 from .moves.modes import modes, pencil_of
 from .region import Region
 from .series import with_series
@@ -51,17 +52,31 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
     return replace(description, regions=regions, trend=fit.trend, residual=fit.residual)
 
 
-def _with_lines(description: Description) -> Description:
-    """With a steady tone in each new region that is narrow."""
+def _with_lines(description: Description, most_bins: float = SLOW_MODULATION) -> Description:
+    """With steady tones in each new region of at most so many bins."""
     length = description.subband.record.length
-    regions = tuple(
-        replace(region, tones=(strongest_line(description.scope(index), description.left),))
-        if region.is_new and _is_line(region, length)
-        else region
-        for index, region in enumerate(description.regions)
-    )
-    described = replace(description, regions=regions).jointly()
+    regions = list(description.regions)
+    for index, region in enumerate(regions):
+        if region.is_new and region.width * length <= most_bins:
+            scope = description.scope(index)
+            left = description.left
+            is_line = _is_line(region, length)
+            lines = [strongest_line(scope, left)] if is_line else sharp_lines(scope, left)
+            own = (line for line in lines if not region.distance(line.frequency))
+            regions[index] = replace(region, tones=tuple(lines if is_line else own))
+    described = replace(description, regions=tuple(regions)).jointly()
     return described.without([tone for tone in described.tones if not tone.coefficients.any()])
+
+
+def is_comb(regions: Sequence[Region], length: int, power: float) -> bool:
+    """Whether many new lines hold most of that power, so that each is the others' leakage."""
+    lines = [region for region in regions if region.is_new and _is_line(region, length)]
+    return len(lines) > MOST_BRIEF and sum(line.power for line in lines) > power / 2
+
+
+def sketched_comb(description: Description) -> Description:
+    """The survey has chained its closest lines, so those get their sketch too."""
+    return _with_lines(description, 2 * NEAR_BINS)
 
 
 def sketched(description: Description) -> Description:

@@ -14,7 +14,7 @@ from .._model.tone import Tone
 from .._model.trend import MOST_TERMS
 from .._model.waves import wave_of
 from .._survey.floor import Floor, evidence
-from .description import Description
+from .description import Description, lead_of
 from .errors import Floors, floor_of, floor_without_leakage, measured
 
 # In bins. This near to 0 the noise may rise unseen, so it is taken to be pink, or else brown.
@@ -140,7 +140,7 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
     if _nats(tone, height, tapered, record.length) > record.penalties.tone:
         return True
     nats = max(_nats(tone, height, each, record.length) for each in (floors.plain, floors.coloured))
-    lead = description.without([tone]).score - description.score
+    lead = lead_of(description, description.without([tone]))
     return nats > record.penalties.tone and lead > description.chance_nats
 
 

@@ -220,7 +220,7 @@ def test_a_window_keeps_a_mode_that_dies_within_it():
     assert share_right(scene, 10) >= 0.9
 
 
-@pytest.mark.parametrize(("frequency", "seconds"), [(12, 0.4), (440, 0.1)])
+@pytest.mark.parametrize(("frequency", "seconds"), [(12, 0.8), (440, 0.1)])
 def test_the_default_window_holds_a_few_cycles_of_the_slowest_tone(frequency, seconds):
     rng, time = np.random.default_rng(0), np.arange(32000) / 8000
     samples = carrier(rng, frequency * time) + carrier(rng, 1000 * time)

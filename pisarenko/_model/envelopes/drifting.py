@@ -56,6 +56,9 @@ class DriftingAndDecaying(Exponential):
         if tone.envelope is not self and not tone.is_plain:
             frequency, drift = _sweep(tone, around)
             yield tone.as_kind(self, frequency=frequency, decay=tone.decay, drift=drift)
+            # At one frequency, a tone that sweeps away seems to die away.
+            if abs(drift) * tone.duration**2 > 1 and not tone.drift:
+                yield tone.as_kind(self, frequency=frequency, drift=drift)
 
 
 DRIFTING = Drifting()

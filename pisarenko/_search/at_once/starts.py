@@ -19,6 +19,8 @@ from .summits import floors_between_lines, summits_of
 
 # In bins over a window. A fit that starts from a steady tone finds any slower sweep by itself.
 FAST_SWEEP = 4
+# The curvatures of one sweep under Hann's taper agree to this share.
+SAME_CURVATURE = 0.15
 # The Gaussian exp(−b·t²) has the area of Hann's taper for this b, with the time in windows.
 HANN_CURVATURE = 4 * np.pi
 
@@ -83,22 +85,29 @@ def _roots_at(spectrum: Spectrum, summits: Array) -> Array:
     return wrapped(places / spectrum.size) * spectrum.length
 
 
+def _curvatures(survey: Survey, frequencies: Array, distance: int) -> Array:
+    """The b for which each peak is that of exp(−b·t²), going by the points so far from its top.
+
+    A taper times a sweep is nearly that for a complex b, and its spectrum's logarithm a parabola.
+    """
+    places = survey.indices_of(frequencies)[:, None] + [-distance, 0, distance]
+    below, top, above = survey.points.take(places, mode="wrap").T + 1e-150
+    bins = distance * survey.spectrum.length / survey.spectrum.size
+    return -2 * (np.pi * bins) ** 2 / (np.log(below * above / top**2) + 1e-150)
+
+
 def _with_fast_sweeps(lines: Bank, survey: Survey) -> Bank:
     """Start each tone that sweeps through many bins with the drift that its peak shows.
 
-    A taper times a sweep is nearly exp(−b·t²), for a complex b. The logarithm of its spectrum is
-    then a parabola, whose curvature gives b.
+    Close tones also make a broad peak, but not one with the same curvature at two distances.
     """
-    points, per_bin = survey.points, survey.spectrum.size / survey.spectrum.length
-    places = survey.indices_of(lines.frequencies)[:, None] + [-2, 0, 2]
-    below, top, above = points.take(places, mode="wrap").T + 1e-150
-    shape = -2 * (2 * np.pi / per_bin) ** 2 / (np.log(below * above / top**2) + 1e-150)
-    drifts = -shape.imag / np.pi
-    is_fast = lines.frees_drift & (np.abs(drifts) > FAST_SWEEP) & (shape.real > 0)
-    is_fast &= shape.real < np.abs(shape.imag)
-    spread = np.sqrt(1 + 1j * shape.imag / HANN_CURVATURE)
+    near, far = (_curvatures(survey, lines.frequencies, points) for points in (2, 4))
+    drifts = -near.imag / np.pi
+    is_fast = lines.frees_drift & (np.abs(drifts) > FAST_SWEEP)
+    is_fast &= np.abs(near - far) < SAME_CURVATURE * np.abs(near)
+    spread = np.sqrt(1 + 1j * near.imag / HANN_CURVATURE)
     return lines._replace(
-        amplitudes=np.where(is_fast, top * spread, lines.amplitudes),
+        amplitudes=lines.amplitudes * np.where(is_fast, spread, 1),
         drifts=np.where(is_fast, drifts, 0.0),
     )
 

@@ -29,6 +29,24 @@ PENCIL_OVERSAMPLING = 5
 LOWER_QUARTILE = 0.3
 # In nepers: what noise can make a steady tone seem to grow or decay.
 CHANCE_NEPERS = 1.5
+# Modes that imitate a decay that is not exponential lie within this share of their mean width.
+MULTIPLET = 0.75
+
+
+def has_died(tone: Tone) -> bool:
+    """Whether it decays by more than noise could make it seem to."""
+    return tone.decay * tone.span > CHANCE_NEPERS
+
+
+def mean_width(one: Tone, other: Tone) -> float:
+    """The mean of the widths of their peaks at half power, as far as their decays make those."""
+    return (abs(one.decay) + abs(other.decay)) / (2 * math.pi)
+
+
+def are_parted_modes(one: Tone, other: Tone) -> bool:
+    """Whether both die away, and lie too far apart to be the terms of one decay."""
+    gap = abs(one.frequency - other.frequency)
+    return has_died(one) and has_died(other) and gap > MULTIPLET * mean_width(one, other)
 
 
 class Pencil(NamedTuple):

@@ -28,6 +28,7 @@ from ..._model.thresholds import AUDIBLE, DEPTH, LOBE_BINS, MISFIT, ROUGHNESS
 from ..._model.tone import Tone
 from ..._model.waves import joined, rows_of, wave_of
 from ..scope import Scope, typical_level
+from .modes import are_parted_modes
 from .vibrato import swung_again
 
 # A profile is fitted to at most so many means of the samples, which bounds its time.
@@ -190,7 +191,10 @@ def _crowding(tones: Sequence[Tone]) -> int:
     """How many gaps between them are under a lobe. A level that imitates three or more such tones
     is no coincidence, as one that imitates a pair may be."""
     pairs = pairwise(sorted(tones, key=lambda tone: tone.frequency))
-    return sum((b.frequency - a.frequency) * min(a.span, b.span) < LOBE_BINS for a, b in pairs)
+    return sum(
+        (b.frequency - a.frequency) * min(a.span, b.span) < LOBE_BINS and not are_parted_modes(a, b)
+        for a, b in pairs
+    )
 
 
 def rigid_or_shaped(scope: Scope, offers: Sequence[Fit], share: float = 1.0) -> Fit:
