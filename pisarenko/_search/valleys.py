@@ -184,5 +184,5 @@ def valley_beside(scope: Scope, one: Fit) -> float | None:
         # The skirt of something outside the region is highest at its rim.
         if power[is_beside].sum() > AUDIBLE * power[~is_beside].sum() and is_inside:
             other = np.average(frequencies[is_beside], weights=power[is_beside])
-            return float(other + tone.frequency) / 2
+            return float(other + np.clip(other, *tone.band)) / 2
     return None

@@ -1,5 +1,6 @@
 """A tone whose frequency moves at a constant rate. It may decay too."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -57,7 +58,7 @@ class DriftingAndDecaying(Exponential):
             frequency, drift = _sweep(tone, around)
             yield tone.as_kind(self, frequency=frequency, decay=tone.decay, drift=drift)
             # At one frequency, a tone that sweeps away seems to die away.
-            if abs(drift) * tone.duration**2 > 1 and not tone.drift:
+            if math.pi * abs(drift) * tone.span > abs(tone.decay) and not tone.drift:
                 yield tone.as_kind(self, frequency=frequency, drift=drift)
 
 

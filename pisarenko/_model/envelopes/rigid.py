@@ -10,6 +10,9 @@ import numpy as np
 from ..._kernels import LARGEST_EXPONENT
 from ..tone import Envelope, Partial, Tone
 
+# The RMS error of an edge is the time in which its tone gathers so many nats.
+EDGE_NATS = 2.5
+
 
 class Moments(NamedTuple):
     """Of a tone's power over its gate, for an amplitude of 1 at its origin."""
@@ -78,12 +81,16 @@ class Rigid(Envelope):
             decay_error = math.sqrt(abs(tone.variance_of("decay")))
         if "drift" in self.free:
             drift_error = math.sqrt(abs(tone.variance_of("drift")))
+        # An edge is known to a sample, or to as many as stand out of the noise. Moving it moves the
+        # mean time by half as much, and a sweep's mean frequency with it.
+        of_edge = 1 + EDGE_NATS * tone.level * length / (unit_height * abs(value) ** 2)
+        of_edges = tone.drift * min(of_edge, duration) / 2 * math.sqrt(len(tone.edges(length)))
         cycles = -tone.frequency * origin + tone.drift * origin**2 / 2
         lead = tone.onset - origin
         swept_bins = max(abs(tone.drift) * duration**2, 1)
         return Partial(
             frequency=tone.frequency + tone.drift * mean,
-            frequency_error=frequency_error,
+            frequency_error=math.hypot(frequency_error, of_edges),
             amplitude=amplitude,
             amplitude_error=relative_error * amplitude,
             phase=cmath.phase(value * cmath.exp(2j * math.pi * (cycles % 1))),
