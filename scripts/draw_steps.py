@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 import pisarenko
 from pisarenko._model.record import record_from
 from pisarenko._search.findings import Findings
-from pisarenko._search.look import mapped, subtracted
 from pisarenko._search.moves.lines import strongest_line
+from pisarenko._search.residual import mapped_for_pass, subtracted
 from pisarenko._search.surveying import surveyed
 from pisarenko._survey.noise_map import map_noise
 
@@ -76,16 +76,16 @@ def main(path):
     samples = recording()
     record, found = record_from(samples), pisarenko.analyze(samples, RATE)
     findings = Findings(record, None, 1024, (), record.plain_trend())
-    look = mapped(subtracted(record, findings, None), 0)
-    findings = surveyed(findings, look)
+    mapped = mapped_for_pass(subtracted(record, findings, None), 0)
+    findings = surveyed(findings, mapped)
     strongest = max(findings.regions, key=lambda region: region.power)
-    scope = findings.as_whole(look.residual).scope(findings.regions.index(strongest))
+    scorer = findings.as_whole(mapped.residual).scorer(findings.regions.index(strongest))
 
     figure = Figure(figsize=(10, 6.5), layout="constrained")
     first, second, third, fourth = figure.subplots(2, 2).flat
     draw_map(first, samples, found.residual())
     draw_survey(second, samples, findings.regions)
-    draw_description(third, samples, found, strongest_line(scope, scope.blank).frequency * RATE)
+    draw_description(third, samples, found, strongest_line(scorer, scorer.blank).frequency * RATE)
     draw_residual(fourth, found)
     figure.savefig(path, dpi=100)
 

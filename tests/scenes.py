@@ -18,7 +18,7 @@ def description_of(samples):
 def scope_of(samples, frequency, bins=6):
     """That of a new region, with so many bins on each side of a frequency."""
     half = bins / len(samples)
-    return description_of(samples).scope_between(frequency - half, frequency + half)
+    return description_of(samples).scorer_between(frequency - half, frequency + half)
 
 
 def mode_at(frequency, decay, length, onset=0):

@@ -16,12 +16,14 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import LARGEST_EXPONENT, ROUNDING
-from .._model.thresholds import CLEARLY
 from .._model.tone import RATES, Tone
 from .._model.waves import add_tones, wave_of
 from .fit import STEPS
 from .least_squares import CONVERGED, LONGEST_STEP
 from .subband import Subband
+
+# A Gauss–Newton step that fails is tried again at a length so many times shorter.
+BACKTRACKING = 4
 
 
 def in_channel(tone: Tone, channel: int) -> Tone:
@@ -191,7 +193,7 @@ class JointFit:
                 break
             moved = fit._moved(share)
             is_better = moved.energy < fit.energy
-            fit, share = (moved, min(2 * share, 1.0)) if is_better else (fit, share / CLEARLY)
+            fit, share = (moved, min(2 * share, 1.0)) if is_better else (fit, share / BACKTRACKING)
         return fit
 
     def covariances_from_rates(self, variances: Array) -> Array:

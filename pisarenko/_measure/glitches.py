@@ -13,14 +13,12 @@ from .._checks import Array
 from .._kernels import BLOCK_SAMPLES
 from .._model.record import Record
 from .._model.thresholds import (
-    AUDIBLE,
-    BRIEF,
     CLEARLY,
-    MOST_BRIEF,
     NEAR_BINS,
     NEGLIGIBLE,
+    PROMINENT,
     ROUGHNESS,
-    SURE,
+    VISIBLE,
 )
 from .._model.tone import Partial, Tone
 from .._model.waves import add_tones, envelope_of
@@ -33,6 +31,12 @@ SHORTEST_CELL = 16
 CALM_CELLS = 4
 # A test tone's power stays within this ratio, which is 1.5 dB, even where noise is added to it.
 LEVEL = 1.4
+# A test tone has its usual level for all but this share of its time, on each side of that level.
+ODD_SHARE = 0.1
+# No sample of noise has so many times the square of its mean magnitude, which is 7 deviations.
+CALM_PEAK = 80
+# Glitches at a steady pace make more lines than this around their tone.
+FEWEST_SIDEBANDS = 12
 
 
 class _Watch:
@@ -92,7 +96,7 @@ def _is_calm(tone: Partial, residual: Array) -> bool:
     if len(tone.members) > 1 or not tone.members[0].is_rigid:
         return False
     usual = np.abs(residual[:, :: 1 + residual.shape[1] // BLOCK_SAMPLES]).mean()
-    return bool(max(residual.max(), -residual.min()) ** 2 <= ROUGHNESS * SURE * usual**2)
+    return bool(max(residual.max(), -residual.min()) ** 2 <= CALM_PEAK * usual**2)
 
 
 def _is_at_usual_level(powers: Array) -> Array:
@@ -102,16 +106,16 @@ def _is_at_usual_level(powers: Array) -> Array:
 
 def _holds_its_level(powers: Array, steady: Array) -> bool:
     """Whether those cells are nearly all of the sound, which is not keyed, struck or sung."""
-    if len(steady) < NEAR_BINS or len(steady) < (1 - BRIEF) * np.ptp(steady):
+    if len(steady) < NEAR_BINS or len(steady) < (1 - ODD_SHARE) * np.ptp(steady):
         return False
-    low, high = np.quantile(powers[steady], [BRIEF, 1 - BRIEF])
-    return bool(high < LEVEL * low and powers[steady].sum() > (1 - BRIEF) * powers.sum())
+    low, high = np.quantile(powers[steady], [ODD_SHARE, 1 - ODD_SHARE])
+    return bool(high < LEVEL * low and powers[steady].sum() > (1 - ODD_SHARE) * powers.sum())
 
 
 def _is_test_tone(tone: Partial) -> bool:
     """Whether its fit has most of its energy at one level, which is quick to see."""
     powers = np.abs(envelope_of(tone.members).values) ** 2
-    return bool(powers[_is_at_usual_level(powers)].sum() > (1 - 2 * BRIEF) * powers.sum())
+    return bool(powers[_is_at_usual_level(powers)].sum() > (1 - 2 * ODD_SHARE) * powers.sum())
 
 
 def _disturbances(powers: Array, is_broken: Array) -> list[Array]:
@@ -129,8 +133,8 @@ def _onsets(watch: _Watch, record: Record) -> list[int]:
     if record.count < NEAR_BINS * watch.cell:
         return []
     powers, breaks = watch.cells()
-    usual = np.quantile(breaks[AUDIBLE * powers >= powers.mean()], 1 - 2 * BRIEF)
-    limit = SURE * max(float(usual), max(record.step, record.resolution) ** 2)
+    usual = np.quantile(breaks[VISIBLE * powers >= powers.mean()], 1 - 2 * ODD_SHARE)
+    limit = PROMINENT * max(float(usual), max(record.step, record.resolution) ** 2)
     onsets = []
     for run in _disturbances(powers, breaks > limit):
         # The other tones are fitted badly beside a glitch, which must not move its time.
@@ -142,14 +146,14 @@ def _onsets(watch: _Watch, record: Record) -> list[int]:
 def _glitches_in(found: Found, record: Record, residual: Array, clicks: Array) -> Glitches | None:
     """Those of the strongest tone, if it stands well over all that is left."""
     tone = max(found.partials, key=lambda each: each.amplitude, default=None)
-    if tone is None or not record.is_even or tone.amplitude**2 < 2 * AUDIBLE * found.variance:
+    if tone is None or not record.is_even or tone.amplitude**2 < 2 * VISIBLE * found.variance:
         return None
     if not _is_test_tone(tone):
         return None
     views = [] if _is_calm(tone, residual) else [tone.members]
     # Glitches that come at a steady pace are fitted as a crowd of sidebands, and show in their sum.
     power = sum(each.amplitude**2 for each in found.partials)
-    if len(found.partials) > MOST_BRIEF and CLEARLY * tone.amplitude**2 > power:
+    if len(found.partials) > FEWEST_SIDEBANDS and CLEARLY * tone.amplitude**2 > power:
         views.insert(0, found.model.tones)
     for terms in views:
         if onsets := _onsets(_Watch(tone.frequency, terms, record, residual, clicks), record):

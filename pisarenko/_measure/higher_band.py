@@ -17,6 +17,9 @@ from .._model.waves import joined
 from .._search.moves.lines import MOST_LINES
 from .sampling import DEFAULT_TICKS, SPARE_TICKS, Sampling
 
+# Times whose window reaches this share of its peak again lie on a grid, and show nothing higher.
+SAME_WINDOW = 0.99
+
 
 def _first_alias(record: UnevenRecord, beyond: float) -> float:
     """The least shift of a frequency after which the times show all but the same wave."""
@@ -27,7 +30,7 @@ def _first_alias(record: UnevenRecord, beyond: float) -> float:
     for point in high[:MOST_LINES].tolist():
         shifts = (point + np.linspace(-0.5, 0.5, POINTS_PER_BIN)) * step
         sums = np.exp(2j * np.pi * np.outer(shifts, record.times)) @ record.weights
-        if np.abs(sums).max() ** 2 > (1 - NEGLIGIBLE) * record.present**2:
+        if np.abs(sums).max() ** 2 > SAME_WINDOW * record.present**2:
             return float(shifts[np.abs(sums).argmax()])
     return 1.0
 

@@ -50,7 +50,7 @@ class Row(NamedTuple):
     """The tones that are listed as one. A known tone comes first in its row."""
 
     tones: list[Tone]
-    is_proven: bool = True  # as their region is
+    leaves_steady_noise: bool = True  # as their region is
     main: int | None = None  # the one term that has the figures of a known tone's row, if any has
 
     @property
@@ -110,7 +110,7 @@ def _main_term(terms: Sequence[Tone], record: Record) -> int | None:
 def rows_of_list(findings: Findings) -> list[Row]:
     """The known ones come first."""
     rows = [
-        Row(tones, region.is_proven)
+        Row(tones, region.leaves_steady_noise)
         for region in findings.regions
         for tones in region.rows
         if not region.is_known
@@ -140,9 +140,9 @@ def figures_of(row: Row, record: Record) -> Partial:
     if first.envelope is KNOWN and row.main != 0:  # its error says how far off it is, or goes
         error = math.hypot(partial.frequency_error, apart(partial.frequency, first.frequency))
         return partial._replace(frequency=first.frequency, frequency_error=error, significant=True)
-    if row.is_proven:
-        return partial._replace(is_proven=not row.is_wandering)
-    return _as_struck(partial, record)._replace(is_proven=False)
+    if row.leaves_steady_noise:
+        return partial._replace(leaves_steady_noise=not row.is_wandering)
+    return _as_struck(partial, record)._replace(leaves_steady_noise=False)
 
 
 def is_known(partial: Partial) -> bool:

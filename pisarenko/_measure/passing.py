@@ -8,7 +8,7 @@ from .._lines.lines import wrapped
 from .._lines.spectrum import periodogram
 from .._model.levels import hann
 from .._model.record import Record
-from .._model.thresholds import FEW, FEWEST_FOR_FLOOR, LOBE_BINS, NEAR_BINS, NEGLIGIBLE
+from .._model.thresholds import FEWEST_FOR_FLOOR, LOBE_BINS, NEAR_BINS, NEGLIGIBLE
 from .._model.waves import joined
 from .._survey.floor import evidence, floors_beside
 from .._survey.noise_map import FRAMES
@@ -20,6 +20,8 @@ LONGEST_PIECE = 2048
 FEWEST_PIECES = 16
 # The spectra of pieces of noise overlap that of their sum by 0.89, and those of one note by more.
 LEAST_OVERLAP = 0.75
+# One or two pieces with a line of their own may be chance, or a single brief tone.
+FEWEST_PIECES = 3
 
 
 def _pieces_of(rows: Array) -> Array:
@@ -59,7 +61,7 @@ def _hold_lines(pieces: Array, penalty: float) -> bool:
     energies = (np.abs(pieces) ** 2).sum(axis=1)
     loudest = np.argsort(-energies)[: 2 * FEWEST_PIECES]
     loud = pieces[loudest[energies[loudest] > NEGLIGIBLE * energies.max(initial=0)]]
-    return sum(_has_line(piece, penalty) for piece in loud) >= FEW
+    return sum(_has_line(piece, penalty) for piece in loud) >= FEWEST_PIECES
 
 
 def has_passing_tones(record: Record, residual: Array, share: float, *, is_exact: bool) -> bool:

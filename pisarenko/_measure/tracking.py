@@ -136,11 +136,11 @@ def _analyze_batch(
     """For each window, the fields of `Tones`."""
     records = [record_from(samples) for samples in batch]
     cycles = band_in_cycles(band, rate, records[0].is_complex)
-    standings = [search_window(each, cycles) if _is_sounding(each) else None for each in records]
-    figures = figures_in([standing for standing in standings if standing])
+    scored_banks = [search_window(each, cycles) if _is_sounding(each) else None for each in records]
+    figures = figures_in([scored for scored in scored_banks if scored])
     tables = []
-    for record, standing in zip(records, standings, strict=True):
-        columns = next(figures) if standing else _searched_as_a_record(record, cycles)
+    for record, scored in zip(records, scored_banks, strict=True):
+        columns = next(figures) if scored else _searched_as_a_record(record, cycles)
         places = _strongest(columns, cycles, tones)
         chosen = {name: column[places] for name, column in columns.items()}
         tables.append(arrays_of(chosen, record, rate))

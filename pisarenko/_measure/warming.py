@@ -9,7 +9,7 @@ from .._fit.bank.fit import bare_fit, descend_once
 from .._fit.bank.waves import take_out_in_blocks
 from .._fit.least_squares import fit_tones
 from .._model.record import Record, record_from
-from .._search.at_once.standing import Standing
+from .._search.at_once.scored import ScoredBank
 from .._search.description import Description
 from .._search.findings import Findings
 from .._search.region import Region
@@ -39,7 +39,7 @@ def _reach_floors() -> object:
 
 def _reach_bank() -> object:
     record = _record()
-    bare = Standing(record, bare_fit(record.rows))
+    bare = ScoredBank(record, bare_fit(record.rows))
     return bare.refitted(bare.fit.bank, record.rows).fit.covariances()
 
 

@@ -11,7 +11,7 @@ from .._fit.bank.bank import Bank
 from .._model.envelopes import DECAYING, DRIFTING, STEADY
 from .._model.envelopes.exponential import SLIGHTEST_DECAY
 from .._model.record import Record
-from .._search.at_once.standing import Standing
+from .._search.at_once.scored import ScoredBank
 
 
 def _power_in_time(decays: Array, middle: float) -> tuple[Array, Array, Array, Array]:
@@ -76,16 +76,16 @@ def _figures(record: Record, bank: Bank, covariances: Array, levels: Array) -> d
     }
 
 
-def figures_in(standings: Sequence[Standing]) -> Iterator[dict[str, Array]]:
+def figures_in(scored_banks: Sequence[ScoredBank]) -> Iterator[dict[str, Array]]:
     """For each of some windows of one size, a column for each figure of `Partial`."""
-    if not standings:
+    if not scored_banks:
         return
-    banks = [each.fit.bank for each in standings]
+    banks = [each.fit.bank for each in scored_banks]
     columns = _figures(
-        standings[0].record,
+        scored_banks[0].record,
         Bank(*map(np.concatenate, zip(*banks, strict=True))),
-        np.concatenate([each.covariances for each in standings]),
-        np.concatenate([each.levels for each in standings]),
+        np.concatenate([each.covariances for each in scored_banks]),
+        np.concatenate([each.levels for each in scored_banks]),
     )
     for first, after in pairwise(accumulate((bank.size for bank in banks), initial=0)):
         yield {name: column[first:after] for name, column in columns.items()}

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._checks import Array, Band
 from .._lines.lines import in_band
-from .._model.thresholds import BRIEF, LOBE_BINS, NEAR_BINS, NEGLIGIBLE, SURE
+from .._model.thresholds import BRIEF, LOBE_BINS, NEAR_BINS, NEGLIGIBLE, PROMINENT
 from .._survey.spectrogram import spectrogram
 
 # The choice is made on so many samples from the start, which a stream can hold back.
@@ -32,7 +32,9 @@ def _slowest_tones(samples: Array, size: int, band: Band | None) -> list[float]:
         is_top = (power > np.roll(power, 1)) & (power >= np.roll(power, -1)) & is_sought
         strong = np.flatnonzero(is_top & (power > NEGLIGIBLE * (power * is_sought).max()))
         for top in strong[:NEAR_BINS].tolist():
-            if power[top] > SURE * np.median(power[max(top - NEAR_BINS // 2, 0) :][:NEAR_BINS]):
+            if power[top] > PROMINENT * np.median(
+                power[max(top - NEAR_BINS // 2, 0) :][:NEAR_BINS]
+            ):
                 slowest.append(top / size)
                 break
     return slowest

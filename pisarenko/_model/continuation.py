@@ -8,10 +8,12 @@ from .._checks import Array
 from .envelopes.known import KNOWN
 from .grid import Grid
 from .record import Record
-from .thresholds import CLEARLY
 from .tone import Partial, Tone
 from .trend import add_trend
 from .waves import add_tones, envelope_of, rows_of
+
+# The last value of a wandering tone is a mean over this share of the time that it keeps its phase.
+MEMORY = 0.25
 
 
 def _carried_on(tone: Tone, edge: float, times: Array) -> Array:
@@ -31,7 +33,7 @@ def _fading(terms: Sequence[Tone], partial: Partial, edge: float, times: Array) 
     rate = np.pi * partial.width
     offset = partial.frequency - terms[0].frequency
     distances = np.abs(sound.times - edge)
-    weights = np.exp(-CLEARLY * rate * (distances - distances.min()))
+    weights = np.exp(-rate * (distances - distances.min()) / MEMORY)
     value = np.average(sound.lowered(offset - round(offset)).values, weights=weights)
     return value * np.exp(2j * np.pi * (partial.frequency * times % 1) - rate * abs(times - edge))
 

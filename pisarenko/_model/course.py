@@ -25,6 +25,10 @@ WANDERING_SHAPE = "wandering"
 PARTS = 8
 # Under this share of its usual power a tone is silent, and may come back with another phase.
 SILENT = 1e-3
+# A step inside a gap keeps this weight, so that a tone with no samples at all still has a slope.
+LEAST_TRUST = 0.01
+# A spline follows this share of its band closely, and the outermost part only roughly.
+FOLLOWED_SHARE = 0.8
 
 
 class Course(NamedTuple):
@@ -78,7 +82,7 @@ def _course(sound: Baseband, noise: float, attack: float) -> Course:
     # A phase that passes near 0 may turn either way, and a whole cycle would hang on that.
     around = smoothed(powers, round(powers.sum() / usual / 2) + 1)
     trust = np.minimum(CLEARLY * np.abs(turns) / around, 1.0)
-    trust *= np.maximum(sound.weights[is_kept], NEGLIGIBLE)
+    trust *= np.maximum(sound.weights[is_kept], LEAST_TRUST)
     stretches = np.cumsum(np.diff(is_sounding, prepend=False) & is_sounding)
     to_cycles = 1 / (2 * np.pi * sound.step)
     columns = times, (mean + angles) * to_cycles, trust, powers, stretches
@@ -197,8 +201,8 @@ def figures_of_sum(
     height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))
     damping = decay.value if abs(decay.value) > 2 * decay.error else 0.0
     if is_driven(sound, width, decay.value):
-        if head.is_spline:  # which follows the outermost part of its band only roughly
-            half_band = (1 - 2 * MISFIT) * head.half_bandwidth
+        if head.is_spline:
+            half_band = FOLLOWED_SHARE * head.half_bandwidth
             width = resonance_width(sound, half_band, level, (offset.value, width))
         damping = math.pi * width
     tail = sizes[-len(sizes) // PARTS :].max()

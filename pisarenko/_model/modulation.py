@@ -6,10 +6,13 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import fast_length
-from .thresholds import CLEARLY
 
 # The kurtosis of the pitch is 1.5 in a sinusoidal vibrato, and 1 if it hops between two values.
 HOPPING_KURTOSIS = 1.3
+# The steps of a vibrato have so many times more energy in the phase than in the magnitude.
+VIBRATO_RATIO = 4
+# Those of a fade have so many times more in the magnitude. Unequal tones that beat have less.
+FADE_RATIO = 16
 
 
 class Modulation(NamedTuple):
@@ -24,11 +27,13 @@ class Modulation(NamedTuple):
 
     @property
     def is_vibrato(self) -> bool:
-        return CLEARLY * self.of_magnitude < self.of_phase and self.kurtosis > HOPPING_KURTOSIS
+        return (
+            VIBRATO_RATIO * self.of_magnitude < self.of_phase and self.kurtosis > HOPPING_KURTOSIS
+        )
 
     @property
     def is_fade(self) -> bool:
-        return CLEARLY**2 * self.of_phase < self.of_magnitude
+        return FADE_RATIO * self.of_phase < self.of_magnitude
 
 
 def modulation_of(values: Array) -> Modulation:

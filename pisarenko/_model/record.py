@@ -18,7 +18,7 @@ from .quantisation import (
     period_of,
     step_of,
 )
-from .thresholds import DEPTH, FEWEST_FOR_FLOOR, NEGLIGIBLE
+from .thresholds import DEPTH, FEWEST_FOR_FLOOR
 from .tone import Model
 from .trend import add_trend
 from .waves import add_tones, joined
@@ -29,6 +29,8 @@ SHORTEST_SILENCE = 12
 WILD = 1e4
 # Beside one that is so many times as large the others are nothing, and its square could overflow.
 WILDEST = 1e60
+# Under this share of the samples, gaps, silences and wild values are too few to shape a record.
+RARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -113,7 +115,7 @@ class Record:
     @cached_property
     def sparse_times(self) -> Array | None:
         """Those of its samples, unless it has one at nearly every tick."""
-        if self.is_even and len(self.absent) < NEGLIGIBLE * self.count:
+        if self.is_even and len(self.absent) < RARE * self.count:
             return None
         return np.delete(self.grid.centres(self.count), self.absent)
 
@@ -126,7 +128,7 @@ class Record:
     @cached_property
     def sounding(self) -> tuple[int, int]:
         """Its first tick and that after its last, without digital silence at its ends."""
-        least = max(int(NEGLIGIBLE * self.count), SHORTEST_SILENCE)
+        least = max(int(RARE * self.count), SHORTEST_SILENCE)
         is_plain = self.is_even and not self.known
         if not is_plain or (self.rows[:, :least].any() and self.rows[:, -least:].any()):
             return 0, self.length
@@ -231,7 +233,7 @@ def _tame_peak(rows: Array, peak: float) -> float:
     if np.count_nonzero(np.abs(rows[:, :: 1 + rows.shape[1] // 256]) > peak / WILD) > 8:
         return peak
     sizes = np.nan_to_num(np.abs(rows).max(axis=0))
-    count = min(int(NEGLIGIBLE * len(sizes)) + 2, len(sizes))
+    count = min(int(RARE * len(sizes)) + 2, len(sizes))
     tops = np.sort(np.partition(sizes, -count)[-count:])
     is_last = (tops[:-1] > peak / WILDEST) & (tops[1:] / WILD > tops[:-1])
     return float(tops[is_last.argmax()]) if is_last.any() else peak

@@ -8,7 +8,14 @@ from .._checks import Array, Band
 from .._kernels import fast_length
 from .baseband import Baseband
 from .modulation import modulation_of
-from .thresholds import CLEARLY, DEPTH, MISFIT, NEAR_BINS, NEGLIGIBLE, ROUGHNESS
+from .thresholds import CLEARLY, NEAR_BINS, ROUGHNESS
+
+# A fit starts with a floor of at least this share of the peak, so that its logarithm is finite.
+LOWEST_FLOOR = 1e-6
+# The inverse variances of the start. Its floor is known to a factor of 2, and the rest hardly.
+PRIOR = (0.1, 0.1, 0.1, 4.0)
+# The fit ends after so many steps, or with one that gains fewer nats than this.
+MOST_STEPS, LEAST_GAIN = 24, 0.1
 
 
 def is_driven(sound: Baseband, width: float, decay: float) -> bool:
@@ -48,14 +55,14 @@ def resonance_width(sound: Baseband, half_band: float, level: float, rough: Band
     power = np.abs(np.fft.fft(sound.values, size)[is_inside]) ** 2 * sound.step / len(sound.values)
     places = (frequencies[is_inside] - middle) / (width / 2)
     height = power.sum() / (1 / (1 + places**2)).sum()
-    start = np.array([0, 0, math.log(height), math.log(level / 2 + DEPTH * NEGLIGIBLE * height)])
-    prior = np.diag([MISFIT, MISFIT, MISFIT, CLEARLY])  # the floor is known to a factor of 2
+    start = np.array([0, 0, math.log(height), math.log(level / 2 + LOWEST_FLOOR * height)])
+    prior = np.diag(PRIOR)
     numbers = start
-    for _ in range(NEAR_BINS):
+    for _ in range(MOST_STEPS):
         values, derivatives = _lorentzian(numbers, places)
         gradient = derivatives @ (power / values - 1) - prior @ (numbers - start)
         change = np.linalg.solve(derivatives @ derivatives.T + prior, gradient).clip(-0.5, 0.5)
         numbers = numbers + change
-        if change @ gradient < MISFIT:
+        if change @ gradient < LEAST_GAIN:
             break
     return min(width * math.exp(numbers[1]), 2 * half_band)

@@ -11,9 +11,9 @@ ROUGHNESS = 2.0
 # 6 dB. A level is clearly over another, even if both are rough.
 CLEARLY = 4.0
 # 10 dB. One sample or one bin shows it, and not only the mean of many.
-AUDIBLE = 10.0
+VISIBLE = 10.0
 # 16 dB. No noise makes such a peak, however its level changes in time.
-SURE = 40.0
+PROMINENT = 40.0
 
 # Shares of a tone's power.
 
@@ -43,5 +43,3 @@ SLOW_MODULATION = 12
 
 # A description with at most so many tones is brief. With more, anything can be imitated.
 MOST_BRIEF = 12
-# Work whose cost grows steeply with the number of tones is done for so many of them.
-FEW = 3

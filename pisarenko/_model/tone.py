@@ -200,7 +200,9 @@ class Partial(NamedTuple):
     shape: str
     significant: bool
     members: tuple[Tone, ...]  # the model's tones that it stands for, the strongest first
-    is_proven: bool = True  # whether they leave only steady noise, so that its onset is sure
+    leaves_steady_noise: bool = (
+        True  # whether they leave only steady noise, so that its onset is sure
+    )
     soundings: tuple["Sounding", ...] = ()  # in order of time, unless it is its own only one
 
 

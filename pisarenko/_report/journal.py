@@ -10,6 +10,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._results.fields import Fields
+from .upgrade import upgraded
 
 VERSION = 1
 SUFFIX = ".journal"
@@ -45,7 +46,10 @@ class Journal:
     def _load(self, lines: list[bytes], header: Fields) -> None:
         try:
             earlier, *entries = map(json.loads, lines)
-            self._entries = {entry["source"]: entry for entry in entries}
+            self._entries = {
+                entry["source"]: entry | {"results": list(map(upgraded, entry["results"]))}
+                for entry in entries
+            }
         except (ValueError, KeyError, TypeError):
             raise InputError(
                 f"{self._path} is damaged; leave out --resume to start afresh"

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._results.event_table import name_of
 from .._results.fields import (
+    ALL_TONE_FIELDS,
     MEASURES,
     MORE_MEASURES,
     PEAK_FIELDS,
@@ -23,7 +24,7 @@ CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 FORMULA_STARTS = tuple("=+-@\t\r")
 ABOUT = ("source", "channel", "column", "rate", "frequency_unit")
 EVENT_COLUMNS = (*ABOUT, "event", "event_start", "event_end", "pitch", "row")
-TRACK_COLUMNS = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS)
+TRACK_COLUMNS = ("time", "track", *ALL_TONE_FIELDS)
 
 
 def json_line(fields: Fields) -> str:
@@ -80,19 +81,19 @@ def analysis_csv(result: Fields, *, keep_empty: bool) -> str:
     rows, numbers = [], _harmonic_numbers(result)
     tones: list[Fields] = result["tones"] or [{}] * keep_empty
     for index, tone in enumerate(tones):
-        row = {"uneven": False} | result | measured | tone | {"harmonic": numbers.get(index)}
+        row = result | measured | tone | {"harmonic": numbers.get(index)}
         rows.append([row.get(name) for name in analysis_columns("harmonics" in result)])
     return csv_lines(rows)
 
 
 def event_columns(with_harmonics: bool) -> tuple[str, ...]:
-    return (*EVENT_COLUMNS, *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS, *MEASURES * with_harmonics)
+    return (*EVENT_COLUMNS, *ALL_TONE_FIELDS, *MEASURES * with_harmonics)
 
 
 def events_csv(result: Fields) -> str:
     """A row for each tone of each event. Events count from 1."""
     rows, names = [], event_columns("harmonics" in result)
-    for number, event in enumerate(result.get("events", []), 1):
+    for number, event in enumerate(result["events"], 1):
         own = {"event": number, "event_start": event["start"], "event_end": event["end"]}
         own |= {"pitch": event["pitch"]} | (event.get("harmonics") or {})
         rows += [[(result | own | tone).get(name) for name in names] for tone in event["tones"]]
@@ -104,7 +105,7 @@ def event_labels(result: Fields, a4: float) -> str:
     start, tuning = result["start"], a4 if result["is_audio"] else None
     return "".join(
         f"{start + event['start']:.6f}\t{start + event['end']:.6f}\t{name_of(event, tuning)}\n"
-        for event in result.get("events", [])
+        for event in result["events"]
     )
 
 

@@ -99,15 +99,15 @@ def _lasts(result: Fields) -> bool:
 
 
 def _tones_of(result: Fields) -> list[Fields]:
-    """In the units that people read. An old journal has no events."""
+    """In the units that people read."""
     factor, _ = unit_for(result)
-    tones = with_soundings(result["tones"], result.get("events", []))
+    tones = with_soundings(result["tones"], result["events"])
     return [rescaled(tone, factor) for tone in tones]
 
 
 def events_text(result: Fields, a4: float = A4) -> str:
     """Nothing unless there are several."""
-    (factor, unit), events = unit_for(result), result.get("events", [])
+    (factor, unit), events = unit_for(result), result["events"]
     if len(events) < 2:
         return ""
     shown = [rescaled(each, factor) for each in events[:LISTED_EVENTS]]

@@ -1,7 +1,7 @@
 """What `analyze` returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -26,9 +26,6 @@ from .natural import rescaled
 from .numbers import counted
 from .provenance import Units
 from .tones import Tones, with_tone_attributes
-
-# What a result that a program has built itself holds in place of the samples and their fit.
-ABSENT: Any = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,25 +57,17 @@ class Analysis(Tones):
     warnings: tuple[str, ...]
     eigenpair: Eigenpair
     lines: Decomposition
-    uneven: bool = False
-    band: Band = ABSENT
-    _record: Record = ABSENT
-    _model: Model = ABSENT  # of the listed tones
-    _found: Found = ABSENT
-    _lines_axis: tuple[float, float] = (0.0, 1.0)  # see `Lines`
-    _tick_rate: float = ABSENT  # the record's own units of time in one of the caller's
-    _places: Array | None = None  # of the caller's samples in the record, unless they are its own
-    _partials: list[Partial] = field(default_factory=list)  # the listed tones
-    _clock: Clock = field(default_factory=Clock)
-    _events_of: Callable[["Analysis"], tuple[Event, ...]] | None = None
-
-    def __post_init__(self) -> None:
-        if self._tick_rate is ABSENT:
-            object.__setattr__(self, "_tick_rate", self.rate)
-        if self.band is ABSENT:
-            lowest = -self.rate / 2 if np.any(np.less(self.frequencies, 0)) else 0.0
-            object.__setattr__(self, "band", (lowest, self.rate / 2))
-        super().__post_init__()
+    uneven: bool
+    band: Band
+    _record: Record
+    _model: Model  # of the listed tones
+    _found: Found
+    _lines_axis: tuple[float, float]  # see `Lines`
+    _tick_rate: float  # the record's own units of time in one of the caller's
+    _places: Array | None  # of the caller's samples in the record, unless they are its own
+    _partials: list[Partial]  # the listed tones
+    _clock: Clock
+    _events_of: Callable[["Analysis"], tuple[Event, ...]]
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
@@ -87,7 +76,7 @@ class Analysis(Tones):
         Each time that a significant tone sounds belongs to exactly one. Tones that sound from the
         first sample make an event at 0.
         """
-        return self._events_of(self) if self._events_of else ()
+        return self._events_of(self)
 
     def _summary(self) -> list[str]:
         tones = f"{counted(len(self), 'tone')} in {counted(self.sample_count, 'sample')}"
@@ -112,8 +101,7 @@ class Analysis(Tones):
 
     @property
     def _duration(self) -> float:
-        ticks = self.sample_count if self._record is ABSENT else self._record.length
-        return ticks / self._tick_rate
+        return self._record.length / self._tick_rate
 
     @property
     def _units(self) -> Units:
@@ -131,7 +119,6 @@ class Analysis(Tones):
         Their magnitude is the tone's envelope, and their angle its phase. For real samples, the
         tone itself is their real part.
         """
-        require_fit(self, "component")
         if not (isinstance(index, int | np.integer) and -len(self) <= index < len(self)):
             raise ParameterError(
                 f"there is no tone {index!r} among {counted(len(self), 'tone')}; the first is 0"
@@ -141,7 +128,6 @@ class Analysis(Tones):
 
     def fitted(self) -> Array:
         """The trend plus the listed tones, each with its shape, at every sample, missing or not."""
-        require_fit(self, "fitted")
         return self._as_given(joined(self._record.values_of(self._model)))
 
     def _tones_alone(self) -> Array:
@@ -159,7 +145,6 @@ class Analysis(Tones):
             times: On the axis of the `times` that were analysed, or else from the first sample
                 in the unit of the rate. They may be dates if the samples had dates.
         """
-        require_fit(self, "predict")
         ticks = self._clock.ticks_at(times, self._tick_rate)
         order = ticks.argsort(axis=None)
         values = joined(
@@ -169,7 +154,6 @@ class Analysis(Tones):
 
     def residual(self, *, keep_trend: bool = False) -> Array:
         """The samples less `fitted()`, or with `keep_trend` less the tones alone."""
-        require_fit(self, "residual")
         model = self._model._replace(trend=np.empty(0)) if keep_trend else self._model
         values = joined(self._record.residual_of(model))
         values[self._record.absent] = np.nan
@@ -177,14 +161,9 @@ class Analysis(Tones):
 
 
 def require_fit(given: object, function: str) -> None:
-    """For a function that works on what `analyze` has fitted."""
+    """Refuse anything but what `analyze` returns, and say how to call that function."""
     if not isinstance(given, Analysis):
         raise ParameterError(
             f"{function} takes what `analyze` returned, not a {type(given).__name__}; "
             f"write {function}(analyze(samples, rate))"
-        )
-    if given._record is ABSENT:
-        raise ParameterError(
-            f"{function} needs the samples, and this result was built without them; "
-            "use one that `analyze` returned"
         )

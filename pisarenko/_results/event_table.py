@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from .._model.thresholds import NEGLIGIBLE
 from .fields import Fields
 from .numbers import A4, fixed, note, rounded
 from .tables import Columns, decibel_text, on_the_point, table
 
 # An event is shown by so many of its strongest tones.
 STRONGEST = 3
+# A tone with a smaller share of the strongest amplitude says little about its event.
+FAINTEST = 0.1
 
 
 def _power(tone: Fields) -> float:
@@ -20,7 +21,7 @@ def _power(tone: Fields) -> float:
 def strongest_in(event: Fields) -> list[Fields]:
     """Those within 20 dB of the strongest, by ascending frequency."""
     tones = sorted(event["tones"], key=_power, reverse=True)[:STRONGEST]
-    loud = (tone for tone in tones if _power(tone) >= NEGLIGIBLE**0.5 * _power(tones[0]))
+    loud = (tone for tone in tones if _power(tone) >= FAINTEST * _power(tones[0]))
     return sorted(loud, key=lambda tone: tone["frequency"])
 
 

@@ -37,6 +37,7 @@ PEAK_FIELDS = {
     "prominence_db": "prominences_db",
     "damping_ratio": "damping_ratios",
 }
+ALL_TONE_FIELDS = TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS
 MEASURES = ("fundamental", "fundamental_error", "thd_db", "thd_n_db", "sinad_db", "sfdr_db", "enob")
 # In a CSV file the first of these is `harmonics_snr_db`, since a tone has an `snr_db`.
 MORE_MEASURES = (
@@ -70,7 +71,7 @@ def _rows(result: Any, names: dict[str, str]) -> list[Fields]:
 
 
 def tone_rows(tones: Any, center: float = 0.0) -> list[Fields]:
-    rows = _rows(tones, TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS)
+    rows = _rows(tones, ALL_TONE_FIELDS)
     for row in rows:
         if center:
             row["damping_ratio"] *= abs(row["frequency"]) / (

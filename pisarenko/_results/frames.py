@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import Array
-from .fields import PEAK_FIELDS, SHAPE_FIELDS, TONE_FIELDS
+from .fields import ALL_TONE_FIELDS
 from .notebook import data_frame, html_lines, html_table
 from .numbers import counted, plain, rounded
 from .provenance import Provenance, Units
@@ -91,7 +91,7 @@ class Tracks(list[Frame]):
 
     def to_frame(self) -> "DataFrame":
         """A pandas table with a row for each tone of each window, as in the CSV output."""
-        names = ("time", "track", *TONE_FIELDS, *SHAPE_FIELDS, *PEAK_FIELDS)
+        names = ("time", "track", *ALL_TONE_FIELDS)
         frames = [frame._arrays() for frame in self] or [dict.fromkeys(names, np.empty(0))]
         columns = {name: np.concatenate([frame[name] for frame in frames]) for name in names}
         return data_frame(columns, self._units.origin.frequency_unit)

@@ -19,7 +19,7 @@ def ratio_lines(measured: Fields, center: float) -> list[str]:
         error = measured.get(error_key) or 0.0
         return f"{name} {measured[key]:.2f}{f' ± {error:.2f}' * (error >= 0.005)} {unit}".rstrip()
 
-    weighted = f"dB({measured['weighting']})" if measured.get("weighting") else "dB"
+    weighted = f"dB({measured['weighting']})" if measured["weighting"] else "dB"
     percent = f" ({100 * 10 ** (measured['thd_db'] / 20):.3g} %)"
     lines = [
         [
@@ -29,24 +29,24 @@ def ratio_lines(measured: Fields, center: float) -> list[str]:
         [ratio("SINAD", "sinad_db", "sinad_error_db", weighted), ratio("ENOB", "enob", "", "bits")],
         [ratio("SFDR", "sfdr_db")],
     ]
-    if "snr_db" in measured:  # an old journal has none
+    if measured["snr_db"] is not None:
         lines[1].insert(1, ratio("SNR", "snr_db", "", weighted))
         lines[2][0] += f" (worst spur at {measured['spur_frequency']:.{10 if center else 7}g})"
-    if measured.get("image_db") is not None:
+    if measured["image_db"] is not None:
         lines[2].append(ratio("image", "image_db", "", "dBc"))
     return ["   ".join(line) for line in lines]
 
 
 def is_note(measured: Fields, *, is_audio: bool) -> bool:
-    return is_audio and not measured.get("test_tone", True)  # an old journal does not say
+    return is_audio and not measured["test_tone"]
 
 
 def _opening(measured: Fields, unit: str, name: str) -> str:
     value, error = with_error(measured["fundamental"], measured["fundamental_error"])
     text = f"{name and name + ', '}fundamental {value} ± {error} {unit}".rstrip()
-    if measured.get("inharmonicity"):
+    if measured["inharmonicity"]:
         text += f", inharmonicity {measured['inharmonicity']:.3g}"
-    if measured.get("span_end"):
+    if measured["span_end"]:
         start, end = (
             time_span(time, unit) if unit and time else f"{time:g}"
             for time in (measured["span_start"], measured["span_end"])
@@ -96,7 +96,7 @@ def _measures(measured: Fields, center: float) -> list[str]:
     if measured["thd_db"] is None:
         return ["The fundamental is missing, so THD and the other ratios to it are undefined."]
     lines = ratio_lines(measured, center)
-    if measured.get("test_tone", True):
+    if measured["test_tone"]:
         return lines
     return [lines[0], "This is no steady test tone; --format json has SINAD, SFDR and ENOB."]
 
@@ -111,7 +111,7 @@ def harmonic_text(
     frequencies = _frequencies(shown, measured, 11 if center else 9)
     rows = []
     for level, frequency in zip(shown, frequencies, strict=True):
-        remarks = {"aliased": level.get("aliased"), "in the noise": not level["significant"]}
+        remarks = {"aliased": level["aliased"], "in the noise": not level["significant"]}
         remark = ", ".join(remark for remark, applies in remarks.items() if applies)
         figures = f"{level['amplitude']:.4g}", fixed(level["level_db"], 2)
         rows.append([str(level["number"]), frequency, *figures, remark])

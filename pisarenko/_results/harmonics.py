@@ -1,17 +1,14 @@
 """What a measurement of harmonics returns."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from .._checks import Array
 from .fields import LEVEL_FIELDS, harmonic_fields
 from .harmonic_text import harmonic_text
 from .natural import rescaled
 from .notebook import data_frame
-from .provenance import Provenance, Units
+from .provenance import Units
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -67,23 +64,19 @@ class Harmonics:
     sinad_db: float
     sfdr_db: float
     enob: float
-    snr_db: float = math.nan
-    thd_error_db: float = math.nan
-    sinad_error_db: float = math.nan
-    image_db: float = math.nan
-    spur_frequency: float = math.nan
-    inharmonicity: float = 0.0
-    span_start: float = 0.0
-    span_end: float = math.nan
-    weighting: str | None = None
-    warnings: tuple[str, ...] = ()
-    aliased: Array = field(default_factory=lambda: np.empty(0, bool))
-    test_tone: bool = True
-    _units: Units = field(default_factory=lambda: Units(Provenance(), 1.0, "", 1.0))
-
-    def __post_init__(self) -> None:
-        if not len(self.aliased):
-            object.__setattr__(self, "aliased", np.zeros(len(self.numbers), bool))
+    snr_db: float
+    thd_error_db: float
+    sinad_error_db: float
+    image_db: float
+    spur_frequency: float
+    inharmonicity: float
+    span_start: float
+    span_end: float
+    weighting: str | None
+    warnings: tuple[str, ...]
+    aliased: Array
+    test_tone: bool
+    _units: Units
 
     def to_frame(self) -> "DataFrame":
         """A pandas table with a row for each harmonic."""

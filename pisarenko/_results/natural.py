@@ -13,7 +13,7 @@ POWERS = {
 
 
 def unit_for(result: Fields) -> tuple[float, str]:
-    rate = rate_for_units(result["rate"], result.get("band"), result.get("uneven", False))
+    rate = rate_for_units(result["rate"], result["band"], result["uneven"])
     return natural_unit(result["frequency_unit"], rate, result["duration"])
 
 

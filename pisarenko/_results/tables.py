@@ -44,7 +44,7 @@ def on_the_point(numbers: list[str]) -> list[str]:
 def remark(tone: Fields) -> str:
     if not tone["significant"]:
         return "not significant"
-    shape = tone.get("shape", "" if tone["steady"] else "not steady")  # an old journal has none
+    shape = tone["shape"]
     if shape == "decaying" and tone["decay"] < 0:
         return "growing"
     return "" if shape == "steady" else shape
@@ -52,19 +52,19 @@ def remark(tone: Fields) -> str:
 
 def _is_clear(tone: Fields, name: str) -> bool:
     """Whether it has that rate. That of a wandering tone must be well over its error."""
-    error = (tone.get(f"{name}_error") or 0) * CLEAR * (tone.get("shape") == "wandering")
-    return abs(tone.get(name) or 0) > error
+    error = (tone[f"{name}_error"] or 0) * CLEAR * (tone["shape"] == "wandering")
+    return abs(tone[name] or 0) > error
 
 
 def _is_resonance(tone: Fields) -> bool:
     """Whether noise drives it, so that its damping is read from its width and not its decay."""
-    of_decay = abs(tone.get("decay") or 0) / (2 * math.pi * abs(tone["frequency"]) + 1e-300)
-    return (tone.get("damping_ratio") or 0) > 1.5 * of_decay
+    of_decay = abs(tone["decay"] or 0) / (2 * math.pi * abs(tone["frequency"]) + 1e-300)
+    return (tone["damping_ratio"] or 0) > 1.5 * of_decay
 
 
 def _damping(tone: Fields, duration: float) -> tuple[str, str]:
     """Its Q and its damping ratio in percent, where it has them."""
-    ratio = tone.get("damping_ratio") or 0.5 / (tone.get("quality_factor") or math.inf)
+    ratio = tone["damping_ratio"] or 0.0
     if _is_resonance(tone):
         share = (tone["width"] * duration) ** -0.5
     elif _is_clear(tone, "decay") and ratio > 0:
@@ -84,8 +84,8 @@ def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
 
     decays = [_is_clear(tone, "decay") and not _is_resonance(tone) for tone in tones]
     drifts = [_is_clear(tone, "drift") for tone in tones]
-    starts = [tone.get("onset", 0) > 0 for tone in tones]
-    stops = [(tone.get("end") or duration) < (1 - 1e-12) * duration for tone in tones]
+    starts = [bool(tone["onset"]) for tone in tones]
+    stops = [(tone["end"] or duration) < (1 - 1e-12) * duration for tone in tones]
     if "times" in tones[0]:  # the table of events has these
         starts = stops = [False] * len(tones)
     is_cut = [any(each) for each in zip(decays, starts, stops, strict=True)]
@@ -141,7 +141,7 @@ def decibel_text(amplitude: float) -> str:
 
 
 def level_columns(tones: list[Fields], *, is_audio: bool | None) -> Columns:
-    """Without a level in dB if `is_audio` is None. An old journal has an SNR and no prominence."""
+    """Without a level in dB if `is_audio` is None."""
     has_events = "times" in tones[0]
     # The error of an unsteady amplitude is how far it varies; its mean has more digits.
     shares = [min(t["amplitude_error"] / (t["amplitude"] + 1e-300), 1 / 30) for t in tones]
@@ -153,9 +153,10 @@ def level_columns(tones: list[Fields], *, is_audio: bool | None) -> Columns:
         columns["dBFS" if is_audio else "dB"] = list(map(decibel_text, sizes))
     if not has_events:  # each time has a phase of its own
         columns["phase"] = on_the_point(list(map(_phase, tones)))
-    if all(tone.get("prominence_db") is not None for tone in tones):
-        return columns | {"dB over\nnoise": [fixed(tone["prominence_db"], 0) for tone in tones]}
-    return columns | {"SNR dB": [fixed(tone["snr_db"], 0) for tone in tones]}
+    heights = [tone["prominence_db"] for tone in tones]
+    return columns | {
+        "dB over\nnoise": ["" if each is None else fixed(each, 0) for each in heights]
+    }
 
 
 def remark_columns(tones: list[Fields]) -> Columns:

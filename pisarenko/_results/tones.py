@@ -2,13 +2,13 @@
 
 import inspect
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._checks import Array
-from .fields import PEAK_FIELDS, SHAPE_FIELDS, TONE_FIELDS, Fields, tone_rows
+from .fields import ALL_TONE_FIELDS, Fields, tone_rows
 from .natural import has_periods, rescaled
 from .notebook import data_frame, html_lines, html_table
 from .numbers import counted, plain
@@ -53,10 +53,6 @@ def with_tone_attributes(docstring: str | None) -> str:
     )
 
 
-def _not_given() -> Array:
-    return np.empty(0)
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tones:
     """Arrays with an entry for each tone, by ascending frequency."""
@@ -70,34 +66,19 @@ class Tones:
     snr_db: Array
     steady: Array
     significant: Array
-    shapes: Array = field(default_factory=_not_given)
-    decays: Array = field(default_factory=_not_given)
-    decay_errors: Array = field(default_factory=_not_given)
-    quality_factors: Array = field(default_factory=_not_given)
-    drifts: Array = field(default_factory=_not_given)
-    drift_errors: Array = field(default_factory=_not_given)
-    onsets: Array = field(default_factory=_not_given)
-    ends: Array = field(default_factory=_not_given)
-    onset_amplitudes: Array = field(default_factory=_not_given)
-    widths: Array = field(default_factory=_not_given)
-    prominences_db: Array = field(default_factory=_not_given)
-    damping_ratios: Array = field(default_factory=_not_given)
-    _origin: Provenance = field(default_factory=Provenance)
-
-    def __post_init__(self) -> None:
-        """A program that builds a result need not know the fields that later releases add."""
-        names = (SHAPE_FIELDS | PEAK_FIELDS).values()
-        if not (missing := [name for name in names if len(getattr(self, name)) < len(self)]):
-            return
-        steady = {
-            "shapes": np.where(self.steady, "steady", "wandering"),
-            "quality_factors": np.inf,
-            "ends": self._duration,
-            "onset_amplitudes": self.amplitudes,
-            **dict.fromkeys(("decays", "drifts", "onsets"), 0.0),
-        }
-        for name in missing:
-            object.__setattr__(self, name, np.full(len(self), steady.get(name, np.nan)))
+    shapes: Array
+    decays: Array
+    decay_errors: Array
+    quality_factors: Array
+    drifts: Array
+    drift_errors: Array
+    onsets: Array
+    ends: Array
+    onset_amplitudes: Array
+    widths: Array
+    prominences_db: Array
+    damping_ratios: Array
+    _origin: Provenance
 
     def __len__(self) -> int:
         return len(self.frequencies)
@@ -115,8 +96,7 @@ class Tones:
         return data_frame(self._arrays(), self.frequency_unit)
 
     def _arrays(self) -> dict[str, Array]:
-        names = TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS
-        return {name: getattr(self, array) for name, array in names.items()}
+        return {name: getattr(self, array) for name, array in ALL_TONE_FIELDS.items()}
 
     @property
     def _duration(self) -> float:

@@ -13,7 +13,7 @@ from .._checks import Band
 from .._fit.fit import Fit, fit_of
 from .._lines.lines import default_order, roots_between
 from .._model.envelopes import STEADY
-from .._model.thresholds import CLEARLY, FEW, FEWEST_FOR_FLOOR, LOBE_BINS, MOST_BRIEF
+from .._model.thresholds import FEWEST_FOR_FLOOR, LOBE_BINS
 from .._survey.floor import floor_near
 from .choice import all_modes
 from .description import Description, scores_of
@@ -27,14 +27,22 @@ from .verdict import SLOW_BINS, evidences, may_be_trend
 MOST_TURNS = 6
 # In so few samples a crowd of tones looks like noise, and a pencil of all of them is cheap.
 SHORT_RECORD = 400
+# Only so many of the strongest regions are tried with a tone more, since each try fits them all.
+REGIONS_SPLIT = 3
+# Each tone is tried without its rates if there are up to so many, for the same reason.
+MOST_SIMPLIFIED = 3
+# One pass adds at most so many tones, which bounds its time.
+MOST_ADDED = 12
+# No change of the noise undoes a lead of so many times the penalty of a tone.
+CERTAIN_PENALTIES = 4
 
 Descriptions = Iterator[Description | None]
 
 
 def in_its_noise(description: Description, turns: int = MOST_TURNS) -> Description:
-    """The tones and the noise fitted in turn, since each shows the other more clearly.
+    """Fit the tones and the noise in turn, since each shows the other more clearly.
 
-    Half a nat is what one free number explains by chance, so a smaller fall of the score is none.
+    Half a nat is what one free number explains by chance, so a smaller fall of the score ends that.
     """
     for _ in range(turns):
         if description.noise.is_white:
@@ -50,7 +58,9 @@ def in_its_noise(description: Description, turns: int = MOST_TURNS) -> Descripti
 def better(
     description: Description, offers: Iterable[Description | None], margin: float = 0.0
 ) -> Description:
-    """The offer with the lowest score in its own noise, if that is lower by over the margin."""
+    """Return the offer with the lowest score if it wins by over the margin, and else the
+    description.
+    """
     rivals = [description, *(in_its_noise(offer, turns=1) for offer in offers if offer)]
     scores = scores_of(rivals)
     best = int(np.argmin(scores))
@@ -58,22 +68,22 @@ def better(
 
 
 def with_line(description: Description, cycles: float) -> Description | None:
-    """With a steady tone more, which may get another shape in the next pass."""
+    """Return the description with one more steady tone, which the next pass may give another shape."""
     regions = regions_for([line_at(description.subband, cycles)], chosen_at=math.inf)
     offer = replace(description, regions=(*description.regions, *regions)).jointly()
     return offer if offer.tones[-1].coefficients.any() else None
 
 
 def _with_any_shape(description: Description, cycles: float) -> Description | None:
-    """With a tone more, which may have any shape that has a few rates."""
+    """Return the description with one more tone, which may have any rigid shape."""
     frequency = description.subband.frequency(cycles)
     half = SLOW_BINS / 2 / description.subband.record.length
-    fit, _ = one_tone(description.scope_between(frequency - half, frequency + half))
+    fit, _ = one_tone(description.scorer_between(frequency - half, frequency + half))
     return description.with_new(fit, chosen_at=0.0).jointly() if fit.tones else None
 
 
 def _searched(description: Description) -> tuple[float, float]:
-    """The part of the subband's spectrum that is its own to add tones in."""
+    """Return the part of the subband's spectrum in which it may add tones."""
     subband = description.subband
     record = description.subband.record
     if not subband.is_whole:
@@ -82,9 +92,11 @@ def _searched(description: Description) -> tuple[float, float]:
 
 
 def likeliest_roots(description: Description, band: Band, count: int) -> list[tuple[float, float]]:
-    """So many of the strongest, and of those that are highest over either kind of noise.
+    """Return the strongest roots, and those that are highest over the floor or over the noise's
+    colour.
 
-    Each comes with the most that it stands out by. The strongest of all is the first.
+    There are `count` of each kind. Each comes with the most that it stands out by, and the
+    strongest is the first.
     """
     subband = description.subband
     spectrum = description.left.spectrum
@@ -108,7 +120,9 @@ def likeliest_roots(description: Description, band: Band, count: int) -> list[tu
 
 
 def _additions(description: Description) -> Descriptions:
-    """A tone more at the likeliest roots. In very few samples a tone raises its own floor."""
+    """Offer one more tone at each of the likeliest roots. In very few samples a tone hides its
+    floor.
+    """
     subband = description.subband
     least = subband.record.penalties.hopeful if subband.count > FEWEST_FOR_FLOOR else 0.0
     for rank, (root, ratio) in enumerate(likeliest_roots(description, _searched(description), 1)):
@@ -119,34 +133,36 @@ def _additions(description: Description) -> Descriptions:
 
 
 def _for_the_slope(description: Description) -> Descriptions:
-    """A slow tone in its place. Any other tone must win by itself, or the slope would be lost."""
+    """Offer a slow tone in the place of the trend's slope."""
     for offer in filter(None, _additions(description.jointly(terms=1))):
         if may_be_trend(offer, offer.tones[-1]):
             yield offer
 
 
 def splits(description: Description) -> Iterator[tuple[int, Fit]]:
-    """For the strongest few regions, fits of one tone more than they have."""
+    """Yield, for each of the strongest regions, its index and a fit of one tone more than it has."""
     regions = description.regions
     plain = [
         i for i, each in enumerate(regions) if each.tones and not any(t.row for t in each.tones)
     ]
-    for index in sorted(plain, key=lambda index: -regions[index].power)[:FEW]:
-        scope = description.scope(index)
+    for index in sorted(plain, key=lambda index: -regions[index].power)[:REGIONS_SPLIT]:
+        scorer = description.scorer(index)
         tones = regions[index].tones
-        pencil = pencil_of(scope, scope.current, (tones[0].onset, tones[0].end))
-        for fit in modes(scope, pencil, len(tones) + 1) if pencil else ():
+        pencil = pencil_of(scorer, scorer.current, (tones[0].onset, tones[0].end))
+        for fit in modes(scorer, pencil, len(tones) + 1) if pencil else ():
             if fit and len(fit.tones) == len(tones) + 1:
                 yield index, fit
 
 
 def hides_its_floor(description: Description) -> bool:
-    """Whether it is short and its noise is coloured, so that only the score can judge its tones."""
+    """Return whether a subband is short and its noise coloured, so that only the score can judge
+    it.
+    """
     return description.subband.count <= SHORT_RECORD and not description.noise.is_white
 
 
 def _as_more(description: Description) -> Descriptions:
-    """With a region split, where no floor could have shown that it must be."""
+    """Offer each region with one tone more, where no floor could have shown that it needs one."""
     if hides_its_floor(description):
         for index, fit in splits(description):
             region = replace(description.regions[index], chosen_at=0.0)
@@ -154,19 +170,23 @@ def _as_more(description: Description) -> Descriptions:
 
 
 def _all_at_once(description: Description) -> Descriptions:
+    """Offer the modes of one pencil of the whole record in the place of all its tones."""
     subband = description.subband
     tried = tuple(region for region in description.regions if not region.tones)
     bare = replace(description.without(description.tones), regions=tried)
-    scope = bare.scope_between(*subband.record.band)
-    fit = all_modes(scope)
-    hopeless = description.score + CLEARLY * subband.record.penalties.tone
+    scorer = bare.scorer_between(*subband.record.band)
+    fit = all_modes(scorer)
+    hopeless = description.score + CERTAIN_PENALTIES * subband.record.penalties.tone
     if fit and bare.with_new(fit, chosen_at=math.inf).score < hopeless:
-        yield bare.with_new(improved(scope, fit, may_add=True), chosen_at=math.inf)
+        yield bare.with_new(improved(scorer, fit, may_add=True), chosen_at=math.inf)
 
 
 def _is_beyond_doubt(description: Description) -> bool:
-    """Whether its tones leave little and white noise, and are no imitation of modes that overlap,
-    as tones in gates or of several kinds side by side may be."""
+    """Return whether the tones are exact and leave white noise, and cannot be imitating other
+    modes.
+
+    Tones in gates, or of several kinds side by side, may be such an imitation.
+    """
     is_little = description.left.energy < description.as_fit.energies.sum()
     return (
         description.noise.is_white
@@ -178,9 +198,9 @@ def _is_beyond_doubt(description: Description) -> bool:
 
 
 def as_crowd(description: Description) -> Description:
-    """With all tones of a short record found at once, if that is better.
+    """Return a short record with all its tones found at once, if that scores better.
 
-    In a crowd each tone is the others' noise.
+    In a crowd each tone is the others' noise, so they cannot be found one by one.
     """
     subband = description.subband
     is_short = subband.is_whole and subband.record.is_even and subband.count <= SHORT_RECORD
@@ -190,13 +210,13 @@ def as_crowd(description: Description) -> Description:
 
 
 def _removals(description: Description) -> Descriptions:
-    """Without a tone, unless it is clearly worth its penalty, or without a tone's rates."""
-    certain = CLEARLY * description.subband.record.penalties.tone
+    """Offer the description without each tone that is in doubt, and without the rates of each."""
+    certain = CERTAIN_PENALTIES * description.subband.record.penalties.tone
     for tone, nats in zip(description.tones, evidences(description), strict=True):
         if nats < certain and tone.significant:
             yield description.without([tone]).jointly()
     # A rate that was chosen against a floor may only imitate coloured noise.
-    for tone in description.tones if len(description.tones) <= FEW else ():
+    for tone in description.tones if len(description.tones) <= MOST_SIMPLIFIED else ():
         if not (tone.is_plain or tone.row or description.noise.is_white):
             start = fit_of(description.subband, [tone], description.trend, description.residual)
             fit = start.refitted([tone.as_kind(STEADY)], steps=0)
@@ -204,13 +224,13 @@ def _removals(description: Description) -> Descriptions:
 
 
 def by_score(description: Description) -> Description:
-    """With the tones added and taken out that lower the score, and fitted for its noise."""
+    """Add and take out tones while that lowers the score, and fit them for the colour of the noise."""
     subband = description.subband
     description = as_crowd(in_its_noise(description))
     description = better(description, _as_more(description))
     if len(description.trend) == 2 and subband.count <= SHORT_RECORD:
         description = better(description, _for_the_slope(description))
-    for _ in range(MOST_BRIEF):
+    for _ in range(MOST_ADDED):
         if description.noise.is_white and subband.count > FEWEST_FOR_FLOOR:
             break  # the survey has seen all that there is
         more = better(description, _additions(description), description.chance_nats)

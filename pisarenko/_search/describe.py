@@ -1,12 +1,13 @@
 """Describe one subband: give each of its regions its tones, the strongest first."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
 from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
-from .._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
-from .choice import choose, is_needless
+from .._model.thresholds import BRIEF, CLEARLY, NEGLIGIBLE, ROUGHNESS
+from .choice import Choice, choose, is_needless
 from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description, lead_of
 from .moves.alias import at_best_aliases
@@ -16,46 +17,58 @@ from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
 from .moves.wander import covering, widened
 from .region import Region
-from .scope import Scope
+from .scorer import RegionScorer, named
 from .singles import MOST_SWEEPS, as_singles
 from .sketch import sketched
 from .valleys import parted_at, wide_valleys
 from .verdict import confirmed
 
+log = logging.getLogger("pisarenko")
+
 # The score of a whole subband tries each of its tones, in a time that grows with their cube.
 MOST_JUDGED = 32
 
 
-def _was_misled(scope: Scope) -> bool:
-    """Whether leakage, which has gone by now, has given its tones wrong edges or needless rates."""
-    fit = scope.current
-    if all(tone.is_plain and tone.span == scope.subband.record.length for tone in fit.tones):
+def _was_misled(scorer: RegionScorer) -> bool:
+    """Return whether its tones have edges or rates that only made up for a neighbour's leakage."""
+    fit = scorer.current
+    if all(tone.is_plain and tone.span == scorer.subband.record.length for tone in fit.tones):
         return False
-    return scope.best([fit, *move_edges(scope, fit), *simplify(scope, fit)]) is not fit
+    return scorer.best([fit, *move_edges(scorer, fit), *simplify(scorer, fit)]) is not fit
 
 
-def _is_worth_another_choice(region: Region, scope: Scope) -> bool:
-    """Whether it is new, or its floor has fallen so far that another description may now show."""
+def _is_worth_another_choice(region: Region, scorer: RegionScorer) -> bool:
+    """Return whether a region is new, or its residual has changed so that another choice may win."""
     if region.is_open:
         return True
-    if region.is_rigid and not region.is_exact and scope.is_exact(scope.current):
+    if region.is_rigid and not region.is_exact and scorer.is_exact(scorer.current):
         return True  # its misfit was the leakage of tones that are out by now
     # A spline may only have taken up the leakage of tones that are out by now.
-    rigid = scope.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
-    if rigid and not region.is_rigid and is_needless(scope, scope.current, rigid):
+    rigid = scorer.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
+    if rigid and not region.is_rigid and is_needless(scorer, scorer.current, rigid):
         return True
-    is_steadier = scope.subband.is_steady and not region.was_steady
-    if not is_steadier and CLEARLY * scope.level_in_record(scope.current) > region.chosen_at:
-        return region.is_proven and _was_misled(scope)
+    is_steadier = scorer.subband.is_steady and not region.was_steady
+    if not is_steadier and CLEARLY * scorer.level_in_record(scorer.current) > region.chosen_at:
+        return region.leaves_steady_noise and _was_misled(scorer)
     if not (region.is_exact or region.rigid):
-        return scope.left_by(scope.current) < NEGLIGIBLE
+        return scorer.left_by(scorer.current) < NEGLIGIBLE
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.
-    return not rigid or scope.left_by(rigid) < NEGLIGIBLE
+    return not rigid or scorer.left_by(rigid) < NEGLIGIBLE
 
 
-def _chosen_anew(region: Region, scope: Scope) -> tuple[Region, Fit]:
-    choice = choose(scope)
-    is_steady = scope.subband.is_steady
+def _verdict_on(choice: Choice) -> str:
+    """Return a choice in the words of the log."""
+    if choice.valleys:
+        return "to part it at " + ", ".join(f"{valley:.6g}" for valley in choice.valleys)
+    return f"{named(choice.fit)}, which leaves {'only noise' if choice.is_exact else 'a misfit'}"
+
+
+def _chosen_anew(region: Region, scorer: RegionScorer) -> tuple[Region, Fit]:
+    """Return the region with the facts of a new choice, and the fit of that choice."""
+    choice = choose(scorer)
+    if log.isEnabledFor(logging.DEBUG):
+        log.debug("from %.6g to %.6g: chose %s", scorer.low, scorer.high, _verdict_on(choice))
+    is_steady = scorer.subband.is_steady
     tones = choice.fit.tones
     chosen = replace(
         region.covering(tone.band for tone in tones),
@@ -63,46 +76,51 @@ def _chosen_anew(region: Region, scope: Scope) -> tuple[Region, Fit]:
         rigid=choice.rigid,
         is_exact=choice.is_exact,
         was_steady=is_steady,
-        chosen_at=scope.level_in_record(choice.fit),
-        is_cramped=False,
+        chosen_at=scorer.level_in_record(choice.fit),
+        needs_wider_subband=False,
         valleys=choice.valleys,
     )
     return chosen, choice.fit
 
 
-def _looked_at_again(region: Region, scope: Scope) -> tuple[Region, Fit]:
-    """With its tones chosen anew if that may help, and with its spline as wide as it must be."""
-    fit = scope.current
-    if _is_worth_another_choice(region, scope):
-        region, fit = _chosen_anew(region, scope)
+def _updated(region: Region, scorer: RegionScorer) -> tuple[Region, Fit]:
+    """Return a region and its fit, chosen anew if that may help, and with its spline wide enough."""
+    fit = scorer.current
+    if _is_worth_another_choice(region, scorer):
+        region, fit = _chosen_anew(region, scorer)
     elif not region.is_rigid:
-        fit = covering(scope, fit)
+        fit = covering(scorer, fit)
     if fit.tones and fit.tones[-1].is_spline:
-        fit, (low, high) = widened(scope, fit)
-        is_cramped = high - low > 2 * fit.tones[-1].half_bandwidth
-        region = replace(region.covering([(low, high)]), is_cramped=is_cramped)
+        fit, (low, high) = widened(scorer, fit)
+        needs_wider_subband = high - low > 2 * fit.tones[-1].half_bandwidth
+        region = replace(region.covering([(low, high)]), needs_wider_subband=needs_wider_subband)
     return region, fit
 
 
 def _with_region_described(description: Description, index: int) -> Description:
-    """Where the noise is coloured the floors mislead, so a new choice must also suit the score."""
+    """Return the description with one region brought up to date.
+
+    In coloured noise the floor beside a region misleads, so there the score of the whole subband
+    can veto a new choice.
+    """
     before = description.regions[index]
-    scope = description.scope(index)
-    region, fit = _looked_at_again(before, scope)
+    scorer = description.scorer(index)
+    region, fit = _updated(before, scorer)
     described = description.with_region(index, region, fit)
-    if not description.has_colour or len(described.tones) > 2 * MOST_BRIEF:
+    if not description.has_colour or len(described.tones) > MOST_JUDGED:
         return described
     if before.tones and not description.noise.is_white and described.regions[index].is_rigid:
         settled = in_its_noise(described, turns=1)
-        if lead_of(description, settled) > scope.tone_penalty:
-            return description.with_region(index, replace(before, chosen_at=0.0), scope.current)
+        if lead_of(description, settled) > scorer.tone_penalty:
+            return description.with_region(index, replace(before, chosen_at=0.0), scorer.current)
     return described
 
 
 def _by_the_noise_alone(description: Description) -> Description:
-    """Exact tones have no misfit to allow for, so their weights may follow a brief noise in full.
+    """Return the description refitted with weights that follow a brief blow in full.
 
-    That holds only if they are exact with those weights too, and stay within their errors.
+    The usual weights allow for a misfit, which exact tones do not have. The new fit is kept only if
+    the tones are still exact and have stayed within their errors.
     """
     subband, regions = description.subband, description.regions
     sounding = [index for index, region in enumerate(regions) if region.tones]
@@ -111,20 +129,24 @@ def _by_the_noise_alone(description: Description) -> Description:
         return description
     full = replace(subband, weights=subband.noise_weights, noise_weights=None, filling=None)
     refitted = replace(description, subband=full).jointly()
-    before = description.scope(sounding[0])
+    before = description.scorer(sounding[0])
     rise = replace(refitted, subband=subband).left.energy - description.left.energy
     nats = before.in_nats(rise, before.current) * subband.duty
-    scopes = map(refitted.scope, sounding)
-    is_sound = nats < FEATURE * len(sounding) and all(s.is_exact(s.current) for s in scopes)
+    scorers = map(refitted.scorer, sounding)
+    is_sound = nats < FEATURE * len(sounding) and all(s.is_exact(s.current) for s in scorers)
     return refitted if is_sound else description
 
 
 def _without_needless_profiles(description: Description) -> Description:
-    """A profile may only make up for the other tones' rates, which have in turn made up for it."""
+    """Return the description with rigid tones in the place of shaped ones, if that scores better.
+
+    A profile and the rates of the other tones may only make up for each other, so all are changed
+    at once.
+    """
     offer = description
     for index, region in enumerate(description.regions):
         if region.rigid and any(tone.profile for tone in region.tones):
-            fit = offer.scope(index).current.refitted(region.rigid, steps=0)
+            fit = offer.scorer(index).current.refitted(region.rigid, steps=0)
             offer = offer.with_region(index, replace(region, rigid=()), fit)
     if offer is description or len(description.tones) < 2:
         return description
@@ -132,7 +154,11 @@ def _without_needless_profiles(description: Description) -> Description:
 
 
 def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
-    """After the moves that concern all its regions. Where it can, the score waits for calm."""
+    """Return the description after the moves that concern all its regions together.
+
+    The score of the whole waits until no region has changed, unless the floors cannot be trusted
+    meanwhile.
+    """
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
     description = without_false_edges(_without_needless_profiles(description))
@@ -147,23 +173,23 @@ def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
 
 
 def _parted(description: Description, before: Sequence[Region]) -> Description:
-    """With each region that has come to hold several peaks as a new region for each."""
+    """Return the description with each region that holds several peaks parted into one for each."""
     parts: dict[int, list[Region]] = {}
     for index, region in enumerate(description.regions):
         is_grown = before[index].is_rigid or region.width > before[index].width
         is_spline = is_grown and not (region.is_rigid or region.is_overlaid)
         if not (is_spline or region.valleys):
             continue
-        scope = description.scope(index)
-        if valleys := wide_valleys(scope) if is_spline else region.valleys:
-            parts[index] = parted_at(valleys, region, scope)
-            description = description.with_region(index, region, scope.blank)
+        scorer = description.scorer(index)
+        if valleys := wide_valleys(scorer) if is_spline else region.valleys:
+            parts[index] = parted_at(valleys, region, scorer)
+            description = description.with_region(index, region, scorer.blank)
     regions = (new for i, old in enumerate(description.regions) for new in parts.get(i, [old]))
     return replace(description, regions=tuple(regions)) if parts else description
 
 
 def _each_described(description: Description) -> Description:
-    """Again and again, while regions are parted or profiles halve the residual."""
+    """Describe each region, the strongest first, and repeat while that still gains much."""
     for _ in range(MOST_SWEEPS):
         description = as_singles(description)
         energy, before = description.left.energy, description.regions
@@ -179,7 +205,9 @@ def _each_described(description: Description) -> Description:
 
 
 def describe(description: Description) -> Description:
-    """The description after one more look at each region that holds a tone, or is new."""
+    """Return a subband's description after one more turn for each region that is new or holds a
+    tone.
+    """
     before = sketched(description)
     description = _each_described(before)
     is_changed = description.outline != before.outline

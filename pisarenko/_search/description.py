@@ -12,8 +12,8 @@ from .._model.noise import NO_FILTER, Noise, noise_of
 from .._model.thresholds import ROUGHNESS
 from .._model.tone import Tone
 from .admission import admits
-from .region import Region, regions_for, sure_edges
-from .scope import Scope, cancel, has_wild_trend
+from .region import Region, regions_for, trusted_edges
+from .scorer import RegionScorer, has_wild_trend, tones_cancel
 
 # The noise's highest order, which follows a filter of order 8 and the floor under it.
 HIGHEST_NOISE_ORDER = 16
@@ -36,7 +36,7 @@ class Description:
 
     @property
     def outline(self) -> list[list[int]]:
-        """How many free numbers each tone of each region has."""
+        """The count of the free numbers of each tone of each region."""
         return [[tone.parameters for tone in each.tones] for each in self.regions if each.tones]
 
     @cached_property
@@ -47,7 +47,7 @@ class Description:
 
     @cached_property
     def as_fit(self) -> Fit:
-        """That of all its tones."""
+        """The fit of all its tones together."""
         return fit_of(self.subband, self.tones, self.trend, self.residual)
 
     @property
@@ -57,13 +57,16 @@ class Description:
 
     @cached_property
     def left(self) -> Fit:
-        """The fit of no further tone."""
+        """The fit of no further tone, whose residual is what all the tones leave."""
         return fit_of(self.subband, (), self.trend, self.residual)
 
     @cached_property
     def _highest_noise_order(self) -> int:
-        """A fit leaves holes in the spectrum, and noise that could follow them would reward any
-        fit, so its order falls as the tones use up the samples."""
+        """The order that the noise may have, which falls as the tones use up the samples.
+
+        A fit leaves holes in the spectrum, and a noise that could follow those would reward any
+        fit.
+        """
         fitted = sum(tone.parameters for tone in self.tones)
         return min(
             HIGHEST_NOISE_ORDER if self.has_colour else 0,
@@ -103,32 +106,32 @@ class Description:
         """By how much the score may overstate a tone, whose noise is fitted to the same samples."""
         return self.subband.record.penalties.tone * 2 * self.noise.order / self.subband.present
 
-    def scope(self, index: int) -> Scope:
+    def scorer(self, index: int) -> RegionScorer:
         region = self.regions[index]
         length = self.subband.record.length
-        edges = self.edges | sure_edges([r for r in self.regions if r is not region], length)
+        edges = self.edges | trusted_edges([r for r in self.regions if r is not region], length)
         current = fit_of(self.subband, region.tones, self.trend, self.residual)
-        return Scope(
+        return RegionScorer(
             current, region.low, region.high, region.room, edges, self.most_order, region.is_masked
         )
 
     def with_region(self, index: int, region: Region, fit: Fit) -> "Description":
-        """With that region in the place of one, described by the tones of that fit."""
+        """Return it with that region in the place of one, described by the tones of that fit."""
         regions = list(self.regions)
         regions[index] = replace(region, tones=fit.tones)
         return replace(self, regions=tuple(regions), trend=fit.trend, residual=fit.residual)
 
     def with_new(self, fit: Fit, chosen_at: float) -> "Description":
-        """With new regions for the tones of a fit to what it leaves."""
+        """Return it with new regions for the tones of a fit to its residual."""
         regions = (*self.regions, *regions_for(fit.tones, chosen_at))
         return replace(self, regions=regions, trend=fit.trend, residual=fit.residual)
 
-    def scope_between(self, low: float, high: float) -> Scope:
-        """That of a new region."""
-        return replace(self, regions=(*self.regions, Region(low, high))).scope(-1)
+    def scorer_between(self, low: float, high: float) -> RegionScorer:
+        """Return the scorer of a new region between those frequencies."""
+        return replace(self, regions=(*self.regions, Region(low, high))).scorer(-1)
 
     def with_tones(self, old: Sequence[Tone], fit: Fit) -> "Description":
-        """With the fit's tones in the place of those, one for one."""
+        """Return it with the fit's tones in the place of the old ones, one for one."""
         new = dict(zip(map(id, old), fit.tones, strict=True))
         regions = tuple(
             replace(region, tones=tuple(new.get(id(tone), tone) for tone in region.tones))
@@ -146,14 +149,16 @@ class Description:
         return replace(self, regions=regions, residual=residual)
 
     def batches(self) -> list[list[Tone]]:
-        """The tones that have no spline, in as few fits as there is memory for."""
+        """Return the tones that have no spline, in as few groups as one fit has the memory for."""
         tones = [t for t in self.tones if not t.is_spline]
         most = self.subband.most_at_once
         count = max(len(tones), self.subband.has_trend)  # a trend alone needs its fit too
         return [tones[at : at + most] for at in range(0, count, most)]
 
     def jointly(self, filters: Array = NO_FILTER, terms: int | None = None) -> "Description":
-        """With the trend and those tones fitted together. Any that would stray is held still."""
+        """Return it with the trend and the tones fitted together. A tone that would stray is held
+        still.
+        """
         homes = {id(t): (each.low, each.high) for each in self.regions for t in each.tones}
         described = self
         for tones in self.batches():
@@ -162,7 +167,7 @@ class Description:
                 fit = start.refitted(tones, terms=terms, filters=filters, steps=TRIAL_STEPS)
                 pairs = zip(tones, fit.tones, strict=True)
                 staying = [old for old, new in pairs if self._stays(new, homes[id(old)])]
-                is_cancelling = cancel(fit) and fit.energies.sum() > start.energies.sum()
+                is_cancelling = tones_cancel(fit) and fit.energies.sum() > start.energies.sum()
                 # A filter that whitens a misfit lets the tones run wild where it is deaf.
                 is_wild = terms is None and fit.energy > ROUGHNESS * start.energy
                 if is_cancelling or is_wild or has_wild_trend(fit):
@@ -174,13 +179,14 @@ class Description:
         return described
 
     def _stays(self, tone: Tone, home: Band) -> bool:
-        """Whether a tone is still one, and lies in its region or in the skirts of that."""
+        """Return whether a tone is still one, and lies in its region or in the skirts of that."""
         low, high = home
         return abs(tone.frequency - (low + high) / 2) <= high - low and admits(self.subband, tone)
 
 
 def scores_of(rivals: Sequence[Description]) -> list[float]:
-    """Their scores under one model of the noise, which has the highest order that any of them uses.
+    """Return their scores under one model of the noise, with the highest order that any of them
+    uses.
 
     Otherwise a true tone would lose, just because the noise may have a higher order without it.
     """
@@ -189,6 +195,6 @@ def scores_of(rivals: Sequence[Description]) -> list[float]:
 
 
 def lead_of(description: Description, rival: Description) -> float:
-    """By how many nats its score is lower than the rival's."""
+    """Return by how many nats the description's score is lower than the rival's."""
     own, other = scores_of([description, rival])
     return other - own

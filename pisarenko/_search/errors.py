@@ -24,7 +24,7 @@ def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
 
 
 def _usual_floor(left: Fit, tone: Tone) -> Floor:
-    """Beside a tone, or in all of the subband if too little is beside it."""
+    """Return the floor beside a tone, or that of the whole subband if too few bins lie beside it."""
     subband = left.subband
     floor = _floor_at(left, left.filled, tone)
     if floor.bins >= FEWEST_BESIDE:
@@ -33,7 +33,7 @@ def _usual_floor(left: Fit, tone: Tone) -> Floor:
 
 
 def _floor_while_sounding(left: Fit, tone: Tone, floor: Floor) -> Floor:
-    """Its usual floor, or that at the times when it sounds if that is higher."""
+    """Return a tone's usual floor, or that at the times when it sounds if that is higher."""
     subband = left.subband
     if tone.duration == subband.record.length and not tone.is_spline:
         return floor
@@ -51,7 +51,7 @@ def _floor_while_sounding(left: Fit, tone: Tone, floor: Floor) -> Floor:
 
 
 def floor_without_leakage(left: Fit, tone: Tone) -> Floor:
-    """That of a periodogram under Hann's taper, to which steep noise far away adds nothing.
+    """Return a tone's floor under Hann's taper, to which steep noise far away adds nothing.
 
     The taper leaves two thirds of a tone's height over the noise, and of the independent bins.
     """
@@ -63,7 +63,7 @@ def floor_without_leakage(left: Fit, tone: Tone) -> Floor:
 
 
 def _whitened(description: Description) -> Fit:
-    """What is left, through the filter that whitens it."""
+    """Return what the tones leave, after the filter that whitens it."""
     left = description.left
     filters = description.noise.filters
     if description.noise.is_white:
@@ -83,7 +83,7 @@ def _whitened(description: Description) -> Fit:
 
 
 def _with_covariances(description: Description) -> Description:
-    """For unit noise in each part."""
+    """Return the description with each tone's covariance, for noise of variance 1 in each part."""
     filters = description.noise.filters
     for tones in description.batches():
         start = fit_of(description.subband, tones, description.trend, description.residual)
@@ -105,7 +105,7 @@ class Floors(NamedTuple):
 
 
 def floor_of(left: Fit, tone: Tone) -> Floor:
-    """Beside it, while it sounds."""
+    """Return the floor beside a tone, while it sounds."""
     return _floor_while_sounding(left, tone, _usual_floor(left, tone))
 
 
@@ -124,7 +124,7 @@ def _floors_of(description: Description, white: Fit, tone: Tone) -> Floors:
 
 
 def _with_errors(description: Description, tone: Tone, floors: Floors, weight: float) -> Tone:
-    """With its covariance scaled to the noise. `weight` is the mean of those while it sounds."""
+    """Return a tone with its covariance scaled to the noise. `weight` is the mean while it sounds."""
     subband = description.subband
     unbiased = subband.reals / max(subband.reals - description.rigid_parameters, 0.5)
     variance = (floors.white.level - subband.least_level / CLIPPED_MEAN) * unbiased
@@ -138,7 +138,9 @@ def _with_errors(description: Description, tone: Tone, floors: Floors, weight: f
 
 
 def measured(description: Description) -> tuple[Description, list[Floors]]:
-    """With the errors and the noise level of each tone, and the floors that they come from."""
+    """Return the description with each tone's errors and noise level, and the floors that gave
+    them.
+    """
     white = _whitened(description)
     fit = description.as_fit
     floors = [_floors_of(description, white, tone) for tone in description.tones]

@@ -6,21 +6,23 @@ from functools import partial
 from .._checks import Band
 from .._fit.fit import Fit
 from .._lines.lines import in_band
-from .._model.thresholds import FEW
 from .._model.waves import joined
 from .._survey.peaks import highest_peaks
 from .colour import in_its_noise, likeliest_roots, splits
 from .description import Description
 from .errors import with_errors
 from .findings import Findings
-from .look import look_at
 from .moves.lines import line_at, strongest_line
 from .region import CLOSE, Region, regions_for
+from .residual import with_noise_map
 from .subbands import described
+
+# So many roots of each kind are fitted. The best fit is nearly always among them.
+ROOTS_TRIED = 3
 
 
 def _marked(fit: Fit) -> Fit:
-    """Its weakest tone is the one that the search did not find."""
+    """Return the fit with its weakest tone marked as the one that the search did not find."""
     tones = list(fit.tones)
     weakest = int(fit.energies.argmin())
     tones[weakest] = tones[weakest]._replace(significant=False)
@@ -30,7 +32,7 @@ def _marked(fit: Fit) -> Fit:
 def _with_one_more(description: Description, band: Band) -> Description:
     subband = description.subband
     offers = []
-    for root, _ in likeliest_roots(description, band, FEW):
+    for root, _ in likeliest_roots(description, band, ROOTS_TRIED):
         line = line_at(subband, root)._replace(significant=False)
         regions = (*description.regions, *regions_for([line], chosen_at=0.0))
         offer = replace(description, regions=regions).jointly()
@@ -45,23 +47,25 @@ def _with_one_more(description: Description, band: Band) -> Description:
 
 
 def _with_lines(description: Description) -> Description:
-    """A steady tone in each region that is new."""
+    """Give a steady tone to each region that is new."""
     for index, region in enumerate(description.regions):
-        scope = description.scope(index)
+        scorer = description.scorer(index)
         if region.is_open:
-            line = strongest_line(scope, scope.current)._replace(significant=False)
-            fit = scope.trial([line]) or scope.trial([line], steps=0) or scope.current
+            line = strongest_line(scorer, scorer.current)._replace(significant=False)
+            fit = scorer.trial([line]) or scorer.trial([line], steps=0) or scorer.current
             description = description.with_region(index, replace(region, chosen_at=0.0), fit)
     return with_errors(description)
 
 
 def filled_up(findings: Findings, wanted: int) -> Findings:
-    """With up to `wanted` of the tones that nearly stand out, marked as not significant."""
+    """Return the findings with up to `wanted` more tones, which are marked as not significant."""
     record = findings.record
     band = findings.band or findings.record.band
     residual = record.residual_of(findings.model)
     if findings.is_one_subband:
-        return described(findings, look_at(record, residual), partial(_with_one_more, band=band))
+        return described(
+            findings, with_noise_map(record, residual), partial(_with_one_more, band=band)
+        )
     spectrum = record.periodogram(joined(residual), record.least_level)
     half = CLOSE / record.length
     new: list[Region] = []
@@ -73,4 +77,4 @@ def filled_up(findings: Findings, wanted: int) -> Findings:
             break
     regions = tuple(sorted([*findings.regions, *new], key=lambda region: region.middle))
     findings = replace(findings, regions=regions)
-    return described(findings, look_at(record, residual), _with_lines)
+    return described(findings, with_noise_map(record, residual), _with_lines)

@@ -8,7 +8,7 @@ from .._fit.uneven_subband import whole_of
 from .._model.record import Record
 from .._model.tone import Model, Tone
 from .description import Description
-from .region import Region, sure_edges
+from .region import Region, trusted_edges
 
 # Samples. A record up to this long is one subband.
 LONGEST_WHOLE = 2048
@@ -60,7 +60,7 @@ class Findings:
         """The onsets and ends that the tones of one subband may share with the others."""
         if self.is_one_subband:
             return self.record.strikes
-        return self.record.strikes | sure_edges(self.regions, self.record.length)
+        return self.record.strikes | trusted_edges(self.regions, self.record.length)
 
     def as_whole(self, residual: Array) -> Description:
         subband = whole_of(self.record)

@@ -9,9 +9,9 @@ from .._fit.fit import Fit
 from .._model.baseband import Baseband
 from .._model.levels import quantile
 from .._model.penalties import EDGE
-from .._model.thresholds import AUDIBLE, DEPTH
+from .._model.thresholds import DEPTH, VISIBLE
 from .._survey.noise_map import USUAL
-from .scope import Scope
+from .scorer import RegionScorer
 
 # The filter of a baseband smears an edge over so many of its samples.
 SMEAR_SAMPLES = 3
@@ -21,7 +21,7 @@ BEFORE_STRIKE = 0.003
 
 
 class Sounding(NamedTuple):
-    """In samples of the record."""
+    """The time in which a region sounds, in samples of the record."""
 
     onset: int
     end: int
@@ -39,7 +39,7 @@ def gate_of_sound(sound: Baseband, variance: float) -> tuple[int, int]:
     # Where it is at its loudest it counts in full, however loud the noise is then.
     ratios = 2 * power * np.maximum(sound.weights, power / power.max()) / variance
     ratios = np.where(power > DEPTH * power.max(), np.minimum(ratios, 1 / DEPTH), 0.0)
-    expected = min(max(float(ratios.mean()) - 1, 1.0), AUDIBLE)
+    expected = min(max(float(ratios.mean()) - 1, 1.0), VISIBLE)
     nats = ratios * expected / (1 + expected) - np.where(sound.weights > 0, math.log1p(expected), 0)
     totals = np.concatenate([[-2 * EDGE], nats.cumsum()])
     totals[-1] += 2 * EDGE
@@ -51,43 +51,46 @@ def gate_of_sound(sound: Baseband, variance: float) -> tuple[int, int]:
     return onset, round(stop * sound.step) if stop < len(power) - 1 else sound.length
 
 
-def _starts_with(scope: Scope, strike: int) -> bool:
-    """Whether the region is silent before it. The past is cut off before it is filtered, or the
-    strike would ring on into it."""
-    whole = scope.baseband(scope.current)
-    sound = scope.sound
+def _starts_with(scorer: RegionScorer, strike: int) -> bool:
+    """Return whether the region is silent before a strike.
+
+    The past is cut off before it is filtered, or the strike would ring on into it.
+    """
+    whole = scorer.baseband(scorer.current)
+    sound = scorer.sound
     past = whole._replace(values=np.where(whole.times < strike - 2 * whole.step, whole.values, 0))
     energy = float(np.vdot(sound.values, sound.values).real) * sound.step
-    return past.energy_within(scope.width / 2) < BEFORE_STRIKE * energy
+    return past.energy_within(scorer.width / 2) < BEFORE_STRIKE * energy
 
 
 def _variance_in_silences(sound: Baseband) -> float:
-    """Beside a strong tone its own misfit raises the floor, but its silences show the noise.
+    """Return the variance of the noise at the times when the region is silent.
 
-    The filter leaves half the variance, and the power of noise is exponential.
+    Beside a strong tone its own misfit raises the floor, but not then. The filter leaves half the
+    variance, and the power of noise is exponential.
     """
     power = (np.abs(sound.values) ** 2 * sound.weights)[sound.weights > 0]
     return 2 * quantile(power, USUAL) / -math.log1p(-USUAL) + 1e-300
 
 
-def sounding(scope: Scope, fit: Fit) -> Sounding:
-    """Over the floor that the fit leaves, and from the last strike before which it is silent."""
-    sound = scope.sound
-    variance = min(scope.variance_in(sound, fit), _variance_in_silences(sound))
+def sounding(scorer: RegionScorer, fit: Fit) -> Sounding:
+    """Return when the region is over its floor, from the last strike before which it is silent."""
+    sound = scorer.sound
+    variance = min(scorer.variance_in(sound, fit), _variance_in_silences(sound))
     onset, end = gate_of_sound(sound, variance)
-    strikes = sorted((s for s in scope.subband.record.strikes if onset < s < end), reverse=True)
-    onset = next((strike for strike in strikes if _starts_with(scope, strike)), onset)
+    strikes = sorted((s for s in scorer.subband.record.strikes if onset < s < end), reverse=True)
+    onset = next((strike for strike in strikes if _starts_with(scorer, strike)), onset)
     return Sounding(onset, end, SMEAR_SAMPLES * sound.step)
 
 
-def known_onsets(scope: Scope, onset: int, smear: float) -> list[int]:
-    """The known edges that an onset may be, once a filter has smeared it into the past."""
-    return [edge for edge in scope.edges if onset - smear < edge < onset + 2 * smear]
+def known_onsets(scorer: RegionScorer, onset: int, smear: float) -> list[int]:
+    """Return the known edges that an onset may be, once a filter has smeared it into the past."""
+    return [edge for edge in scorer.edges if onset - smear < edge < onset + 2 * smear]
 
 
-def sure_gate(scope: Scope, fit: Fit) -> tuple[int, int]:
-    """That in which the region surely sounds, without what its filter has smeared."""
-    onset, end, smear = sounding(scope, fit)
+def inner_gate(scorer: RegionScorer, fit: Fit) -> tuple[int, int]:
+    """Return the gate in which the region certainly sounds, without what its filter has smeared."""
+    onset, end, smear = sounding(scorer, fit)
     smear = min(round(smear), (end - onset) // 4)
-    onset = max(known_onsets(scope, onset, smear), default=onset + smear if onset else 0)
-    return onset, end if end >= scope.subband.record.length else end - smear
+    onset = max(known_onsets(scorer, onset, smear), default=onset + smear if onset else 0)
+    return onset, end if end >= scorer.subband.record.length else end - smear

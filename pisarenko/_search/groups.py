@@ -45,7 +45,7 @@ def _fit_together(regions: Sequence[Region], width: float) -> bool:
 
 
 def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
-    """Narrow regions in runs that fit one narrowest subband, parted at the widest inner gaps."""
+    """Yield narrow regions in runs that fit the narrowest subband, parted at the widest inner gaps."""
     if len(regions) == 1 or _fit_together(regions, NARROWEST_SUBBAND / length):
         yield regions
         return
@@ -57,7 +57,7 @@ def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
 
 
 def _with_neighbours(wide: Region, regions: Sequence[Region]) -> list[Region]:
-    """With those of its own scale that it leaks into, as far as its subband has room for them."""
+    """Return a wide region with those of its own scale that it leaks into, as far as there is room."""
     run = [wide]
     for other in regions:
         is_near = other is not wide and wide.leaks_into(other)
@@ -80,7 +80,7 @@ def _group_of(run: list[Region], bins: float) -> Group:
 
 
 def groups_of(record: Record, regions: Sequence[Region]) -> list[Group]:
-    """Real samples always have one at 0, for their trend."""
+    """Share the regions out among subbands. Real samples always have one at 0, for their trend."""
     length = record.length
     groups = []
     rest = sorted(regions, key=lambda region: region.middle)

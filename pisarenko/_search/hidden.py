@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from .._model.levels import quantile, smoothed
-from .._model.thresholds import BRIEF, FEWEST_FOR_FLOOR, LOBE_BINS, MOST_BRIEF
+from .._model.thresholds import FEWEST_FOR_FLOOR, LOBE_BINS
 from .._model.tone import Tone
 from .._survey.noise_map import FRAMES, LOUD
 from .admission import admitted
@@ -18,9 +18,14 @@ from .moves.lines import strongest_line
 from .region import Region, regions_for
 from .verdict import confirmed
 
+# The level of the pauses is that under which a sound stays for this share of its time.
+PAUSE_SHARE = 0.1
+# Each round finds a line in each region, and hum has up to so many under one.
+MOST_ROUNDS = 12
+
 
 def _in_its_pauses(description: Description, *, is_masked: bool) -> Description | None:
-    """Weighted by the inverse of the subband's own power over time. None if it has no pauses.
+    """Return the description weighted so that its pauses count most, or None if it has no pauses.
 
     If a peak `is_masked`, something is known to show in them, however brief the sound is.
     """
@@ -29,11 +34,11 @@ def _in_its_pauses(description: Description, *, is_masked: bool) -> Description 
     power = smoothed((description.residual**2).sum(axis=0), round(subband.count / FRAMES))
     present = power[is_present]
     if is_masked:
-        pause = quantile(present, BRIEF)
+        pause = quantile(present, PAUSE_SHARE)
         usual = present.mean()
     else:  # the silence before and after it is no pause
         first, last = np.flatnonzero(present >= min(present.mean(), present.max()))[[0, -1]]
-        pause = quantile(present[first : last + 1], BRIEF)
+        pause = quantile(present[first : last + 1], PAUSE_SHARE)
         usual = present[first : last + 1].mean()
     if not usual > LOUD * pause > 0:
         return None
@@ -43,12 +48,12 @@ def _in_its_pauses(description: Description, *, is_masked: bool) -> Description 
 
 
 def _may_hide_lines(region: Region, length: int) -> bool:
-    """Whether it may be a voice: one so wide that a line and its floor would fit under it."""
+    """Return whether a new region is so wide that a line and its floor would fit under it."""
     return region.is_new and (region.is_masked or region.width * length > FEWEST_FOR_FLOOR)
 
 
 def _highest_lines(paused: Description, wide: list[Region], known: Array) -> list[Tone]:
-    """One in each region, at the root of its highest peak.
+    """Return a line at the root of the highest peak of each wide region.
 
     The pauses give a line sidebands that hide its floor, so it is judged only once it is out.
     """
@@ -63,13 +68,13 @@ def _highest_lines(paused: Description, wide: list[Region], known: Array) -> lis
         top = subband.frequency(low + int(power.argmax()) / spectrum.size)
         is_new = (np.abs(top - known) > half).all()
         if is_new and power.max() > subband.record.penalties.tone * quantile(power, 0.5):
-            scope = replace(paused, regions=(Region(top - half, top + half),)).scope(0)
-            lines.append(strongest_line(scope, paused.left))
+            scorer = replace(paused, regions=(Region(top - half, top + half),)).scorer(0)
+            lines.append(strongest_line(scorer, paused.left))
     return admitted(subband, lines)
 
 
 def hidden_lines(description: Description, known: Array) -> tuple[list[Region], Array]:
-    """Regions for those under a subband's new wide sounds, and the residual without them.
+    """Return regions for the lines under a subband's wide sounds, and the residual without them.
 
     `known` are the frequencies of the tones that have been found already.
     """
@@ -77,15 +82,17 @@ def hidden_lines(description: Description, known: Array) -> tuple[list[Region], 
     wide = [region for region in description.regions if _may_hide_lines(region, length)]
     is_masked = any(region.is_masked for region in wide)
     found = replace(description, regions=())
-    for _ in range(MOST_BRIEF if wide else 0):
+    for _ in range(MOST_ROUNDS if wide else 0):
         paused = _in_its_pauses(found, is_masked=is_masked)
         if not (paused and (lines := _highest_lines(paused, wide, known))):
             break
         more = replace(paused, regions=(*paused.regions, *regions_for(lines, 0.0))).jointly()
-        scopes = map(more.scope, range(len(more.regions)))
-        unsteady = [t for s in scopes if not s.is_exact(s.current) for t in s.current.tones]
+        scorers = map(more.scorer, range(len(more.regions)))
+        unsteady = [t for s in scorers if not s.is_exact(s.current) for t in s.current.tones]
         more = confirmed(more.without(unsteady))
         if len(more.tones) <= len(found.tones):
             break
         found = more
-    return [replace(each, is_held=True) for each in found.regions if each.tones], found.residual
+    return [
+        replace(each, is_under_wide_sound=True) for each in found.regions if each.tones
+    ], found.residual

@@ -28,7 +28,7 @@ def known_regions(record: Record) -> tuple[Region, ...]:
 
 
 def without_known_lines(regions: Sequence[Region], record: Record) -> Iterator[Region]:
-    """The regions that are exact and rigid, without the steady tones that are known ones."""
+    """Yield the regions that are exact and rigid, without their steady tones at known frequencies."""
     known = np.array(record.known)
 
     def is_known(tone: Tone) -> bool:
@@ -42,7 +42,10 @@ def without_known_lines(regions: Sequence[Region], record: Record) -> Iterator[R
 
 
 def judged(tone: Tone) -> Tone:
-    """Its frequency has been tried once, so it has the penalty of a feature and not of a search."""
+    """Return a known tone marked as significant or not.
+
+    Its frequency has been tried once, so it pays the penalty of a feature and not that of a search.
+    """
     variance = float(tone.covariance[:2, :2].trace())
     return tone._replace(significant=bool(abs(tone.coefficients[0]) ** 2 > FEATURE * variance))
 
@@ -61,7 +64,7 @@ def _with_known_fitted(description: Description, known: list[Tone], filters: Arr
 def beside_known(
     change: Callable[[Description], Description], description: Description
 ) -> Description:
-    """After that change to its other regions, and with its known tones fitted again."""
+    """Apply a change to a description's other regions, and then fit its known tones again."""
     fixed = [region for region in description.regions if region.is_known]
     if not fixed:
         return change(description)

@@ -19,7 +19,7 @@ SAME = math.sqrt(2 * FEATURE) + 0.5
 
 
 def _in_step(frequencies: Array, errors: Array, middle: int) -> tuple[list[int], bool]:
-    """The lines that go on at the spacing of three, and whether they are the multiples of that."""
+    """Return the lines that go on at the spacing of three, and whether they are multiples of that."""
     members, orders = [middle - 1, middle, middle + 1], [-1, 0, 1]
 
     def miss(frequency: Array | float, error: Array | float, order: int) -> Array:
@@ -45,7 +45,10 @@ def _in_step(frequencies: Array, errors: Array, middle: int) -> tuple[list[int],
 
 
 def _families(lines: Sequence[Tone]) -> list[list[Tone]]:
-    """The lines are in ascending order. Harmonics are evenly spaced too, but are no family."""
+    """Return the groups of lines that are one modulated tone. The lines are in ascending order.
+
+    Harmonics are evenly spaced too, but are no family.
+    """
     frequencies = np.array([tone.frequency for tone in lines])
     errors = np.sqrt(np.abs([tone.variance_of("frequency") for tone in lines])) + 1e-15
     gaps, spans = np.diff(frequencies), np.array([tone.span for tone in lines[1:-1]])
@@ -64,7 +67,7 @@ def _families(lines: Sequence[Tone]) -> list[list[Tone]]:
 
 
 def with_modulated_tones(regions: Sequence[Region]) -> tuple[Region, ...]:
-    """With a region for each family, in which it is one row."""
+    """Return the regions with one more for each family of sidebands, in which it is one row."""
     lines = [
         t
         for r in regions

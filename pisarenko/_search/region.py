@@ -9,7 +9,7 @@ from itertools import pairwise
 from .._checks import Array, Band
 from .._model.envelopes.known import KNOWN
 from .._model.record import Record
-from .._model.thresholds import AUDIBLE, CLEARLY, ROUGHNESS
+from .._model.thresholds import CLEARLY, ROUGHNESS, VISIBLE
 from .._model.tone import Tone, energy_of
 from .._survey.peaks import Peak
 
@@ -25,7 +25,7 @@ class Region:
     high: float
     power: float = 0.0  # of the peak that the survey found
     ratio: float = 0.0  # of that peak to its floor
-    is_sure: bool = False  # as that peak is
+    is_prominent: bool = False  # as that peak is
     is_masked: bool = False  # as that peak is
     room: Band = (-math.inf, math.inf)  # into which it may spread
     tones: tuple[Tone, ...] = ()
@@ -35,8 +35,10 @@ class Region:
     # The noise floor when they were chosen. It is infinite while they have yet to be.
     chosen_at: float = math.inf
     unexplained: float = 0.0  # the ratio of the last peak that reopened it
-    is_held: bool = False  # whether its tones stay as they are, since a wide sound covers them
-    is_cramped: bool = False  # whether its spline needs a wider subband than it has had
+    is_under_wide_sound: bool = (
+        False  # whether its tones stay as they are, since a wide sound covers them
+    )
+    needs_wider_subband: bool = False  # whether its spline needs a wider subband than it has had
     valleys: tuple[float, ...] = ()  # between its peaks, if it is to be parted
     left: Array | None = None  # the residual's transform in it, after its last fit
 
@@ -49,12 +51,13 @@ class Region:
         return self.high - self.low
 
     @property
-    def is_proven(self) -> bool:
-        """Whether its tones leave only steady noise, which hides no misfit."""
+    def leaves_steady_noise(self) -> bool:
+        """Whether its tones are exact in noise that is steady, which can hide no misfit."""
         return self.is_exact and self.was_steady
 
     @property
     def is_open(self) -> bool:
+        """Whether its tones have yet to be chosen, or must be chosen anew."""
         return self.chosen_at == math.inf
 
     @property
@@ -71,13 +74,13 @@ class Region:
 
     @property
     def may_change(self) -> bool:
-        """Whether a look at it with a map of the noise may change what it is."""
+        """Whether a true map of the noise may change its description."""
         return bool(self.tones) and self.is_rigid
 
     @property
     def is_precise(self) -> bool:
         """Whether its tones can be trusted to their last digits, which more passes may yet mend."""
-        return self.is_proven or (
+        return self.leaves_steady_noise or (
             self.is_exact and all(t.is_plain or t.profile for t in self.tones)
         )
 
@@ -92,54 +95,54 @@ class Region:
     @property
     def is_overlaid(self) -> bool:
         """Whether other regions may lie over it."""
-        return self.is_held or self.is_known
+        return self.is_under_wide_sound or self.is_known
 
     @property
     def rows(self) -> list[list[Tone]]:
-        """Its tones, with those that are listed as one together."""
+        """Its tones, grouped as they are listed."""
         numbers = sorted({tone.row for tone in self.tones} - {0})
         sums = [[tone for tone in self.tones if tone.row == row] for row in numbers]
         return [[tone] for tone in self.tones if not tone.row] + sums
 
     @property
     def holes(self) -> list[Band]:
-        """Where its splines have taken out the noise too."""
+        """The bands in which its splines have taken out the noise too."""
         return [tone.band for tone in self.tones if tone.is_spline]
 
     def touches(self, peak: Peak) -> bool:
         return self.low < peak.high and peak.low < self.high and not self.is_overlaid
 
     def covering(self, bands: Iterable[Band]) -> "Region":
-        """Grown to hold those."""
+        """Return it grown to hold those bands."""
         lows, highs = zip((self.low, self.high), *bands, strict=True)
         return replace(self, low=min(lows), high=max(highs))
 
     def parted(self, valleys: Sequence[float], energies: Sequence[float]) -> list["Region"]:
-        """New ones from valley to valley, which share its power as they do those energies."""
+        """Return a new region from each valley to the next. They share its power by those energies."""
         bands = pairwise([self.low, *valleys, self.high])
         rooms = pairwise([self.room[0], *valleys, self.room[1]])
         unit = self.power / (sum(energies) + 1e-300)
         return [
-            Region(*band, unit * energy, self.ratio, self.is_sure, room=room)
+            Region(*band, unit * energy, self.ratio, self.is_prominent, room=room)
             for band, energy, room in zip(bands, energies, rooms, strict=True)
         ]
 
     def widened(self, peak: Peak) -> "Region":
-        """Grown to hold the skirts that its spline has left."""
+        """Return it grown to hold a peak that is the skirt of its tones."""
         lowest, highest = self.room
         low, high = max(peak.low, lowest), min(peak.high, highest)
         if not self.is_rigid:  # by steps, since its skirts may hide other tones
             low, high = max(low, self.low - self.width / 2), min(high, self.high + self.width / 2)
-        return replace(self.covering([(low, high)]), is_cramped=True)
+        return replace(self.covering([(low, high)]), needs_wider_subband=True)
 
     def reopened(self, peak: Peak) -> "Region":
-        """Grown to hold a peak of its residual, and with its tones to be chosen anew."""
+        """Return it grown to hold a peak of its residual, and with its tones to be chosen anew."""
         grown = self.widened(peak)
         return replace(grown, chosen_at=math.inf, unexplained=max(peak.ratio, self.unexplained))
 
 
 def regions_for(tones: Sequence[Tone], chosen_at: float) -> tuple[Region, ...]:
-    """For tones that no survey has found. Close ones share a region."""
+    """Return regions for tones that no survey has found. Close tones share one."""
     regions: list[Region] = []
     for tone in sorted(tones, key=lambda tone: tone.frequency):
         half = CLOSE * tone.half_bandwidth
@@ -154,9 +157,16 @@ def regions_for(tones: Sequence[Tone], chosen_at: float) -> tuple[Region, ...]:
     return tuple(regions)
 
 
-def sure_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
-    """The onsets and ends that other tones may share: those of tones that are beyond doubt."""
-    tones = (tone for each in regions if each.is_proven and each.is_sure for tone in each.tones)
+def trusted_edges(regions: Sequence[Region], length: int) -> frozenset[int]:
+    """Return the onsets and ends that other tones may share, which are those of prominent, exact
+    tones.
+    """
+    tones = (
+        tone
+        for each in regions
+        if each.leaves_steady_noise and each.is_prominent
+        for tone in each.tones
+    )
     return frozenset(edge for tone in tones if tone.is_rigid for edge in tone.edges(length))
 
 
@@ -166,22 +176,26 @@ def _region_of(peak: Peak) -> Region:
         high=peak.high,
         power=peak.power,
         ratio=peak.ratio,
-        is_sure=peak.is_sure,
+        is_prominent=peak.is_prominent,
         is_masked=peak.is_masked,
     )
 
 
 def _is_line_beside_spline(peak: Peak, region: Region, length: int) -> bool:
-    """Whether it is far narrower than a spline that it outlasts, or that does not reach it."""
+    """Return whether a peak is far narrower than a spline that it outlasts, or that does not reach
+    it.
+    """
     if region.is_rigid or region.width < OTHER_SCALE**2 * peak.width:
         return False
     spline = region.tones[-1]
     low, high = spline.band
-    return spline.span < length / 2 or (peak.is_sure and not low < peak.frequency < high)
+    return spline.span < length / 2 or (peak.is_prominent and not low < peak.frequency < high)
 
 
 def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | None:
-    """The region whose tones have left that peak behind, unless it is a thing of its own."""
+    """Return the region whose tones have left that peak behind, or None if it is a thing of its
+    own.
+    """
     for region in sorted(touched, key=lambda region: abs(region.middle - peak.frequency)):
         if _is_line_beside_spline(peak, region, record.length):
             continue
@@ -197,7 +211,9 @@ def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | No
 
 
 def _was_tried(peak: Peak, regions: Sequence[Region]) -> bool:
-    """Whether nothing was found in one of its own scale, and it has not risen since."""
+    """Return whether a region of the peak's own size has yielded nothing, and it has not risen
+    since.
+    """
     return any(
         region.low <= peak.frequency <= region.high and peak.ratio < ROUGHNESS * region.ratio
         for region in regions
@@ -207,21 +223,24 @@ def _was_tried(peak: Peak, regions: Sequence[Region]) -> bool:
 
 
 def _after_its_peak(owner: Region, now: Region, peak: Peak) -> Region:
-    """`now` is the owner as the other peaks of this survey have left it.
+    """Return the owner of a peak as that peak changes it. `now` is the owner after the earlier
+    peaks.
 
-    An exact region is reopened. What an inexact one leaves is only its misfit, unless it is sure.
+    An exact region is reopened. What an inexact one leaves is only its misfit, unless the peak is
+    prominent.
     """
     if not owner.is_rigid:
-        is_skirt = peak.width > owner.width and peak.ratio > AUDIBLE
+        is_skirt = peak.width > owner.width and peak.ratio > VISIBLE
         return now.widened(peak) if is_skirt else now
-    is_news = (owner.is_exact or peak.is_sure) and peak.ratio > ROUGHNESS * owner.unexplained
+    is_news = (owner.is_exact or peak.is_prominent) and peak.ratio > ROUGHNESS * owner.unexplained
     return now.reopened(peak) if is_news else now
 
 
 def with_peaks(
     regions: Sequence[Region], peaks: Sequence[Peak], record: Record
 ) -> tuple[Region, ...]:
-    """The regions, in ascending order, after a survey of their residual has found those peaks.
+    """Return the regions, in ascending order, after a survey of their residual has found those
+    peaks.
 
     A peak gets a region of its own, or changes the one whose tones have left it behind.
     """
@@ -244,7 +263,9 @@ def with_peaks(
 
 
 def _with_rooms(regions: Sequence[Region]) -> tuple[Region, ...]:
-    """Each may spread halfway to the nearest others that hold a tone, or may yet."""
+    """Return the regions, each with room to spread halfway to the nearest others that may hold a
+    tone.
+    """
     held = [each for each in regions if (each.tones or each.is_open) and not each.is_overlaid]
     lows, highs = sorted(each.low for each in held), sorted(each.high for each in held)
     rooms = []

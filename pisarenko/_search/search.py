@@ -12,9 +12,9 @@ from .at_once.lines import plain_lines
 from .describe import describe
 from .findings import EVERYTHING, Findings, Focus
 from .known import known_regions, without_known_lines
-from .look import Look, Residual, look_at, mapped, subtracted
 from .modulated import with_modulated_tones
 from .region import regions_for
+from .residual import MappedResidual, Residual, mapped_for_pass, subtracted, with_noise_map
 from .rows import one_row_a_peak
 from .sketch import is_comb, sketched_comb
 from .stand_in import (
@@ -41,28 +41,29 @@ Outcome = tuple[Findings, Array]
 
 
 def _is_finished(findings: Findings, left: Residual) -> bool:
-    """Whether the last pass has left nothing for another, which would see what that one saw."""
+    """Return whether another pass would see the same residual that the last one saw."""
     old, new = findings.record, left.record
     is_same = (new.present, new.spurs) == (old.present, old.spurs)
     is_level = not (left.is_clearer or left.is_rising)
     return findings.is_settled and is_level and (is_same or not findings.is_exact)
 
 
-def _described_pass(findings: Findings, look: Look) -> Findings:
+def _described_pass(findings: Findings, mapped: MappedResidual) -> Findings:
+    """Return the findings with every region described, as far as one pass can."""
     record = findings.record
-    power = look.energy / record.present * len(record.rows) / 2
+    power = mapped.energy / record.present * len(record.rows) / 2
     if not findings.is_one_subband and is_comb(findings.regions, record.length, power):
-        findings = described(findings, look, sketched_comb)
-        look = replace(look, residual=record.residual_of(findings.model))
-    findings = described(findings, look, describe)
+        findings = described(findings, mapped, sketched_comb)
+        mapped = replace(mapped, residual=record.residual_of(findings.model))
+    findings = described(findings, mapped, describe)
     # The noise can be mapped only once the first tones are out of it.
-    if look.is_first and (findings.tones or not look.noise.is_even):
+    if mapped.is_first and (findings.tones or not mapped.noise.is_even):
         return replace(findings, is_settled=False)
     return findings
 
 
 def _start_with_known(record: Record, band: Band | None, most_order: int) -> Findings:
-    """The known tones, beside those that a search without them finds exactly and they are not.
+    """Return the known tones, beside the other exact tones that a search without them finds.
 
     They are fitted with even weights, since their own pulses may have been taken for noise.
     """
@@ -70,13 +71,16 @@ def _start_with_known(record: Record, band: Band | None, most_order: int) -> Fin
     regions = (*known_regions(record), *without_known_lines(plain.regions, record))
     findings = Findings(record, band, most_order, regions, plain.trend)
     seen = stand_in_for(record, findings.model)
-    look = look_at(seen, np.zeros(seen.rows.shape))
-    look = replace(look, residual=seen.residual_of(findings.model))
-    return described(replace(findings, record=seen), look, lambda each: confirmed(each.jointly()))
+    mapped = with_noise_map(seen, np.zeros(seen.rows.shape))
+    mapped = replace(mapped, residual=seen.residual_of(findings.model))
+    return described(replace(findings, record=seen), mapped, lambda each: confirmed(each.jointly()))
 
 
 def _with_silences(record: Record, outcome: Outcome) -> Outcome:
-    """For a search of what lies between the digital silences at its ends, which are no noise."""
+    """Return the outcome of a record's sounding part as that of the whole record.
+
+    The digital silences at its ends are no noise, so the search has left them out.
+    """
     (start, _), findings = record.sounding, outcome[0]
     inner = findings.record
     share = inner.length / record.length
@@ -96,7 +100,10 @@ def _with_silences(record: Record, outcome: Outcome) -> Outcome:
 def in_passes(
     record: Record, band: Band | None, most_order: int, passes: int, focus: Focus = EVERYTHING
 ) -> Outcome:
-    """The four steps, again and again. With a depth in focus, an inexact sound gets few passes."""
+    """Repeat the four steps until nothing new stands out, or for at most so many passes.
+
+    If the focus has a depth, a sound whose tones are inexact gets only two passes.
+    """
     if record.sounding != (0, record.length):
         inner = record.piece(*record.sounding)
         return _with_silences(record, in_passes(inner, band, most_order, passes, focus))
@@ -107,12 +114,12 @@ def in_passes(
     left = subtracted(record, findings, None)
     findings = replace(findings, record=left.record)  # which is its stand-in, if it has one
     for number in range(passes):
-        look = mapped(left, number)
+        mapped = mapped_for_pass(left, number)
         left = left.summary()  # a long record has no room for two residuals
-        findings = surveyed(findings, look)
-        findings = _described_pass(findings, look)
+        findings = surveyed(findings, mapped)
+        findings = _described_pass(findings, mapped)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
-        del look
+        del mapped
         left = subtracted(record, findings, left)
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return in_passes(without_stand_in(record), band, most_order, passes)
@@ -125,7 +132,7 @@ def in_passes(
 
 
 def at_once(record: Record, band: Band | None, most_order: int) -> Outcome | None:
-    """That of steady lines in white noise, or None for any other record."""
+    """Return the outcome for steady lines in white noise, or None for any other record."""
     if record.sounding != (0, record.length):
         outcome = at_once(record.piece(*record.sounding), band, most_order)
         return outcome and _with_silences(record, outcome)
@@ -143,7 +150,7 @@ def search(
     most_order: int = HIGHEST_ROOT_ORDER,
     focus: Focus = EVERYTHING,
 ) -> Outcome:
-    """The trend and all tones that stand out of the noise, and their residual with its clicks."""
+    """Return the trend and all tones that stand out of the noise, and what they leave."""
     # What is searched in a focus is a note or a part of a sound, and seldom only steady lines.
     plain = at_once(record, band, most_order) if focus is EVERYTHING else None
     return plain or in_passes(record, band, most_order, MOST_PASSES, focus)

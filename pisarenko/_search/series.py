@@ -11,7 +11,7 @@ from .._checks import Array
 from .._fit.fit import Fit
 from .._fit.subband import FLAT
 from .._model.envelopes.steady import steady_tone
-from .._model.thresholds import AUDIBLE, FEW, SLOW_MODULATION
+from .._model.thresholds import SLOW_MODULATION, VISIBLE
 from .description import Description
 from .moves.lines import MOST_LINES
 from .region import Region
@@ -26,10 +26,14 @@ COMPARED = 16
 LEAST_SHARE = 0.8
 # Half of the true fundamental gains less than this, by the noise between the harmonics.
 SAME_SHARE = 0.05
+# Any two tones are near to some series, so it takes so many to show one.
+FEWEST_HARMONICS = 3
 
 
 def _likeliest_cycles(left: Fit) -> float | None:
-    """The most cycles whose harmonics hold nearly as much of the spectrum as those of any do."""
+    """Return the most cycles whose harmonics hold nearly as much of the spectrum as those of any
+    do.
+    """
     subband = left.subband
     cycles = np.arange(FEWEST_CYCLES, SLOW_MODULATION, STEP)
     places = np.outer(cycles, np.arange(1, COMPARED + 1)) / subband.bins
@@ -50,7 +54,7 @@ def _series(left: Fit, cycles: float, numbers: Array) -> Fit:
 
 
 def _with_best_fundamental(left: Fit, cycles: float, numbers: Array) -> tuple[float, Fit]:
-    """By parabolas through ever nearer neighbours."""
+    """Refine the count of cycles by parabolas through ever nearer neighbours, and return its fit."""
     for step in (4 * STEP, STEP, STEP / 4):
         lower, middle, upper = (
             _series(left, cycles + k * step, numbers).energy for k in (-1, 0, 1)
@@ -61,7 +65,9 @@ def _with_best_fundamental(left: Fit, cycles: float, numbers: Array) -> tuple[fl
 
 
 def with_series(description: Description) -> Description:
-    """With a region for each clear harmonic, if a few of them or more explain nearly all."""
+    """Return the description with a region for each clear harmonic, if a series explains nearly
+    all.
+    """
     subband, left = description.subband, description.left
     is_bare = subband.has_trend and subband.record.is_even and not description.tones
     if not is_bare or (cycles := _likeliest_cycles(left)) is None:
@@ -77,7 +83,7 @@ def with_series(description: Description) -> Description:
     ]
     floors = np.array(beside) * cycles / (cycles - 1) + subband.least_level
     is_clear = fit.weighted_energies / 2 > subband.record.penalties.tone * floors
-    if is_clear.sum() < FEW or not is_clear[:2].any():
+    if is_clear.sum() < FEWEST_HARMONICS or not is_clear[:2].any():
         return description
     fit = _series(left, cycles, numbers[is_clear])
     half = cycles / 2 / subband.record.length
@@ -87,7 +93,7 @@ def with_series(description: Description) -> Description:
             t.frequency - half,
             t.frequency + half,
             power,
-            AUDIBLE,
+            VISIBLE,
             tones=(t,),
             was_steady=True,
             chosen_at=0.0,

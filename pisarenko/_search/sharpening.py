@@ -25,10 +25,10 @@ class Edge(NamedTuple):
 
 
 def _edges_of(tones: Sequence[Tone], record: Record) -> list[Edge]:
-    """In the order in which they are moved, with the strikes last.
+    """Return the edges in the order in which they are moved, with the strikes last.
 
-    Else a right edge would move to make up for a wrong one. A tone that is not negligible may also
-    have an edge a few samples from an end of the record, which no subband shows.
+    Otherwise a right edge would move to make up for a wrong one. A tone that is not negligible may
+    also have an edge a few samples from an end of the record, which no subband shows.
     """
     energies = list(map(energy_of, tones))
     least = NEGLIGIBLE * sum(energies)
@@ -43,7 +43,7 @@ def _edges_of(tones: Sequence[Tone], record: Record) -> list[Edge]:
 
 
 def _best_sample(record: Record, model: Model, tones: list[Tone], now: int, leeway: int) -> int:
-    """For the edge at which those tones start or end, within so many samples of where it is now."""
+    """Return the sample at which those tones best start or end, within `leeway` of their edge now."""
     low, high = max(now - leeway, 0), min(now + leeway, record.length)
     wave = np.zeros((len(record.rows), high - low))
     for tone in tones:
@@ -65,7 +65,9 @@ def _with_edge_moved(tone: Tone, old: int, new: int) -> Tone:
 
 
 def _with_tones(regions: Iterable[Region], tones: Sequence[Tone]) -> Iterator[Region]:
-    """With those in the place of all their own, in order. One that has not changed is the same."""
+    """Yield the regions with those tones in the place of their own. An unchanged one stays the
+    same.
+    """
     at = 0
     for region in regions:
         own = tuple(tones[at : at + len(region.tones)])
@@ -77,10 +79,11 @@ def _with_tones(regions: Iterable[Region], tones: Sequence[Tone]) -> Iterator[Re
 def sharpened(
     record: Record, trend: Array, steps: dict[Region, float]
 ) -> tuple[list[Region], Record]:
-    """`steps` has the regions, and the distance between the samples of each one's subband.
+    """Return the regions with each edge at its best sample, and the record with its strikes moved
+    too.
 
-    The record's strikes move with their tones. An edge that a spline shares stays where it is,
-    since a spline cannot be carried past it.
+    `steps` has the regions, and the distance between the samples of each one's subband. An edge
+    that a spline shares stays where it is, since a spline cannot be carried past it.
     """
     tones = [tone for region in steps for tone in region.tones]
     leeways = [(END_SAMPLES + 1) * step for region, step in steps.items() for _ in region.tones]

@@ -6,7 +6,7 @@ from itertools import compress
 
 from .._model.thresholds import BRIEF_MISFIT, MOST_BRIEF, NEAR_BINS, NEGLIGIBLE, SLOW_MODULATION
 from .description import Description
-from .gates import sure_gate
+from .gates import inner_gate
 from .moves.lines import sharp_lines, strongest_line
 from .moves.modes import modes, pencil_of
 from .region import Region
@@ -14,12 +14,12 @@ from .series import with_series
 
 
 def _is_line(region: Region, length: int) -> bool:
-    """Whether it is too narrow for any but a slow modulation, and so likely holds one tone."""
+    """Return whether a region is too narrow for a fast modulation, and so likely holds one tone."""
     return region.width * length <= SLOW_MODULATION
 
 
 def _clusters(description: Description) -> list[list[Region]]:
-    """Runs of new regions whose skirts run into one another."""
+    """Return the runs of new regions whose skirts run into one another."""
     runs: list[list[Region]] = []
     for region in filter(lambda each: each.is_new, description.regions):
         last = runs[-1][-1] if runs else None
@@ -32,14 +32,14 @@ def _clusters(description: Description) -> list[list[Region]]:
 
 
 def _with_modes(description: Description, cluster: list[Region]) -> Description:
-    """With those of the cluster's pencil shared out among the new regions, if a few explain it."""
-    scope = description.scope_between(cluster[0].low, cluster[-1].high)
-    pencil = pencil_of(scope, scope.blank, sure_gate(scope, scope.blank))
+    """Share the modes of a cluster's pencil out among its regions, if a few of them explain it."""
+    scorer = description.scorer_between(cluster[0].low, cluster[-1].high)
+    pencil = pencil_of(scorer, scorer.blank, inner_gate(scorer, scorer.blank))
     count = pencil.count_for(NEGLIGIBLE / 2) if pencil else 0
     if not (pencil and 1 < count <= MOST_BRIEF):
         return description
-    fit = scope.best(modes(scope, pencil, count))
-    if not fit or scope.left_by(fit) > BRIEF_MISFIT:
+    fit = scorer.best(modes(scorer, pencil, count))
+    if not fit or scorer.left_by(fit) > BRIEF_MISFIT:
         return description
     new = [region for region in description.regions if region.is_new]
     homes = [min(new, key=lambda each: each.distance(tone.frequency)) for tone in fit.tones]
@@ -53,15 +53,15 @@ def _with_modes(description: Description, cluster: list[Region]) -> Description:
 
 
 def _with_lines(description: Description, most_bins: float = SLOW_MODULATION) -> Description:
-    """With steady tones in each new region of at most so many bins."""
+    """Give steady tones to each new region of at most so many bins."""
     length = description.subband.record.length
     regions = list(description.regions)
     for index, region in enumerate(regions):
         if region.is_new and region.width * length <= most_bins:
-            scope = description.scope(index)
+            scorer = description.scorer(index)
             left = description.left
             is_line = _is_line(region, length)
-            lines = [strongest_line(scope, left)] if is_line else sharp_lines(scope, left)
+            lines = [strongest_line(scorer, left)] if is_line else sharp_lines(scorer, left)
             own = (line for line in lines if not region.distance(line.frequency))
             regions[index] = replace(region, tones=tuple(lines if is_line else own))
     described = replace(description, regions=tuple(regions)).jointly()
@@ -69,17 +69,18 @@ def _with_lines(description: Description, most_bins: float = SLOW_MODULATION) ->
 
 
 def is_comb(regions: Sequence[Region], length: int, power: float) -> bool:
-    """Whether many new lines hold most of that power, so that each is the others' leakage."""
+    """Return whether many new lines hold most of that power, so that each is the others' leakage."""
     lines = [region for region in regions if region.is_new and _is_line(region, length)]
     return len(lines) > MOST_BRIEF and sum(line.power for line in lines) > power / 2
 
 
 def sketched_comb(description: Description) -> Description:
-    """The survey has chained its closest lines, so those get their sketch too."""
+    """Sketch the lines of a comb, also where the survey has chained several into one region."""
     return _with_lines(description, 2 * NEAR_BINS)
 
 
 def sketched(description: Description) -> Description:
+    """Return the description with a first, rough guess in each new region that allows one."""
     description = with_series(description)
     for cluster in _clusters(description):
         if all(region in description.regions for region in cluster):  # none has a mode by now

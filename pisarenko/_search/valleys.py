@@ -14,18 +14,18 @@ from .._model.baseband import Baseband
 from .._model.levels import hann, smoothed
 from .._model.modulation import rate_of
 from .._model.thresholds import (
-    AUDIBLE,
     CLEARLY,
     DEPTH,
     LOBE_BINS,
     MOST_BRIEF,
+    PROMINENT,
     SLOW_MODULATION,
-    SURE,
+    VISIBLE,
 )
 from .._model.tone import Tone
 from .._survey.floor import evidence
 from .region import Region
-from .scope import Scope
+from .scorer import RegionScorer
 
 # Hann's taper makes so many bins of a spectrum rise and fall together.
 TAPERED_BINS = 2.0
@@ -41,7 +41,9 @@ def _means(power: Array, size: int) -> Array:
 
 
 def _depths(power: Array, width: int, per_bin: float) -> Array:
-    """For a valley of so many points at each place, the evidence of a peak on both its sides."""
+    """Return, for a valley of so many points at each place, the evidence of a peak on both its
+    sides.
+    """
     valleys = _means(power, width)
     sides = np.zeros((2, len(valleys)))
     for size in (4**k for k in range(((len(power) - width).bit_length() + 1) // 2)):
@@ -49,10 +51,10 @@ def _depths(power: Array, width: int, per_bin: float) -> Array:
         below = np.r_[np.zeros(size), np.maximum.accumulate(means)][: len(valleys)]
         above = np.r_[np.maximum.accumulate(means[::-1])[::-1], np.zeros(size)][width:]
         ratios = np.array([below, above]) / valleys
-        if size == 1 and ratios.min(axis=0).max() < SURE:  # as in any spectrum of noise
+        if size == 1 and ratios.min(axis=0).max() < PROMINENT:  # as in any spectrum of noise
             break
         nats = evidence(ratios, max(size / per_bin, 1), width / per_bin)
-        sides = np.maximum(sides, np.where(ratios > AUDIBLE, nats, 0))
+        sides = np.maximum(sides, np.where(ratios > VISIBLE, nats, 0))
     return sides.min(axis=0)
 
 
@@ -62,7 +64,7 @@ def _duration_of(sound: Baseband) -> float:
 
 
 def _may_part(sound: Baseband, frequencies: Array, power: Array) -> Array:
-    """For each frequency, whether a valley there would lie between two tones.
+    """Return, for each frequency, whether a valley there would lie between two tones.
 
     The sidebands of a modulation have twins on the other side of their carrier. They part from it
     only if the modulation is fast, and then the first ones must.
@@ -71,7 +73,7 @@ def _may_part(sound: Baseband, frequencies: Array, power: Array) -> Array:
     distances = np.abs(frequencies - middle)
     below = np.interp(middle - distances, frequencies, power.cumsum(), left=0)
     above = np.interp(middle + distances, frequencies, power[::-1].cumsum()[::-1], right=0)
-    has_no_twin = np.where(frequencies < middle, below > AUDIBLE * above, above > AUDIBLE * below)
+    has_no_twin = np.where(frequencies < middle, below > VISIBLE * above, above > VISIBLE * below)
     return has_no_twin | ((distances < rate) & (rate * _duration_of(sound) > NARROWEST_PART))
 
 
@@ -88,7 +90,7 @@ class _Peaks(NamedTuple):
 
 
 def _evidence_of_valleys(peaks: _Peaks) -> Array:
-    """At each point, in nats, for the width that gives the most."""
+    """Return the evidence of a valley at each point, in nats, for the width that gives the most."""
     nats, width = np.zeros(len(peaks.power)), peaks.narrowest
     power = peaks.power + DEPTH * peaks.power.mean() + 1e-300
     while width < len(power) - 2:
@@ -99,39 +101,39 @@ def _evidence_of_valleys(peaks: _Peaks) -> Array:
     return nats
 
 
-def _valleys(scope: Scope, peaks: _Peaks, gate: tuple[int, int]) -> list[float]:
-    """The deepest, and in the same way those on each side of it."""
+def _valleys(scorer: RegionScorer, peaks: _Peaks, gate: tuple[int, int]) -> list[float]:
+    """Return the deepest valley, and in the same way those on each side of it."""
     nats = _evidence_of_valleys(peaks)
-    if nats.max() > scope.tone_penalty:
-        nats *= _may_part(scope.sound.between(*gate), peaks.frequencies, peaks.power)
-    if nats.max() <= scope.tone_penalty:
+    if nats.max() > scorer.tone_penalty:
+        nats *= _may_part(scorer.sound.between(*gate), peaks.frequencies, peaks.power)
+    if nats.max() <= scorer.tone_penalty:
         return []
     valley = float(peaks.frequencies[place := nats.argmax()])
-    lower = _valleys(replace(scope, high=valley), peaks.part(slice(place)), gate)
-    upper = _valleys(replace(scope, low=valley), peaks.part(slice(place, None)), gate)
+    lower = _valleys(replace(scorer, high=valley), peaks.part(slice(place)), gate)
+    upper = _valleys(replace(scorer, low=valley), peaks.part(slice(place, None)), gate)
     return [*lower, valley, *upper]
 
 
-def wide_valleys(scope: Scope) -> list[float]:
-    """Those under the spline of a region, in ascending order."""
-    spline = scope.current.tones[-1]
-    if scope.width * spline.span < SLOW_MODULATION + 2 * TAPERED_BINS:
+def wide_valleys(scorer: RegionScorer) -> list[float]:
+    """Return the valleys under the spline of a region, in ascending order."""
+    spline = scorer.current.tones[-1]
+    if scorer.width * spline.span < SLOW_MODULATION + 2 * TAPERED_BINS:
         return []
-    sound = scope.sound.between(spline.onset, spline.end)
+    sound = scorer.sound.between(spline.onset, spline.end)
     count = len(sound.values)
     size = 2 * fast_length(count)
     offsets = np.fft.fftshift(np.fft.fftfreq(size, sound.step))
     power = np.abs(np.fft.fftshift(np.fft.fft(sound.values * hann(count), size))) ** 2
-    is_inside = np.abs(offsets) < scope.width / 2
+    is_inside = np.abs(offsets) < scorer.width / 2
     narrowest = round(SLOW_MODULATION * size * sound.step / _duration_of(sound))
-    peaks = _Peaks(scope.middle + offsets[is_inside], power[is_inside], size / count, narrowest)
-    return _valleys(scope, peaks, (spline.onset, spline.end))
+    peaks = _Peaks(scorer.middle + offsets[is_inside], power[is_inside], size / count, narrowest)
+    return _valleys(scorer, peaks, (spline.onset, spline.end))
 
 
-def _smooth_spectrum(scope: Scope, duration: float) -> tuple[Array, Array]:
-    """The region's frequencies, and its power without the sidelobes of a gate so long."""
-    subband, spectrum = scope.subband, scope.blank.spectrum
-    low, high = subband.interval(*scope.with_skirts)
+def _smooth_spectrum(scorer: RegionScorer, duration: float) -> tuple[Array, Array]:
+    """Return the region's frequencies, and its power without the sidelobes of a gate so long."""
+    subband, spectrum = scorer.subband, scorer.blank.spectrum
+    low, high = subband.interval(*scorer.with_skirts)
     power = spectrum.between(low, high)
     frequencies = np.linspace(subband.frequency(low), subband.frequency(high), len(power))
     size = round(2 * spectrum.size * subband.grid.step / duration)
@@ -139,12 +141,12 @@ def _smooth_spectrum(scope: Scope, duration: float) -> tuple[Array, Array]:
     return frequencies[order], smoothed(power, size)[order]
 
 
-def summits_of(scope: Scope, duration: float) -> list[float]:
-    """The frequencies of the region's main peaks."""
-    frequencies, power = _smooth_spectrum(scope, duration)
+def summits_of(scorer: RegionScorer, duration: float) -> list[float]:
+    """Return the frequencies of the region's main peaks."""
+    frequencies, power = _smooth_spectrum(scorer, duration)
     is_top = (power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])
     tops = 1 + np.flatnonzero(is_top & (power[1:-1] > FAINTEST_SUMMIT * power.max()))
-    tops = tops[(scope.low < frequencies[tops]) & (frequencies[tops] < scope.high)]
+    tops = tops[(scorer.low < frequencies[tops]) & (frequencies[tops] < scorer.high)]
     kept: list[int] = []
     for top in tops[np.argsort(-power[tops])][: MOST_BRIEF + 1].tolist():
         dips = (power[min(top, other) : max(top, other)].min() for other in kept)
@@ -154,7 +156,7 @@ def summits_of(scope: Scope, duration: float) -> list[float]:
 
 
 def valleys_between(tones: Sequence[Tone]) -> tuple[float, ...]:
-    """One between each two, nearer to the narrower."""
+    """Return a frequency between each two tones, nearer to the narrower one."""
     pairs = pairwise(sorted(tones, key=lambda tone: tone.frequency))
     return tuple(
         float(np.average([a.frequency, b.frequency], weights=[b.half_bandwidth, a.half_bandwidth]))
@@ -162,27 +164,27 @@ def valleys_between(tones: Sequence[Tone]) -> tuple[float, ...]:
     )
 
 
-def parted_at(valleys: Sequence[float], region: Region, scope: Scope) -> list[Region]:
+def parted_at(valleys: Sequence[float], region: Region, scorer: RegionScorer) -> list[Region]:
     bands = pairwise([region.low, *valleys, region.high])
-    spectrum, subband = scope.blank.spectrum, scope.subband
+    spectrum, subband = scorer.blank.spectrum, scorer.subband
     return region.parted(valleys, [spectrum.between(*subband.interval(*b)).sum() for b in bands])
 
 
-def valley_beside(scope: Scope, one: Fit) -> float | None:
-    """That between a tone and something on one side of it, which is nearly all that it leaves.
+def valley_beside(scorer: RegionScorer, one: Fit) -> float | None:
+    """Return the valley between a tone and something on one side of it, or None if there is none.
 
-    A tone's own misfit lies in its peak, and on both sides of that.
+    A tone's own misfit lies in its peak and on both sides of that, so it has no such valley.
     """
-    tone, subband = one.tones[0], scope.subband
-    low, high = subband.interval(scope.low, scope.high)
-    power = np.maximum(one.spectrum.between(low, high) - scope.floor(one).level, 0)
+    tone, subband = one.tones[0], scorer.subband
+    low, high = subband.interval(scorer.low, scorer.high)
+    power = np.maximum(one.spectrum.between(low, high) - scorer.floor(one).level, 0)
     frequencies = np.linspace(subband.frequency(low), subband.frequency(high), len(power))
     distances = (frequencies - tone.frequency) / (tone.half_bandwidth + LOBE_BINS / tone.duration)
-    rim = np.abs(frequencies - scope.middle) > scope.width / 2 - LOBE_BINS / tone.duration
+    rim = np.abs(frequencies - scorer.middle) > scorer.width / 2 - LOBE_BINS / tone.duration
     is_inside = CLEARLY * power[rim].max(initial=0) < power.max()
     for is_beside in (distances < -1, distances > 1):
         # The skirt of something outside the region is highest at its rim.
-        if power[is_beside].sum() > AUDIBLE * power[~is_beside].sum() and is_inside:
+        if power[is_beside].sum() > VISIBLE * power[~is_beside].sum() and is_inside:
             other = np.average(frequencies[is_beside], weights=power[is_beside])
             return float(other + np.clip(other, *tone.band)) / 2
     return None

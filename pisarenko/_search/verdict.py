@@ -9,7 +9,7 @@ from .._checks import Array
 from .._fit.fit import fit_of
 from .._kernels import ROUNDING
 from .._model.penalties import FEATURE, WEAK_EVIDENCE
-from .._model.thresholds import CLEARLY, FEW, LOBE_BINS, NEAR_BINS, ROUGHNESS
+from .._model.thresholds import CLEARLY, LOBE_BINS, NEAR_BINS, ROUGHNESS
 from .._model.tone import Tone
 from .._model.trend import MOST_TERMS
 from .._model.waves import wave_of
@@ -19,10 +19,12 @@ from .errors import Floors, floor_of, floor_without_leakage, measured
 
 # In bins. This near to 0 the noise may rise unseen, so it is taken to be pink, or else brown.
 SLOW_BINS = 8.0
+# A trend with up to so many terms has no bend that a tone could be the rest of.
+PARABOLA_TERMS = 3
 
 
 def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
-    """The evidence for a tone of that height in the periodogram, less what its shape costs."""
+    """Return the evidence for a tone of that height in the periodogram, less what its shape costs."""
     if not tone.is_spline:
         features = (
             max(tone.envelope.features, 0) * FEATURE + len(tone.edges(length)) * WEAK_EVIDENCE
@@ -33,7 +35,7 @@ def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
 
 
 def _rise_towards_zero(description: Description, tone: Tone) -> float:
-    """How many times the floor above it the noise may be at a slow tone."""
+    """Return how many times higher the noise may be at a slow tone than the floor above it is."""
     cycles = tone.frequency * tone.duration
     if description.subband.record.is_complex or cycles > SLOW_BINS:
         return 1.0
@@ -52,7 +54,7 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
 
 
 def _height_in_trend(description: Description, tone: Tone) -> float:
-    """That up to which a tone beside the trend's bends may be only more of what they follow.
+    """Return the height up to which a slow tone may be only more of what the trend follows.
 
     Each term of a polynomial follows half a cycle more. In coloured noise it holds one real number
     of that noise. A curve that has used up the terms leaves less than the last two have taken.
@@ -60,7 +62,7 @@ def _height_in_trend(description: Description, tone: Tone) -> float:
     subband = description.subband
     terms = len(description.trend)
     cycles = terms / 2 + LOBE_BINS
-    if terms <= FEW or tone.frequency * tone.duration >= cycles:
+    if terms <= PARABOLA_TERMS or tone.frequency * tone.duration >= cycles:
         return 0.0
     bends = description.trend[2:] ** 2 * (subband.trend[2:terms] ** 2 @ subband.weights)
     if not description.noise.is_white:
@@ -70,7 +72,7 @@ def _height_in_trend(description: Description, tone: Tone) -> float:
 
 
 def _heights(description: Description) -> Array:
-    """Of each tone in the periodogram of the weighted samples, if it were a line."""
+    """Return the height that each tone would have in the weighted periodogram, if it were a line."""
     subband, fit = description.subband, description.as_fit
     if subband.known:  # only what those cannot take up is its own
         alone = (
@@ -85,7 +87,7 @@ def _heights(description: Description) -> Array:
 
 
 def evidences(description: Description) -> list[float]:
-    """For each tone, in nats, against the floor beside it."""
+    """Return each tone's evidence against the floor beside it, in nats."""
     left = description.left
     length = description.subband.record.length
     found = []
@@ -96,7 +98,9 @@ def evidences(description: Description) -> list[float]:
 
 
 def _plain_to_see(description: Description) -> set[int]:
-    """The ids of the tones that stand for a sure peak, and still hold much of it."""
+    """Return the ids of the tones that stand for a prominent peak, and still hold much of its
+    power.
+    """
     subband = description.subband
     record = subband.record
     powers = description.as_fit.energies * record.to_power / subband.to_energy
@@ -104,14 +108,15 @@ def _plain_to_see(description: Description) -> set[int]:
     return {
         id(tone)
         for region in description.regions
-        if region.is_sure or region.ratio > record.penalties.tone
+        if region.is_prominent or region.ratio > record.penalties.tone
         for tone in region.tones
         if CLEARLY * power_of[id(tone)] > region.power / len(region.tones)
     }
 
 
 def _is_undetermined(tone: Tone, *, is_complex: bool) -> bool:
-    """Whether its fit cannot tell its frequency to within its own bandwidth, or from the trend.
+    """Return whether a fit cannot tell a tone's frequency to within its bandwidth, or from the
+    trend.
 
     The terms of a sum need no frequencies of their own, since only the sum is listed.
     """
@@ -123,7 +128,7 @@ def _is_undetermined(tone: Tone, *, is_complex: bool) -> bool:
 
 
 def _stands_out(description: Description, tone: Tone, height: float, floors: Floors) -> bool:
-    """Whether it is worth its penalty against the noise beside it.
+    """Return whether a tone is worth its penalty against the noise beside it.
 
     Steep noise leaks over a plain spectrum, where it hides some tones and makes others. There a
     tone must stand out under a taper, or else lower the score.
@@ -145,12 +150,13 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
 
 
 def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Tone]:
-    """The tones that do not stand out. A spline that holds a sure peak is beyond doubt.
+    """Yield the tones that do not stand out.
 
-    One that has yet to be widened must wait too, since its floor is still its own skirt.
+    A spline that holds a prominent peak is spared. So is one that has yet to be widened, since its
+    floor is still its own skirt.
     """
     plain_to_see = _plain_to_see(description)
-    spared = (each for each in description.regions if each.is_sure or each.is_cramped)
+    spared = (each for each in description.regions if each.is_prominent or each.needs_wider_subband)
     splines = (region.tones[-1] for region in spared if not region.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
     heights = _heights(description)
@@ -166,13 +172,13 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
 
 
 def may_be_trend(description: Description, tone: Tone) -> bool:
-    """Whether it is so slow that its lobe reaches 0."""
+    """Return whether a tone is so slow that its lobe reaches 0."""
     subband = description.subband
     return subband.has_trend and tone.frequency * subband.record.length < LOBE_BINS
 
 
 def confirmed(description: Description) -> Description:
-    """Without the tones that do not stand out, and with the errors of the others."""
+    """Return the description without the tones that do not stand out, and with the others' errors."""
     if not description.tones:
         return description
     described, floors = measured(description)

@@ -14,19 +14,23 @@ from .._model.thresholds import LOBE_BINS, MISFIT
 from .._model.waves import joined
 from .._survey.floor import filling_for
 from .._survey.noise_map import loudness_of, without_bands
-from .look import Look
 from .region import Region
+from .residual import MappedResidual
 
 
 def _inside(subband: Subband, intervals: Array) -> list[Band]:
-    """Those of the record's intervals that it shows, in its own spectrum."""
+    """Return those of the record's intervals that a subband shows, in its own frequencies."""
     lows, highs = np.reshape(intervals, (-1, 2)).T
     is_shown = np.abs(wrapped((lows + highs) / 2 - subband.grid.carrier)) * subband.grid.step <= 0.5
     return list(map(subband.interval, lows[is_shown].tolist(), highs[is_shown].tolist()))
 
 
 def weighted(
-    subband: Subband, residual: Array, look: Look, peaks: Array, regions: Sequence[Region]
+    subband: Subband,
+    residual: Array,
+    mapped: MappedResidual,
+    peaks: Array,
+    regions: Sequence[Region],
 ) -> Subband:
     """With weights that follow the noise, if they make the residual likelier by a tone's penalty.
 
@@ -36,10 +40,10 @@ def weighted(
     A real tone leaves some misfit wherever it is fitted. So noise counts as loud only where it is
     over the misfit of the weakest of the `regions`.
     """
-    if (look.is_first or (look.is_falling and subband.is_whole)) and not subband.is_narrow:
+    if (mapped.is_first or (mapped.is_falling and subband.is_whole)) and not subband.is_narrow:
         return subband
     places = subband.times if subband.record.is_even else np.arange(subband.count)
-    weights = look.noise.weights(None if subband.is_whole else subband.grid.carrier, places)
+    weights = mapped.noise.weights(None if subband.is_whole else subband.grid.carrier, places)
     if weights is None:
         return subband
     values = joined(residual * subband.roots)
@@ -64,7 +68,7 @@ def weighted(
 
 
 def filled(subband: Subband, residual: Array, holes: Sequence[Band], peaks: Array) -> Subband:
-    """With the filling for those holes, and the mask for those peaks, that lie in it."""
+    """Return the subband with its holes filled and those peaks masked, for the reading of floors."""
     holes = _inside(subband, np.array(holes))
     masked = _inside(subband, peaks)
     if not holes and len(masked) < 2:
@@ -73,14 +77,14 @@ def filled(subband: Subband, residual: Array, holes: Sequence[Band], peaks: Arra
     return replace(subband, filling=filling_for(spectrum, holes, masked))
 
 
-def sure_peaks(regions: Sequence[Region]) -> Array:
-    """The intervals of the regions that are sure to get tones, and have none yet."""
-    new = [each for each in regions if each.is_new and each.is_sure]
+def prominent_peaks(regions: Sequence[Region]) -> Array:
+    """Return the intervals of the regions that are certain to get tones, and have none yet."""
+    new = [each for each in regions if each.is_new and each.is_prominent]
     return np.reshape([(each.low, each.high) for each in new], (-1, 2))
 
 
 def open_peaks(regions: Sequence[Region], record: Record) -> Array:
-    """The intervals that hold more than noise. In real samples their mirror images do, and 0."""
+    """Return the intervals that hold more than noise. In real samples, so do their mirrors and 0."""
     peaks = np.reshape([(each.low, each.high) for each in regions if each.is_open], (-1, 2))
     offset = np.array([[-LOBE_BINS, LOBE_BINS]]) / record.length
     return peaks if record.is_complex else np.r_[peaks, -peaks[:, ::-1], offset]

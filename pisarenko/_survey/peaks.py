@@ -10,7 +10,15 @@ from .._checks import Array, Band
 from .._kernels import BLOCK_SAMPLES
 from .._lines.spectrum import Spectrum
 from .._model.penalties import FEATURE
-from .._model.thresholds import AUDIBLE, CLEARLY, LOBE_BINS, NEAR_BINS, NEGLIGIBLE, ROUGHNESS, SURE
+from .._model.thresholds import (
+    CLEARLY,
+    LOBE_BINS,
+    NEAR_BINS,
+    NEGLIGIBLE,
+    PROMINENT,
+    ROUGHNESS,
+    VISIBLE,
+)
 from .floor import evidence, floor_near, floors_beside
 
 # The points of a spectrum from which a floor is read, at two to a bin.
@@ -26,7 +34,7 @@ class Peak(NamedTuple):
     height: float
     ratio: float  # of the height to the floor
     power: float  # over the floor, between `low` and `high`
-    is_sure: bool  # whether it stands out too far for any noise, however that changes in time
+    is_prominent: bool  # whether it stands out too far for any noise, however that changes in time
     is_masked: bool = False  # whether it shows only with weights, so that its band is mostly noise
 
     @property
@@ -101,7 +109,7 @@ def _separate(spectrum: Spectrum, summits: list[int], pool: int) -> list[int]:
             valley = spectrum.power[kept[-1] + (gap + 2) // 4 : summit - (gap + 2) // 4 + 1]
             ratio = heights.min() / (valley.mean() if pool == 1 else valley.min())
             bins = pool * gap / 2 * spectrum.length / spectrum.size
-            if ratio > AUDIBLE and evidence(ratio, pool, bins) > FEATURE:
+            if ratio > VISIBLE and evidence(ratio, pool, bins) > FEATURE:
                 break
             summit = (kept.pop(), summit)[int(heights.argmax())]
         kept.append(summit)
@@ -119,8 +127,8 @@ def _valley_floors(spectrum: Spectrum, summits: Array) -> Array:
     is_past_higher = np.maximum.accumulate(sides, axis=2) > heights[:, None, None]
     valleys = np.where(is_past_higher, np.inf, sides).min(axis=2).max(axis=1)
     quartiles = np.sort(sides.reshape(len(summits), 2 * len(steps)), axis=1)[:, len(steps) // 2]
-    is_prominent = (heights > AUDIBLE * valleys) & (heights > SURE * quartiles)
-    return np.where(is_prominent, 2 * np.maximum(valleys, quartiles), np.inf)
+    is_clear = (heights > VISIBLE * valleys) & (heights > PROMINENT * quartiles)
+    return np.where(is_clear, 2 * np.maximum(valleys, quartiles), np.inf)
 
 
 class Summits(NamedTuple):
@@ -128,7 +136,7 @@ class Summits(NamedTuple):
 
     points: Array
     ratios: Array  # to the floor
-    are_sure: Array
+    are_prominent: Array
 
 
 def _summits_that_stand_out(
@@ -155,14 +163,14 @@ def _summits_that_stand_out(
     ratios = heights / levels
     counts = averaged[(places * len(averaged)).astype(np.intp)]
     stands_out = (ratios > CLEARLY) & (evidence(ratios, counts, bins * counts) > least_evidence)
-    are_sure = ratios > SURE
+    are_prominent = ratios > PROMINENT
     # A periodogram that is not smoothed has valleys everywhere.
-    if is_smoothed and heights.max() > SURE * spectrum.power.min():
+    if is_smoothed and heights.max() > PROMINENT * spectrum.power.min():
         over_valleys = heights / _valley_floors(spectrum, points)
-        are_sure |= over_valleys > 0
+        are_prominent |= over_valleys > 0
         stands_out |= over_valleys > 0
         ratios = np.maximum(ratios, over_valleys)
-    return Summits(points[stands_out], ratios[stands_out], are_sure[stands_out])
+    return Summits(points[stands_out], ratios[stands_out], are_prominent[stands_out])
 
 
 def _bounds(spectrum: Spectrum, summits: Summits, kept: Array) -> tuple[Array, Array]:
@@ -225,7 +233,7 @@ def peaks_in(
             height=height,
             ratio=ratio,
             power=(float(inside.sum()) - len(inside) * height / ratio) * point,
-            is_sure=bool(summits.are_sure[index]),
+            is_prominent=bool(summits.are_prominent[index]),
         )
         peaks.append(peak)
     return peaks

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._model.thresholds import MOST_BRIEF, NEAR_BINS, ROUGHNESS
+from .._model.thresholds import NEAR_BINS, ROUGHNESS
 from .peaks import Peak
 
 # Peaks that cover under this share of their span are lines, however their sum may move.
@@ -11,6 +11,8 @@ COMB_COVER = 0.2
 IN_STEP = 0.1
 # They span under this share of their carrier's frequency. Harmonics are evenly spaced too.
 WIDEST_FAMILY = 0.06
+# A family has up to so many sidebands on each side. Those of a deeper vibrato merge into one peak.
+MOST_ORDERS = 12
 
 
 def are_lines(peaks: list[Peak]) -> bool:
@@ -33,8 +35,8 @@ def _sideband_count(peaks: list[Peak], gap: float) -> int:
 
 def _family(peaks: list[Peak], index: int) -> slice:
     """The most peaks around that one, itself included, that lie as a carrier's sidebands do."""
-    downwards = peaks[max(index - MOST_BRIEF, 0) : index + 1][::-1]
-    upwards = peaks[index : index + MOST_BRIEF + 1]
+    downwards = peaks[max(index - MOST_ORDERS, 0) : index + 1][::-1]
+    upwards = peaks[index : index + MOST_ORDERS + 1]
     gaps = [abs(side[1].frequency - side[0].frequency) for side in (downwards, upwards) if side[1:]]
     counts = [(_sideband_count(downwards, gap), _sideband_count(upwards, gap)) for gap in gaps]
     below, above = max(counts, key=sum, default=(0, 0))

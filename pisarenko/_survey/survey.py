@@ -5,9 +5,12 @@ from collections.abc import Callable
 
 from .._checks import Array, Band
 from .._lines.spectrum import Spectrum
-from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS, SLOW_MODULATION
+from .._model.thresholds import MISFIT, ROUGHNESS, SLOW_MODULATION
 from .peaks import Peak, peaks_in, resolutions
 from .sidebands import are_lines, with_sidebands
+
+# Beside a line that is more than so many times its floor, a hump is only the skirt of that line.
+HUMP_RATIO = 100
 
 
 def _chained(peaks: list[Peak], gap: float) -> list[Peak]:
@@ -25,14 +28,14 @@ def _chained(peaks: list[Peak], gap: float) -> list[Peak]:
 def _are_ripples(inside: list[Peak], hump: Peak) -> bool:
     """Whether the finer peaks on a coarse one are what chance or one tone's shape would give."""
     if len(inside) < 2:
-        return all(NEGLIGIBLE * each.ratio <= 1 for each in inside)  # the hump under it counts
-    return not any(each.is_sure or ROUGHNESS * each.ratio > hump.ratio for each in inside)
+        return all(each.ratio <= HUMP_RATIO for each in inside)  # the hump under it counts
+    return not any(each.is_prominent or ROUGHNESS * each.ratio > hump.ratio for each in inside)
 
 
 def _at_its_clearest(peak: Peak, sightings: list[Peak]) -> Peak:
     """One thing stands out as far as it does at the resolution that shows it best."""
     ratio = max(each.ratio for each in sightings)
-    return peak._replace(ratio=ratio, is_sure=any(each.is_sure for each in sightings))
+    return peak._replace(ratio=ratio, is_prominent=any(each.is_prominent for each in sightings))
 
 
 def _are_one(inside: list[Peak], hump: Peak, is_one: Callable[[Peak], bool]) -> bool:

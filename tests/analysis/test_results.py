@@ -13,11 +13,6 @@ import pisarenko
 from pisarenko import Analysis, Frame, InputError, ParameterError, analyze, harmonics, read, track
 
 TONE = cosine(0.1, 2000) + white(2000, 0.01)
-FIRST_ARRAYS = (
-    "frequencies frequency_errors amplitudes amplitude_errors phases phase_errors snr_db steady "
-    "significant"
-)
-FIRST_FIELDS = "noise_variance offset rate sample_count missing warnings eigenpair lines"
 
 
 @pytest.fixture
@@ -179,20 +174,3 @@ def test_help_explains_every_attribute(kind):
     explained = [line.split(":")[0] for line in pydoc.getdoc(kind).splitlines() if ":" in line]
     names = {field.name for field in dataclasses.fields(kind) if field.name[0] != "_"}
     assert names <= set(" ".join(explained).replace(",", " ").split())
-
-
-def test_results_are_built_from_the_arguments_of_the_first_release():
-    found = analyze(TONE, 100)
-
-    def taken(names):
-        return {name: getattr(found, name) for name in names.split()}
-
-    frame = Frame(**taken(FIRST_ARRAYS), time=1.0, track_ids=np.array([1]))
-    assert frame.shapes.tolist() == ["steady"] and "10.0000" in repr(frame)
-    bare = Analysis(**taken(f"{FIRST_ARRAYS} {FIRST_FIELDS}"))
-    assert repr(bare).startswith("Analysis: 1 tone") and bare.band == (0, 50)
-    assert (bare.ends.tolist(), bare.decays.tolist()) == ([20], [0])
-    with pytest.raises(ParameterError, match="without them"):
-        bare.fitted()
-    whole = Analysis(**taken(f"{FIRST_ARRAYS} {FIRST_FIELDS} _record _model _found _lines_axis"))
-    np.testing.assert_array_equal(whole.residual(), found.residual())

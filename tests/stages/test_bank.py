@@ -15,7 +15,7 @@ from pisarenko._model.envelopes import DECAYING, DRIFTING, DRIFTING_AND_DECAYING
 from pisarenko._model.record import record_from
 from pisarenko._model.tone import Tone
 from pisarenko._search.at_once.lines import plain_lines
-from pisarenko._search.at_once.standing import Standing
+from pisarenko._search.at_once.scored import ScoredBank
 from pisarenko._search.at_once.summits import floors_between_lines, summits_of
 
 close = np.testing.assert_allclose
@@ -65,16 +65,16 @@ def test_a_bank_ends_where_dense_least_squares_does(count, parts):
 def test_the_figures_of_a_bank_are_those_of_its_envelopes(count, parts):
     rows, fit = fitted(count, parts)
     record = record_from(rows[0] if parts == 1 else rows[0] + 1j * rows[1])
-    standing = Standing(record, fit)
-    columns, units = next(figures_in([standing])), 1.0 / count**TIME_POWERS
+    scored = ScoredBank(record, fit)
+    columns, units = next(figures_in([scored])), 1.0 / count**TIME_POWERS
     for index, kind in enumerate([STEADY, DECAYING, DRIFTING, DRIFTING_AND_DECAYING]):
         amplitude, frequency, decay, drift, *_ = fit.bank.only(index)
         tone = Tone(kind, 0, count, frequency / count, decay / count, drift / count**2)._replace(
             origin=count // 2,
             coefficients=np.array([amplitude]),
-            covariance=np.pad(standing.covariances[index] * np.outer(units, units), (0, 1)),
-            level=standing.levels[index],
-            floor=standing.levels[index],
+            covariance=np.pad(scored.covariances[index] * np.outer(units, units), (0, 1)),
+            level=scored.levels[index],
+            floor=scored.levels[index],
         )
         partial = partial_of([tone], record)
         own = {name: column[index].item() for name, column in columns.items()}

@@ -36,8 +36,8 @@ def gates_of(fit):
 
 def after(move, samples, start=LINE, bins=6):
     """The best offer of a move, once one tone has been fitted."""
-    scope = scope_of(samples + NOISE, 0.2, bins)
-    return scope.best(move(scope, scope.trial([start])))
+    scorer = scope_of(samples + NOISE, 0.2, bins)
+    return scorer.best(move(scorer, scorer.trial([start])))
 
 
 def test_a_line_is_added_where_the_residual_has_one():
@@ -55,7 +55,7 @@ def test_edges_move_to_their_very_samples():
 )
 def test_a_tone_takes_the_envelope_of_its_samples(kind, decay, drift):
     samples = np.exp(-decay * TIMES) * np.cos(np.pi * (0.4 * TIMES + drift * (TIMES - 500) ** 2))
-    (tone,) = after(lambda scope, fit: reshape(scope, fit, 0), samples).tones
+    (tone,) = after(lambda scorer, fit: reshape(scorer, fit, 0), samples).tones
     assert tone.envelope is kind
     close([tone.decay, tone.drift], [decay, drift], rtol=0.01)
 
@@ -66,16 +66,16 @@ def test_rates_that_are_not_there_are_taken_away():
 
 
 def test_a_tone_that_is_not_there_is_taken_away():
-    scope = scope_of(cosine(0.2, 1000) + NOISE, 0.2)
-    fit = scope.trial([LINE, steady_tone(0.204, 1000)])
-    close(frequencies_of(scope.best(simplify(scope, fit))), [0.2], atol=1e-6)
+    scorer = scope_of(cosine(0.2, 1000) + NOISE, 0.2)
+    fit = scorer.trial([LINE, steady_tone(0.204, 1000)])
+    close(frequencies_of(scorer.best(simplify(scorer, fit))), [0.2], atol=1e-6)
 
 
 def test_the_pencil_counts_and_parts_modes_that_overlap():
     samples = sum(cosine(f, 1000) * np.exp(-d * TIMES) for f, d in [(0.2, 0.008), (0.2025, 0.012)])
-    scope = scope_of(samples + NOISE / 10, 0.2, bins=15)
-    pencil = pencil_of(scope, scope.trial([mode_at(0.2, 0.01, 1000)]), (0, 1000))
-    fit = scope.best(modes(scope, pencil, 2))
+    scorer = scope_of(samples + NOISE / 10, 0.2, bins=15)
+    pencil = pencil_of(scorer, scorer.trial([mode_at(0.2, 0.01, 1000)]), (0, 1000))
+    fit = scorer.best(modes(scorer, pencil, 2))
     assert pencil.count_for(1e-3) == 2
     close(
         sorted((t.frequency, t.decay) for t in fit.tones),
@@ -87,19 +87,21 @@ def test_the_pencil_counts_and_parts_modes_that_overlap():
 def test_a_fitted_covariance_parts_tones_a_bin_apart():
     frequencies = 0.198 + np.array([0, 1.1, 2.3, 3.4]) / 1000
     samples = sum(rotation(f, 1000, phase=k * k) for k, f in enumerate(frequencies))
-    scope = scope_of(samples + white(2000, 0.1).view(complex), 0.2, bins=4)
-    close(frequencies_of(scope.best(crowd(scope, scope.blank, (0, 1000)))), frequencies, atol=2e-5)
+    scorer = scope_of(samples + white(2000, 0.1).view(complex), 0.2, bins=4)
+    close(
+        frequencies_of(scorer.best(crowd(scorer, scorer.blank, (0, 1000)))), frequencies, atol=2e-5
+    )
 
 
 def test_a_spline_takes_any_slow_shape_down_to_the_noise():
     tone = (2 + np.sin(TIMES / 90)) * np.exp(1j * (0.4 * np.pi * TIMES + np.cos(TIMES / 130)))
-    fit = after(lambda scope, one: [wander(scope, one)], tone.real, bins=12)
+    fit = after(lambda scorer, one: [wander(scorer, one)], tone.real, bins=12)
     assert np.std(fit.wave * fit.subband.record.scale - tone) < 0.01
 
 
 def test_a_brief_disturbance_gets_a_spline_of_its_own():
     samples = cosine(0.2, 1000) * (1 - 0.3 * np.exp(-(((TIMES - 400) / 12) ** 2)))
-    line, spline = after(lambda scope, one: [disturb(scope, one)], samples, bins=50).tones
+    line, spline = after(lambda scorer, one: [disturb(scorer, one)], samples, bins=50).tones
     close(line.frequency, 0.2, atol=1e-6)
     assert 320 < spline.onset < 390 and 410 < spline.end < 480
 

@@ -61,11 +61,11 @@ def test_a_decay_is_taken_once_it_explains_its_penalty(share, is_taken):
     decay = math.sqrt(share * FEATURE * 48 * 0.01**2 / 1000**3)
     noise = np.fft.rfft(white(1000, 0.01))
     noise[194:207] = 0  # so that chance adds nothing to the tone
-    scope = scope_of(
+    scorer = scope_of(
         cosine(0.2, 1000) * np.exp(-decay * np.arange(1000)) + np.fft.irfft(noise), 0.2
     )
-    steady, mode = scope.trial([steady_tone(0.2, 1000)]), scope.trial([mode_at(0.2, decay, 1000)])
-    assert scope.best([steady, mode]) is (mode if is_taken else steady)
+    steady, mode = scorer.trial([steady_tone(0.2, 1000)]), scorer.trial([mode_at(0.2, decay, 1000)])
+    assert scorer.best([steady, mode]) is (mode if is_taken else steady)
 
 
 def test_a_subband_holds_a_tone_at_its_own_times_and_its_noise_at_its_level():

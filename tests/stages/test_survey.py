@@ -20,7 +20,7 @@ def peaks_of(samples):
     spectrum = periodogram(np.nan_to_num(samples), record.present)
     peaks = survey(spectrum, np.ones(1), record.penalties.hopeful, lambda _: False)
     peaks = without_leakage(peaks, spectrum, record.window) if len(record.absent) else peaks
-    return [peak for peak in peaks if peak.is_sure]
+    return [peak for peak in peaks if peak.is_prominent]
 
 
 def test_a_line_has_the_height_and_the_power_of_its_amplitude():
@@ -49,7 +49,7 @@ def test_noise_gives_few_peaks_and_no_sure_one():
     least = record_from(white(LENGTH)).penalties.hopeful
     spectra = (periodogram(white(LENGTH, seed=seed), LENGTH) for seed in range(40))
     peaks = [peak for each in spectra for peak in survey(each, np.ones(1), least, lambda _: False)]
-    assert len(peaks) < 40 and not any(peak.is_sure for peak in peaks)
+    assert len(peaks) < 40 and not any(peak.is_prominent for peak in peaks)
 
 
 def test_the_peaks_that_gaps_make_are_left_out():
@@ -61,13 +61,13 @@ def test_the_peaks_that_gaps_make_are_left_out():
 @pytest.mark.parametrize("offset", np.arange(0, 1, 0.15))
 def test_the_strongest_root_lies_well_within_a_bin_of_its_tone(offset):
     frequency = (200 + offset) / 1000
-    scope = scope_of(cosine(frequency, 1000, phase=5 * offset) + white(1000, 0.1), 0.2, bins=12)
-    assert abs(strongest_line(scope, scope.blank).frequency - frequency) * 1000 < 0.3
+    scorer = scope_of(cosine(frequency, 1000, phase=5 * offset) + white(1000, 0.1), 0.2, bins=12)
+    assert abs(strongest_line(scorer, scorer.blank).frequency - frequency) * 1000 < 0.3
 
 
 def test_each_line_that_stands_out_has_a_root():
     bins = np.array([180.3, 195.8, 204.1, 221.6])
     tones = sum(cosine(each / 1000, 1000, phase=each) for each in bins)
-    scope = scope_of(tones + white(1000), 0.2, bins=30)
-    starts = sorted(line.frequency * 1000 for line in sharp_lines(scope, scope.blank))
+    scorer = scope_of(tones + white(1000), 0.2, bins=30)
+    starts = sorted(line.frequency * 1000 for line in sharp_lines(scorer, scorer.blank))
     np.testing.assert_allclose(starts, bins, atol=0.3)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.grid import Grid
 from ..._model.record import Record
-from ..._model.thresholds import CLEARLY, MOST_BRIEF
+from ..._model.thresholds import CLEARLY
 from ..._model.tone import Partial, Tone, apart
 from ..._model.waves import wave_of
 from ..partials import partial_of
@@ -28,6 +28,8 @@ MOST_POINTS = 2**15
 # A jump in a tone counts as noise beyond this share of its frequency, as it does outside the
 # narrowest notch of AES17, whose Q is 5.
 NOTCH = 0.1
+# Only so many of the strongest neighbours are tried as parts of a tone, which bounds the time.
+MOST_TRIED = 12
 
 
 def envelope_of(tones: tuple[Tone, ...], carrier: float, length: int, count: int) -> Array:
@@ -84,7 +86,7 @@ def with_pieces(tones: list[Partial], top: Partial, record: Record) -> list[Part
         for tone in tones
         if tone is not top and apart(tone.frequency, top.frequency) < NOTCH * abs(top.frequency)
         if tone.shape != "steady" or tone.end - tone.onset < record.length
-    ][:MOST_BRIEF]
+    ][:MOST_TRIED]
     terms, own = list(top.members), [top]
     for tone in near:
         before = _unevenness(terms, top.frequency, record)

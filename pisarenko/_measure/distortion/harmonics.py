@@ -34,6 +34,8 @@ DECIBELS = 10 / math.log(10)  # in a small relative change of power
 # as a note must stay within the second.
 LEVEL_POINTS = 256
 SWAY, SWAY_IF_RICH = 0.11, 0.02
+# So much of an event at each end is left out, since it may hold a little of its neighbours.
+EDGE_SHARE = 0.01
 
 
 class Power(NamedTuple):
@@ -200,7 +202,7 @@ def _keeps_its_partials(inner: Series, whole: Series, part: Record) -> bool:
 
 def _piece_of(event: Event, record: Record, rate: float) -> tuple[int, Record]:
     """Its first tick and its samples, without the edges, which may hold a little of others."""
-    margin = NEGLIGIBLE * (event.end - event.start)
+    margin = EDGE_SHARE * (event.end - event.start)
     start = math.ceil((event.start + margin) * rate)
     return start, record.piece(start, max(math.floor((event.end - margin) * rate), start + 1))
 

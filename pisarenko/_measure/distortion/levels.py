@@ -73,50 +73,95 @@ def _numbers(record: Record, series: Series) -> list[int]:
     return [sign * number for number in range(1, highest + 1) for sign in signs]
 
 
-def parts_of(record: Record, found: Found, tones: list[Partial], series: Series) -> Parts:
-    """A harmonic that the search has missed, or found only in pieces, is read off at its place."""
-    residual = record.residual_of(found.model)
-    first = series.tones.get(1)
-    spare = record.spare_after(found.model)
-    levels = {k: Level(t.frequency, t.amplitude, t.level, True) for k, t in series.tones.items()}
-    spurs = [tone for tone in tones if not any(tone is each for each in series.tones.values())]
-    is_moving = first is not None and first.shape == "wandering" and not series.inharmonicity
-    swing = _swing_of(first) if first and is_moving else 0.0
-    ends = [0.0] if record.is_complex else [0.0, 0.5]
-    taken = [*ends, *(tone.frequency for tone in found.model.tones)]
-    spectrum = record.periodogram(joined(residual), record.resolution**2)
-    for number in _numbers(record, series):
-        place = folded(series.fundamental * series.multiple(number), record)
-        pieces = []
-        own = series.tones.get(number)
-        if is_moving and number != 1:
-            reach = min(WIDTHS * abs(number) * swing, FARTHEST * abs(series.fundamental))
-            pieces = [tone for tone in spurs if apart(tone.frequency, place) < reach]
-            pieces += [own] if own else []
-        is_free = min(apart(place, other) for other in taken) * record.length > 1
-        is_open = not own and is_free and len(taken) < record.capacity
-        if not (in_band(place, found.band) and (pieces or is_open)):
-            continue
-        left = residual
-        if pieces:
-            left = add_tones([m for t in pieces for m in t.members], record.grid, residual.copy())
-            left[:, record.absent] = 0.0
-        amplitude = take_out(record, left, partial(_locked, series, number))
-        power = sum(tone.amplitude**2 for tone in pieces)
-        if (own and own.amplitude >= amplitude) or amplitude**2 < EXPLAINED * power:
-            continue
-        noise = pieces[0].level if pieces else float(floor_near(spectrum, np.array([place]))[0])
+class _Reader:
+    """Reads harmonics off the residual one by one, and takes each out of it."""
+
+    def __init__(self, record: Record, found: Found, tones: list[Partial], series: Series) -> None:
+        self._record, self._band, self._series = record, found.band, series
+        self.residual = record.residual_of(found.model)
+        self.spare = record.spare_after(found.model)
+        self.levels = {
+            number: Level(tone.frequency, tone.amplitude, tone.level, True)
+            for number, tone in series.tones.items()
+        }
+        self.spurs = _without(tones, list(series.tones.values()))
+        first = series.tones.get(1)
+        self._is_moving = bool(first and first.shape == "wandering" and not series.inharmonicity)
+        self._swing = _swing_of(first) if first and self._is_moving else 0.0
+        ends = [0.0] if record.is_complex else [0.0, 0.5]
+        self._taken = [*ends, *(tone.frequency for tone in found.model.tones)]
+        self._spectrum = record.periodogram(joined(self.residual), record.resolution**2)
+
+    def _pieces_of(self, number: int, place: float) -> list[Partial]:
+        """The listed tones that may be parts of a harmonic that follows a moving fundamental."""
+        if not self._is_moving or number == 1:
+            return []
+        reach = min(WIDTHS * abs(number) * self._swing, FARTHEST * abs(self._series.fundamental))
+        near = [tone for tone in self.spurs if apart(tone.frequency, place) < reach]
+        own = self._series.tones.get(number)
+        return [*near, own] if own else near
+
+    def _has_room_at(self, place: float) -> bool:
+        """Whether one more tone can be fitted there, a bin or more from all that has been."""
+        nearest = min(apart(place, other) for other in self._taken)
+        return nearest * self._record.length > 1 and len(self._taken) < self._record.capacity
+
+    def _with_pieces(self, pieces: list[Partial]) -> Array:
+        """The residual with those tones put back."""
+        if not pieces:
+            return self.residual
+        members = [member for tone in pieces for member in tone.members]
+        rows = add_tones(members, self._record.grid, self.residual.copy())
+        rows[:, self._record.absent] = 0.0
+        return rows
+
+    def _is_significant(self, amplitude: float, noise: float, left: Array) -> bool:
+        """The search has tried every steady tone, so only two kinds can stand out here: a harmonic
+        that moves, and one of samples that repeat exactly."""
+        record = self._record
         excess = amplitude**2 * record.unit_height - noise * record.penalties.tone
         if record.period:
-            is_there = excess > 0 and amplitude > record.resolution
-        else:
-            is_there = is_moving and excess > record.spur_height(left)
-        if not is_there and abs(number) > ALWAYS_MEASURED:
-            continue
-        levels[number] = Level(own.frequency if own else place, amplitude, noise, is_there)
-        spurs = [tone for tone in spurs if not any(tone is each for each in pieces)]
-        residual = left
-        spare -= 2 / len(residual)
-        taken.append(place)
-    order = sorted(levels, key=lambda number: (abs(number), -number))
-    return Parts({number: levels[number] for number in order}, spurs, residual, max(spare, 0.5))
+            return excess > 0 and amplitude > record.resolution
+        return self._is_moving and excess > record.spur_height(left)
+
+    def read(self, number: int) -> None:
+        """Measure that harmonic, unless the search has already measured it as well."""
+        record, series = self._record, self._series
+        place = folded(series.fundamental * series.multiple(number), record)
+        own, pieces = series.tones.get(number), self._pieces_of(number, place)
+        is_missing = not own and self._has_room_at(place)
+        if not (in_band(place, self._band) and (pieces or is_missing)):
+            return
+        left = self._with_pieces(pieces)
+        amplitude = take_out(record, left, partial(_locked, series, number))
+        if own and own.amplitude >= amplitude:
+            return
+        if amplitude**2 < EXPLAINED * sum(tone.amplitude**2 for tone in pieces):
+            return
+        floor = float(floor_near(self._spectrum, np.array([place]))[0])
+        noise = pieces[0].level if pieces else floor
+        is_significant = self._is_significant(amplitude, noise, left)
+        if is_significant or abs(number) <= ALWAYS_MEASURED:
+            frequency = own.frequency if own else place
+            self.levels[number] = Level(frequency, amplitude, noise, is_significant)
+            self.spurs = _without(self.spurs, pieces)
+            self.residual = left
+            self.spare -= 2 / len(left)
+            self._taken.append(place)
+
+
+def _without(tones: list[Partial], others: list[Partial]) -> list[Partial]:
+    return [tone for tone in tones if not any(tone is each for each in others)]
+
+
+def parts_of(record: Record, found: Found, tones: list[Partial], series: Series) -> Parts:
+    """Take a record apart into its harmonics, its other tones and its noise.
+
+    A harmonic that the search has missed, or has found only in pieces, is read off at its place.
+    """
+    reader = _Reader(record, found, tones, series)
+    for number in _numbers(record, series):
+        reader.read(number)
+    order = sorted(reader.levels, key=lambda number: (abs(number), -number))
+    levels = {number: reader.levels[number] for number in order}
+    return Parts(levels, reader.spurs, reader.residual, max(reader.spare, 0.5))

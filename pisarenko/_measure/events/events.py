@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._model.record import Record
-from ..._model.thresholds import FEW, MISFIT
+from ..._model.thresholds import MISFIT
 from ..._model.tone import Partial, Sounding
 from ..._results.analysis import Analysis
 from ..._results.arrays import arrays_of, columns_of
@@ -19,6 +19,8 @@ from .soundings import counted_from
 MOST_PARTIALS = 48
 # In so short a time, the partials of a real note miss its multiples by up to this share.
 OUT_OF_TUNE = 0.005
+# Any two tones are near to some series, so it takes so many partials to show one.
+FEWEST_PARTIALS = 3
 
 
 def _pitch_of(soundings: Sequence[Sounding], start: int, end: int, record: Record) -> float:
@@ -35,7 +37,7 @@ def _pitch_of(soundings: Sequence[Sounding], start: int, end: int, record: Recor
         numbers, HIGHEST_STRONGEST
     )
     near = np.average(is_near, weights=[tone.amplitude**2 + 1e-300 for tone in tones])
-    if len(series.tones) < FEW:  # any two tones are near to some series
+    if len(series.tones) < FEWEST_PARTIALS:
         is_note = bool(near > 1 - MISFIT)
     else:
         is_note = is_explained(series, max(share_of(series, tones, piece), near))

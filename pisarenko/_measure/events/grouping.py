@@ -15,6 +15,8 @@ from .soundings import sounding_of
 LONGEST_ATTACK = 2048
 # Two edges agree to within the time in which a tone explains so many nats.
 EDGE_NATS = 4 * FEATURE
+# The misfit of a real tone moves its onset by up to this share of its duration.
+ONSET_LEEWAY = 0.01
 
 
 class Member(NamedTuple):
@@ -26,7 +28,7 @@ def soundings_of(row: Partial, record: Record) -> tuple[Sounding, ...]:
     """A row of one event is its own."""
     if row.soundings:
         return row.soundings
-    if row.onset and len(row.members) == 1 and row.is_proven:
+    if row.onset and len(row.members) == 1 and row.leaves_steady_noise:
         return (sounding_of(row.members, record),)
     return (Sounding(0, record.length, row),)
 
@@ -36,7 +38,7 @@ def _leeway(sounding: Sounding, record: Record) -> float:
     tone = sounding.figures
     nats = sounding.energy * record.unit_height / record.length / (tone.level + 1e-300)
     of_noise = sounding.duration * min(EDGE_NATS / nats, 0.5) if nats else 0.0
-    return min(NEGLIGIBLE * sounding.duration, LONGEST_ATTACK) + of_noise + 2
+    return min(ONSET_LEEWAY * sounding.duration, LONGEST_ATTACK) + of_noise + 2
 
 
 def grouped(
@@ -55,14 +57,14 @@ def grouped(
 
     def turn(member: Member) -> tuple[int, float]:
         own = soundings[member]
-        if own.figures.is_proven:
+        if own.figures.leaves_steady_noise:
             return 0, -(own.level**2) / (own.figures.level + 1e-300)
         return 1 if own.energy > loud else 2, own.onset
 
     for member in sorted(soundings, key=turn):
         own = soundings[member]
         leeway = _leeway(own, record)
-        if own.figures.is_proven:
+        if own.figures.leaves_steady_noise:
             place = bisect(starts, own.onset)
             near = starts[max(place - 1, 0) : place + 1]
             start = min(near, key=lambda each: abs(each - own.onset), default=math.inf)
@@ -80,6 +82,10 @@ def grouped(
     def start_of(start: float) -> float:
         """A cut is rough, so the surest tone tells it if all are exact."""
         own = [soundings[member] for member in events[start]]
-        return own[0].onset if start in anchors and all(e.figures.is_proven for e in own) else start
+        return (
+            own[0].onset
+            if start in anchors and all(e.figures.leaves_steady_noise for e in own)
+            else start
+        )
 
     return sorted((start_of(start), sorted(members)) for start, members in events.items())

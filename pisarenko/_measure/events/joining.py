@@ -8,7 +8,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.levels import hann
 from ..._model.record import Record
-from ..._model.thresholds import MISFIT, SURE
+from ..._model.thresholds import MISFIT, PROMINENT
 from ..._model.tone import Sounding
 from ..._model.waves import joined, wave_of
 from .soundings import Versions, lead, lead_of, peak_width, sounding_of
@@ -54,7 +54,9 @@ def _runs_on(
     tone, cut = own.figures, own.origin
     of_noise = 4 / len(residual) ** 2 * tone.level * 1.5 * record.length / record.present
     needed = max(
-        shortest, FEWEST_CYCLES / max(abs(tone.frequency), 1e-9), SURE * of_noise / own.level**2
+        shortest,
+        FEWEST_CYCLES / max(abs(tone.frequency), 1e-9),
+        PROMINENT * of_noise / own.level**2,
     )
     size = math.ceil(min(needed, own.span, before[0].span))
     ends = (before, range(cut - size, cut)), (after, range(cut, cut + size))
@@ -116,4 +118,7 @@ def as_one(chain: Chain, record: Record) -> Versions:
         return [_with_tail(head, tail) for head, *tail in channels]
     sums = ([tone for each in own for tone in each.figures.members] for own in channels)
     soundings = (sounding_of(tones, record) for tones in sums)
-    return [each._replace(figures=each.figures._replace(is_proven=False)) for each in soundings]
+    return [
+        each._replace(figures=each.figures._replace(leaves_steady_noise=False))
+        for each in soundings
+    ]

@@ -12,7 +12,7 @@ from ..._checks import Array, Band
 from ..._fit.uneven_subband import whole_of
 from ..._model.levels import smoothed
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, FEW, MISFIT, NEAR_BINS, NEGLIGIBLE
+from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, MISFIT, NEAR_BINS, NEGLIGIBLE
 from ..._model.tone import Model, Sounding, Tone
 from ..._model.waves import joined
 from ..._search.channels.search import search_channels
@@ -39,6 +39,10 @@ SEMITONE = 2 ** (1 / 12) - 1
 PROBED = 7
 # In errors. The level of a syllable fits no exponential so well.
 SURE_DECAY = 5.0
+# A sound of up to so many cycles is a pulse, and has no pitch.
+PULSE_CYCLES = 3
+# A short piece loses no more than this share of its samples to each margin.
+MARGIN_SHARE = 0.01
 
 
 class Task(NamedTuple):
@@ -97,11 +101,11 @@ def _holds_its_pitch(sounding: Sounding) -> bool:
     swing = max(2 * tone.frequency_error, abs(tone.drift) * sounding.duration)
     cycles = abs(tone.frequency) * sounding.duration
     is_held = swing < max(SEMITONE * abs(tone.frequency), 1 / sounding.duration)
-    return (is_held or tone.decay > SURE_DECAY * tone.decay_error) and cycles > FEW
+    return (is_held or tone.decay > SURE_DECAY * tone.decay_error) and cycles > PULSE_CYCLES
 
 
 def _piece(task: Task, start: int, end: int) -> Piece:
-    margin = min(MARGIN, int(NEGLIGIBLE * (end - start)))
+    margin = min(MARGIN, int(MARGIN_SHARE * (end - start)))
     first, last = start + margin * (start > 0), end - margin * (end < task.records[0].length)
     records = [each.piece(first, last) for each in task.records]
     if min(each.capacity for each in records) < 1:

@@ -42,6 +42,8 @@ LONGEST_TRIED = 2**15
 MOST_TRIED = 24
 # Their segments lie on 4,096 cells, which are too long for the events of a longer record.
 LONGEST_IN_TRAINS = 2**21
+# Trains that need more segments than this for each row of the whole only imitate it.
+SEGMENTS_PER_ROW = 12
 
 
 class Heard(NamedTuple):
@@ -211,7 +213,11 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
     """Those that are not far longer than the whole's description."""
     findings = whole[0].findings
     numbers = sum(tone.parameters for tone in findings.tones)
-    most = numbers + MOST_BRIEF if findings.is_exact else MOST_BRIEF * (1 + len(whole[0].rows))
+    most = (
+        numbers + SEGMENTS_PER_ROW
+        if findings.is_exact
+        else SEGMENTS_PER_ROW * (1 + len(whole[0].rows))
+    )
     return _in_trains(task, whole[0].clicks, most=most)
 
 

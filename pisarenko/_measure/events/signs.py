@@ -7,7 +7,7 @@ import numpy as np
 from ..._checks import Array, Band
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF, FEW, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import BRIEF, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Model, Tone, energy_of
 from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
@@ -22,6 +22,10 @@ SPARSEST = 0.25
 JUMPY = 0.5
 # A brief peak of fewer cycles may be a gust of noise that rises towards 0.
 FEWEST_CYCLES = 8
+# So much of an envelope at each end is its own onset or end, which is no second jump.
+EDGE_SHARE = 0.01
+# Only so many of the strongest sums are tested for jumps, which bounds the time.
+TESTED_SUMS = 3
 
 
 def is_dense(record: Record) -> bool:
@@ -56,7 +60,7 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
     values = envelope_of(tones).values
     powers = np.abs(values) ** 2
     (loud,) = np.nonzero(powers > NEGLIGIBLE * powers.max())
-    margin = int(NEGLIGIBLE * len(values)) + 2
+    margin = int(EDGE_SHARE * len(values)) + 2
     values = values[loud[0] + margin : max(loud[-1] - margin, 0)]
     usual = np.vdot(values[:-1], values[1:]) / (np.vdot(values[:-1], values[:-1]) + 1e-300)
     steps = np.sort(np.abs(values[1:] - usual * values[:-1]) ** 2)
@@ -80,7 +84,7 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     if sum(bool(each.tones) for each in findings.regions) > MOST_BRIEF:
         return False
     sums.sort(key=lambda each: -sum(map(energy_of, each)))
-    if any(map(_jumps_again, sums[:FEW])):
+    if any(map(_jumps_again, sums[:TESTED_SUMS])):
         return True
     if not is_uneven_in_time(residual, record.penalties.tone):
         return False

@@ -9,9 +9,11 @@ import numpy as np
 from ..._checks import Array
 from ..._kernels import compiled
 from ..baseband import Baseband
-from ..thresholds import BRIEF_MISFIT
 from ..tone import Tone
 from .exponential import Exponential
+
+# A later onset is worth a fit if it explains this share more, which the coarse decays may miss.
+LEAST_GAIN = 0.02
 
 
 class Match(NamedTuple):
@@ -69,7 +71,7 @@ class Decaying(Exponential):
             has_died = start.decay * tone.span > 1 and tone.is_plain
             yield start._replace(end=around.length) if has_died else start
         _, struck = _matches(around.values, around.weights)
-        if struck.energy > (1 + BRIEF_MISFIT) * max(falling.energy, rising.energy):
+        if struck.energy > (1 + LEAST_GAIN) * max(falling.energy, rising.energy):
             onset = round(struck.first * around.step) if struck.first > 1 else 0
             yield tone.as_kind(self, decay=struck.decay / around.step).gated(onset, around.length)
 

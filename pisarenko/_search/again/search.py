@@ -14,7 +14,7 @@ import numpy as np
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
-from ..._model.thresholds import AUDIBLE, FEW, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS, SLOW_MODULATION
+from ..._model.thresholds import NEGLIGIBLE, ROUGHNESS, SLOW_MODULATION, VISIBLE
 from ..._model.tone import Sounding, apart
 from .edges import gathered, sharpened
 from .fit import FEWEST_SAMPLES, cell_for, costs_for, refitted
@@ -37,6 +37,10 @@ MOST_DOUBTS = 2
 MOST_FITS = 1000
 # A hammer's bounce explains more than this share of its mode, and an edge that is amiss less.
 BREVITY = 0.005
+# So many segments take about as long as one more fit.
+SEGMENTS_PER_FIT = 12
+# With more trains than this in one train's peak, they are the terms of a real sound's misfit.
+MOST_NEIGHBOURS = 3
 
 
 class Trains:
@@ -48,7 +52,7 @@ class Trains:
         # Until all are found, a brief segment may only take up what another's edge has left.
         self.costs = costs_for(self.residual)._replace(brevity=BREVITY)
         self.fits = 0
-        self.look()
+        self.mapped()
         self.bar = BAR * self.view.top
         if seeds:
             self.trains = [self._sown(each) for each in seeds]
@@ -56,7 +60,9 @@ class Trains:
             self.settle()
 
     def _sown(self, soundings: Sequence[Sounding]) -> Train:
-        """With a segment for each, in the order of time. Its phases are yet to be fitted."""
+        """Return a train with a segment for each of those soundings. Its phases are yet to be
+        fitted.
+        """
         residual, strongest = self.residual, max(soundings, key=lambda each: each.energy)
         edges = np.searchsorted(residual.times, [(e.onset, e.end) for e in soundings]).T
         starts, stops = edges[0], np.minimum(edges[1], np.r_[edges[0, 1:], residual.record.count])
@@ -71,21 +77,21 @@ class Trains:
     def is_last_stage(self) -> bool:
         return not self.costs.brevity
 
-    def look(self) -> None:
+    def mapped(self) -> None:
         self.view = View(self.residual.record, self.residual.values)
 
     def levels(self, frequency: float) -> Array:
-        """Of the noise by channel, in which all that is under the bar counts."""
+        """Return the level of the noise in each channel, in which all that is under the bar counts."""
         return np.maximum(self.view.levels(frequency), self.bar / self.costs.start)
 
     def lower_the_bar(self) -> None:
-        """To 0 once the noise is over it."""
+        """Lower the bar by one step, or to 0 once the noise is over it."""
         self.bar = BAR * min(self.bar, self.view.top)
         if self.bar < self.view.lowest_level * self.costs.start:
             self.bar = 0.0
 
     def _refitted(self, train: Train) -> tuple[Train, Array]:
-        self.fits += 1 + len(train.starts) // MOST_BRIEF
+        self.fits += 1 + len(train.starts) // SEGMENTS_PER_FIT
         starts = [each.starts for each in self.trains if each is not train]
         shared = np.unique(np.concatenate([np.empty(0, int), *starts]))
         levels = self.levels(train.frequency)
@@ -96,10 +102,12 @@ class Trains:
         return new, own_nats
 
     def _parted(self, train: Train, own_nats: Array) -> list[Train]:
-        """With a sounding out of silence as a train of its own, if it has other rates."""
+        """Return a train, or two if one of its soundings has another frequency or decay than the
+        rest.
+        """
         sizes = np.linalg.norm(train.amplitudes, axis=0)
         tails = sizes[:-1] * np.exp(-train.decay * np.diff(self.residual.times[train.starts]))
-        is_new = (train.starts[1:] > train.stops[:-1]) | (sizes[1:] ** 2 > AUDIBLE * tails**2)
+        is_new = (train.starts[1:] > train.stops[:-1]) | (sizes[1:] ** 2 > VISIBLE * tails**2)
         runs = np.cumsum(np.r_[False, is_new])
         nats = self.residual.peak_of(train).height / self.levels(train.frequency).mean()
         least = max(self.costs.start, 0.0 if self.is_last_stage else NEGLIGIBLE * nats)
@@ -133,7 +141,7 @@ class Trains:
         for weak in self._by_height()[::-1]:
             if any(each is weak for each in self.trains):
                 self._drop_if_needless(weak)
-        self.look()
+        self.mapped()
 
     def _score(self, levels: Array) -> float:
         count = self.residual.record.count
@@ -156,7 +164,7 @@ class Trains:
         return False
 
     def _is_tone(self, train: Train) -> bool:
-        """It is not if it is noise, a click, a part of the trend, or what edges have left."""
+        """Return whether a train is more than noise, a click, the trend or what edges have left."""
         peak = self.residual.peak_of(train)
         is_in_band = 1 / (2 * peak.size) < train.frequency < 0.5 or self.residual.record.is_complex
         peaks = self.residual.peaks_of(train)
@@ -167,7 +175,7 @@ class Trains:
         return is_clear and is_in_band and peak.size > FEWEST_SAMPLES / 2 and is_own
 
     def _drop_if_needless(self, weak: Train) -> None:
-        """It is if it is no tone, or if a train within its peak can do its work for less."""
+        """Drop a train if it is no tone, or if another within its peak can do its work for less."""
         residual, peak = self.residual, self.residual.peak_of(weak)
         others = [each for each in self.trains if each is not weak]
         if not self._is_tone(weak):
@@ -192,17 +200,17 @@ class Trains:
 
     def _is_due(self, peak: Peak) -> bool:
         """Whether it is over the bar. The sidebands of a train wait until its silences can pay."""
-        middle = np.searchsorted(self.residual.times, peak.start + peak.size / 2)
+        middle = np.searchsorted(self.residual.times, [peak.start + peak.size / 2])
         periods = [
             abs(train.frequency - peak.frequency) * peak.size
             for train in self.trains
-            if self.residual.segments_at(train, middle) >= 0
+            if self.residual.segments_at(train, middle)[0] >= 0
             and self.view.mirrors(peak, train.frequency)
         ]
         return peak.height > self.bar * (1 + min(periods, default=0.0) / BAR)
 
     def _start_at(self, peak: Peak) -> None:
-        """A new train, if it is worth its penalty."""
+        """Start a new train at a peak, and keep it if it is worth its penalty."""
         residual, record = self.residual, self.residual.record
         start, stop = np.searchsorted(residual.times, [[peak.start], [peak.start + peak.size]])
         if stop[0] - start[0] < 2:
@@ -219,7 +227,9 @@ class Trains:
             residual.add(train, 1.0)
 
     def grow(self) -> bool:
-        """By a train at each peak that is due, and over all that it overlaps. Whether any stays."""
+        """Start a train at each peak that is due and overlaps no higher one. Return whether any
+        stays.
+        """
         tried: list[Peak] = []
         count = len(self.trains)
         for peak in self.view.peaks(self.costs.start + FEATURE / 2):
@@ -242,13 +252,15 @@ class Trains:
 
     def are_a_crowd(self) -> bool:
         """Whether more than a few lie in one peak, as the terms of a real sound's misfit do."""
-        return bool((self._are_close().sum(axis=1) > FEW).any())
+        return bool((self._are_close().sum(axis=1) > MOST_NEIGHBOURS).any())
 
     def runs(self, train: Train) -> list[Run]:
         return runs_of(self.residual, train, self.levels(train.frequency))
 
     def are_smooth(self) -> bool:
-        """Whether any is that counts. The shape of a faint one suffers from the others' edges."""
+        """Return whether any strong train is smooth. The shape of a faint one suffers from the
+        others.
+        """
         heights = [self.residual.heights(each).sum() for each in self.trains]
         pairs = zip(self.trains, heights, strict=True)
         return any(self.is_smooth(each) for each, own in pairs if own > NEGLIGIBLE * max(heights))
@@ -263,7 +275,8 @@ class Trains:
 def find_trains(
     records: Sequence[Record], seeds: Sequence[Sequence[Sounding]], most_segments: float
 ) -> Trains | None:
-    """None if they do not leave only noise, or take too many segments for that.
+    """Return the trains of a record, or None if they leave more than noise or take too many
+    segments.
 
     The records are channels with independent noise. Each seed is the soundings of a tone that is
     known roughly.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._checks import Array
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
-from ..._model.thresholds import DEPTH, MISFIT, NEGLIGIBLE, ROUGHNESS, SURE
+from ..._model.thresholds import DEPTH, MISFIT, NEGLIGIBLE, PROMINENT, ROUGHNESS
 from .train import EDGE_SHARE, Residual, Train
 
 # The smooth curve is a polynomial with so many terms, which follows half a cycle of a tremolo.
@@ -108,7 +108,9 @@ def runs_of(residual: Residual, train: Train, levels: Array) -> list[Run]:
         edges = {onset, starts[main]} if 2 * reach > half else ()
         jump = max((_jump_at(residual, train, levels, each, reach) for each in edges), default=0)
         is_in_steps = len(group) > 2 and heights[main] < MAIN_SHARE * heights[group].sum()
-        is_clear = heights[main] > ROUGHNESS * SURE * levels.mean()  # else noise drew its shape
+        is_clear = (
+            heights[main] > ROUGHNESS * PROMINENT * levels.mean()
+        )  # else noise drew its shape
         is_smooth = bool(is_clear and (is_in_steps or jump < -FEATURE))
         runs.append(Run(own[0], main, own[-1], int(onset), int(end), is_smooth))
     return runs

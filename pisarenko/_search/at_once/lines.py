@@ -18,12 +18,12 @@ from ..._model.levels import quantile
 from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
 from ..._model.thresholds import (
-    AUDIBLE,
     BRIEF_MISFIT,
     FEWEST_FOR_FLOOR,
     NEAR_BINS,
     ROUGHNESS,
     SLOW_MODULATION,
+    VISIBLE,
 )
 from ..._model.tone import Model, Tone
 from ..._model.waves import envelope_of
@@ -32,7 +32,7 @@ from ..._survey.noise_map import USUAL
 from ..rows import RESOLVED_BINS
 from ..verdict import SLOW_BINS
 from .pairs import with_pairs
-from .standing import Standing
+from .scored import ScoredBank
 from .starts import Survey, new_tones, survey_of
 from .window import WINDOW_PASSES
 
@@ -48,55 +48,55 @@ def _has_flat_floor(spectrum: Spectrum) -> bool:
     power = spectrum.power[: len(spectrum.power) // parts * parts].reshape(parts, -1)
     power = np.sort(power[:, :: 1 + power.shape[1] // FEWEST_FOR_FLOOR], axis=1)
     medians = power[:, power.shape[1] // 2]
-    return bool(quantile(medians, 1 - USUAL) < AUDIBLE * quantile(medians, USUAL))
+    return bool(quantile(medians, 1 - USUAL) < VISIBLE * quantile(medians, USUAL))
 
 
-def _leaves_white_noise(standing: Standing) -> bool:
+def _leaves_white_noise(scored: ScoredBank) -> bool:
     """Whether no stretch of frequencies or of times comes near to standing out of the rest."""
-    record, spectrum = standing.record, standing.spectrum
+    record, spectrum = scored.record, scored.spectrum
     nats = record.penalties.tone - WEAK_EVIDENCE
-    variance = standing.fit.energy / record.count
-    floor = Floor(variance * standing.unbiased, standing.fit.residual.size / 2)
-    if variance < record.least_level or record.spur_height(standing.fit.residual):
+    variance = scored.fit.energy / record.count
+    floor = Floor(variance * scored.unbiased, scored.fit.residual.size / 2)
+    if variance < record.least_level or record.spur_height(scored.fit.residual):
         return False  # it is rounding, which has lines of its own
     if has_excess(spectrum.power, spectrum.length / spectrum.size, floor, nats):
         return False
-    return not is_uneven_in_time(standing.fit.residual, nats)
+    return not is_uneven_in_time(scored.fit.residual, nats)
 
 
-def _fitted(standing: Standing, bank: Bank, rows: Array) -> Standing:
-    """Until a step moves the tones by less than their errors."""
-    return standing.refitted(bank, rows, share=bank.size / rows.size)
+def _fitted(scored: ScoredBank, bank: Bank, rows: Array) -> ScoredBank:
+    """Fit a bank until a step moves its tones by less than their errors."""
+    return scored.refitted(bank, rows, share=bank.size / rows.size)
 
 
-def _with_lines(bare: Standing, rows: Array, survey: Survey) -> Standing | None:
-    """Look, fit and look again, until that leaves white noise. None if it does not."""
+def _with_lines(bare: ScoredBank, rows: Array, survey: Survey) -> ScoredBank | None:
+    """Survey, fit and survey again until that leaves white noise. Return None if it does not."""
     record = bare.record
-    standing = bare
+    scored = bare
     for _ in range(WINDOW_PASSES):
-        before = standing.fit
+        before = scored.fit
         if new := new_tones(record, survey, before.bank, None, may_have_rates=False):
-            standing = _fitted(standing, before.bank.plus(new), rows)
-        if not (is_kept := standing.nats > record.penalties.tone).all():
-            standing = _fitted(standing, standing.fit.bank.only(is_kept), rows)
-        if _leaves_white_noise(standing):
-            return standing
-        if before.bank.size and ROUGHNESS * standing.fit.energy > before.energy:
+            scored = _fitted(scored, before.bank.plus(new), rows)
+        if not (is_kept := scored.nats > record.penalties.tone).all():
+            scored = _fitted(scored, scored.fit.bank.only(is_kept), rows)
+        if _leaves_white_noise(scored):
+            return scored
+        if before.bank.size and ROUGHNESS * scored.fit.energy > before.energy:
             break
-        if (parted := with_pairs(standing, rows)) is not standing:
-            standing = _fitted(standing, parted.fit.bank, rows)
-            if _leaves_white_noise(standing):
-                return standing
-        survey = survey_of(record, standing.fit.residual)
+        if (parted := with_pairs(scored, rows)) is not scored:
+            scored = _fitted(scored, parted.fit.bank, rows)
+            if _leaves_white_noise(scored):
+                return scored
+        survey = survey_of(record, scored.fit.residual)
     return None
 
 
-def _tones_of(standing: Standing) -> list[Tone]:
-    """With their errors, and with time counted in samples."""
-    bank, count = standing.fit.bank, standing.record.count
+def _tones_of(scored: ScoredBank) -> list[Tone]:
+    """Return a bank's tones with their errors, and with time counted in samples."""
+    bank, count = scored.fit.bank, scored.record.count
     units = 1.0 / count**TIME_POWERS
     covariances = np.zeros((bank.size, 6, 6))  # a bank has no bell
-    covariances[:, :-1, :-1] = standing.covariances * np.outer(units, units)
+    covariances[:, :-1, :-1] = scored.covariances * np.outer(units, units)
     return [
         Tone(
             STEADY,
@@ -109,7 +109,7 @@ def _tones_of(standing: Standing) -> list[Tone]:
             level=level,
             floor=level,
         )
-        for index, level in enumerate(standing.levels.tolist())
+        for index, level in enumerate(scored.levels.tolist())
     ]
 
 
@@ -126,35 +126,38 @@ def _may_be_one_tone(record: Record, tones: list[Tone]) -> bool:
     return bool(gaps.min() * record.length < RESOLVED_BINS or is_vibrato)
 
 
-def _are_plain(standing: Standing, tones: list[Tone]) -> bool:
-    """Whether each is steady, and is a tone of its own. Of so many, chance gives one a rate."""
-    frequencies = standing.fit.bank.frequencies
-    if not standing.record.is_complex and frequencies[0] < SLOW_BINS:
+def _are_plain(scored: ScoredBank, tones: list[Tone]) -> bool:
+    """Return whether each tone is steady and is a row of its own.
+
+    Among so many tones chance gives one a rate, so the penalty grows with their number.
+    """
+    frequencies = scored.fit.bank.frequencies
+    if not scored.record.is_complex and frequencies[0] < SLOW_BINS:
         return False  # only the score can tell it from the trend, or from noise that rises there
-    nats = nats_of_rates(standing.fit) * len(standing.record.rows) / standing.levels
+    nats = nats_of_rates(scored.fit) * len(scored.record.rows) / scored.levels
     if nats.max() > FEATURE + math.log(len(tones)):
         return False
     firsts = np.flatnonzero(np.diff(frequencies, prepend=-np.inf, append=np.inf) > SLOW_MODULATION)
     runs = (tones[first:after] for first, after in pairwise(firsts.tolist()) if after > first + 1)
-    return not any(_may_be_one_tone(standing.record, run) for run in runs)
+    return not any(_may_be_one_tone(scored.record, run) for run in runs)
 
 
 def plain_lines(record: Record) -> tuple[Model, Array] | None:
-    """The model of such a record, and its residual. None for any other record."""
+    """Return the model and the residual of such a record, or None for any other record."""
     is_whole = record.is_even and not (len(record.absent) or record.known)
     if not (is_whole and FEWEST_FOR_FLOOR <= record.count <= LONGEST_AT_ONCE):
         return None
     rows = record.rows / record.scale
-    bare = Standing(record, bare_fit(rows))
+    bare = ScoredBank(record, bare_fit(rows))
     probe = record.piece(0, min(record.count, PROBED_SAMPLES))
     survey = survey_of(probe, bare.fit.residual[:, : probe.count])
     if not _has_flat_floor(survey.spectrum):
         return None
     survey = survey if probe.count == record.count else survey_of(record, bare.fit.residual)
-    if (standing := _with_lines(bare, rows, survey)) is None:
+    if (scored := _with_lines(bare, rows, survey)) is None:
         return None
-    tones = _tones_of(standing)
-    if tones and not _are_plain(standing, tones):
+    tones = _tones_of(scored)
+    if tones and not _are_plain(scored, tones):
         return None
-    trend = np.empty(0) if record.is_complex else np.array([standing.fit.offset])
-    return Model(tuple(tones), trend), standing.fit.residual
+    trend = np.empty(0) if record.is_complex else np.array([scored.fit.offset])
+    return Model(tuple(tones), trend), scored.fit.residual

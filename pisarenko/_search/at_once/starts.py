@@ -12,7 +12,7 @@ from ..._lines.spectrum import Spectrum
 from ..._model.levels import hann
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
-from ..._model.thresholds import DEPTH, LOBE_BINS, NEGLIGIBLE, SURE
+from ..._model.thresholds import LOBE_BINS, PROMINENT
 from ..._model.waves import joined
 from ..._survey.floor import floor_near
 from .summits import floors_between_lines, summits_of
@@ -23,6 +23,8 @@ FAST_SWEEP = 4
 SAME_CURVATURE = 0.15
 # The Gaussian exp(−b·t²) has the area of Hann's taper for this b, with the time in windows.
 HANN_CURVATURE = 4 * np.pi
+# One survey goes down to this share of the mean power, which keeps it out of a codec's empty band.
+DEEPEST = 1e-6
 
 
 class Survey(NamedTuple):
@@ -48,8 +50,7 @@ def survey_of(record: Record, residual: Array) -> Survey:
     forward, _ = transforms(values)
     points = forward(shifted, size)
     power = (points.real**2 + points.imag**2) / (taper @ taper)
-    # One look goes so deep that the next seldom finds more, but not into a codec's empty band.
-    power += record.least_level + NEGLIGIBLE * DEPTH * power.mean()
+    power += record.least_level + DEEPEST * power.mean()
     return Survey(points * (2 / len(residual) / taper.sum()), Spectrum(power, size, count))
 
 
@@ -135,7 +136,7 @@ def new_tones(
     heights = spectrum.power[summits]
     ratios = heights / floors_between_lines(spectrum, summits)
     # The floor between lines is too low on a slope, and that beside them is too high in a crowd.
-    is_clear = ratios > SURE
+    is_clear = ratios > PROMINENT
     floors = floor_near(spectrum, summits[~is_clear] / spectrum.size)
     is_clear[~is_clear] = heights[~is_clear] > record.penalties.hopeful * floors
     if not len(summits := summits[is_clear]):

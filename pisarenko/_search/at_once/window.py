@@ -1,5 +1,7 @@
 """One window of a track: survey, fit and look again. Each tone may have a decay and a drift."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..._checks import Band
@@ -9,28 +11,36 @@ from ..._lines.lines import in_band
 from ..._lines.spectrum import Spectrum
 from ..._model.record import Record
 from ..._model.thresholds import (
-    AUDIBLE,
     BRIEF_MISFIT,
-    FEW,
     FEWEST_FOR_FLOOR,
     MISFIT,
     NEAR_BINS,
+    PROMINENT,
     ROUGHNESS,
-    SURE,
+    SLOW_MODULATION,
+    VISIBLE,
 )
+from ..._model.waves import FEWEST_POINTS
 from ..._survey.floor import floor_near
 from .pairs import with_pairs
-from .standing import Standing, plainer
+from .scored import ScoredBank, plainer
 from .starts import Survey, new_tones, survey_of
 from .summits import floors_between_lines
 
 # Looks at the residual. More find next to nothing.
 WINDOW_PASSES = 3
+# A window with more tones is taken as it is, since a search for their shapes would take long.
+MOST_SEARCHED = 6
+# A fit that only has to show what else is there ends after so many steps, or at so small a gain.
+ROUGH_STEPS, ROUGH_GAIN = 3, 0.02
 
 
 def _without_rumble(spectrum: Spectrum, tones: Bank, least_ratio: float) -> Spectrum:
-    """Far below the strongest tone, and with no room for a floor on its lower side, a peak is
-    taken for noise that rises towards 0, unless it is so far over the floor on its other side."""
+    """Return a spectrum without its slowest bins, unless they hold a peak far over the floor above.
+
+    Far below the strongest tone, and with no room for a floor under it, a peak is taken for noise
+    that rises towards 0.
+    """
     if spectrum.is_complex or not tones.size:
         return spectrum
     bins = min(NEAR_BINS, tones.frequencies[np.abs(tones.amplitudes).argmax()] / 2)
@@ -41,19 +51,21 @@ def _without_rumble(spectrum: Spectrum, tones: Bank, least_ratio: float) -> Spec
     return spectrum._replace(power=np.r_[np.zeros(len(slow)), spectrum.power[len(slow) :]])
 
 
-def _leaves_a_slope(standing: Standing) -> bool:
-    """Whether most of the residual is one."""
-    record, fit = standing.record, standing.fit
+def _leaves_a_slope(scored: ScoredBank) -> bool:
+    """Return whether most of the residual is a straight line, which a bank cannot follow."""
+    record, fit = scored.record, scored.fit
     ramp = np.linspace(-1, 1, record.count)
     energy = (fit.residual[0] @ ramp) ** 2 / (ramp @ ramp)
     return not record.is_complex and energy > fit.energy / 2
 
 
-def _leaves_a_peak(standing: Standing, left: Spectrum, band: Band | None) -> bool:
-    """Whether the band still has one that is much of the strongest tone, and is no noise."""
-    record, bank = standing.record, standing.fit.bank
+def _leaves_a_peak(scored: ScoredBank, left: Spectrum, band: Band | None) -> bool:
+    """Return whether the band still has a peak that is no noise and is near the strongest tone's
+    height.
+    """
+    record, bank = scored.record, scored.fit.bank
     inside = bank.only(in_band(bank.frequencies / record.count, band))
-    sure = SURE * record.penalties.tone
+    sure = PROMINENT * record.penalties.tone
     spectrum = _without_rumble(left, inside, sure)
     low, high = band or record.band
     power = spectrum.between(low, high)
@@ -63,53 +75,70 @@ def _leaves_a_peak(standing: Standing, left: Spectrum, band: Band | None) -> boo
         return bool(power.max() > sure * np.median(power))
     top = round(low * spectrum.size) + power.argmax()
     (floor,) = floors_between_lines(spectrum, np.array([top]))
-    return bool(power.max() > AUDIBLE * record.penalties.tone * floor)
+    return bool(power.max() > VISIBLE * record.penalties.tone * floor)
 
 
-def _has_lost_a_tone(standing: Standing, survey: Survey, band: Band | None) -> bool:
-    """Whether the taper shows a strong one, which a rumble's leakage has hidden from its fit."""
-    record, bank = standing.record, standing.fit.bank
+def _has_lost_a_tone(scored: ScoredBank, survey: Survey, band: Band | None) -> bool:
+    """Return whether the taper shows a strong tone that a rumble's leakage has hidden from the fit."""
+    record, bank = scored.record, scored.fit.bank
     if not (new := new_tones(record, survey, bank, band, may_have_rates=False)):
         return False
     points = survey.indices_of(new.frequencies)
-    is_sure = survey.spectrum.at(points) > SURE * floors_between_lines(survey.spectrum, points)
+    is_sure = survey.spectrum.at(points) > PROMINENT * floors_between_lines(survey.spectrum, points)
     is_strong = np.abs(new.amplitudes) ** 2 > MISFIT * np.abs(bank.amplitudes).max(initial=0) ** 2
     return bool((is_sure & is_strong & (np.abs(new.frequencies) > NEAR_BINS / 2)).any())
 
 
-def _is_undescribed(standing: Standing, band: Band | None) -> bool:
-    """With many tones a window is taken as it is, since a search for their shapes would be long."""
-    record, bank = standing.record, standing.fit.bank
-    if bank.size > 2 * FEW:
+def _has_a_vibrato(bank: Bank) -> bool:
+    """Whether a run of its tones are the sidebands of one slow vibrato, which is one row."""
+    gaps = np.diff(bank.frequencies, prepend=-np.inf, append=np.inf)
+    times = np.linspace(-0.5, 0.5, FEWEST_POINTS)
+    for first, after in pairwise(np.flatnonzero(gaps > SLOW_MODULATION).tolist()):
+        run = bank.only(np.arange(first, after))
+        powers = np.abs(run.amplitudes) ** 2
+        if run.size > 2 and powers.max() < (1 - MISFIT) * powers.sum():
+            turns = np.exp(2j * np.pi * np.outer(run.frequencies - run.frequencies.mean(), times))
+            sizes = np.abs(run.amplitudes @ (run.envelopes(times) * turns))
+            if sizes.var() < BRIEF_MISFIT * np.mean(sizes**2):
+                return True
+    return False
+
+
+def _is_undescribed(scored: ScoredBank, band: Band | None) -> bool:
+    """Return whether the bank misses so much of a window that this needs the search of a record."""
+    record, bank = scored.record, scored.fit.bank
+    if _has_a_vibrato(bank):
+        return True
+    if bank.size > MOST_SEARCHED:
         return False
-    survey = survey_of(record, standing.fit.residual)
+    survey = survey_of(record, scored.fit.residual)
     # A bank has no trend, so a slope leaks over the floor of tones that the taper still shows.
-    if _leaves_a_slope(standing) and new_tones(record, survey, bank, band, may_have_rates=False):
+    if _leaves_a_slope(scored) and new_tones(record, survey, bank, band, may_have_rates=False):
         return True
-    if _has_lost_a_tone(standing, survey, band):
+    if _has_lost_a_tone(scored, survey, band):
         return True
-    plain, tapered = standing.spectrum, survey.spectrum
-    is_hidden = plain.power.max() > SURE * tapered.power.max()  # as a mode that dies early is
-    return _leaves_a_peak(standing, plain if is_hidden else tapered, band)
+    plain, tapered = scored.spectrum, survey.spectrum
+    is_hidden = plain.power.max() > PROMINENT * tapered.power.max()  # as a mode that dies early is
+    return _leaves_a_peak(scored, plain if is_hidden else tapered, band)
 
 
-def search_window(record: Record, band: Band | None) -> Standing | None:
+def search_window(record: Record, band: Band | None) -> ScoredBank | None:
     """The tones of a window, or None if it needs the search of a record."""
     if record.count < FEWEST_FOR_FLOOR or len(record.absent):
         return None
     rows = record.rows / record.scale
-    standing = Standing(record, bare_fit(rows))
+    scored = ScoredBank(record, bare_fit(rows))
     for _ in range(WINDOW_PASSES):
-        before = standing.fit
+        before = scored.fit
         survey = survey_of(record, before.residual)
         if (new := new_tones(record, survey, before.bank, band, may_have_rates=True)) is None:
             break
         # A rough fit is enough to show what else is there.
-        standing = standing.refitted(before.bank.plus(new), rows, FEW, BRIEF_MISFIT)
-        if before.bank.size and ROUGHNESS * standing.fit.energy > before.energy:
+        scored = scored.refitted(before.bank.plus(new), rows, ROUGH_STEPS, ROUGH_GAIN)
+        if before.bank.size and ROUGHNESS * scored.fit.energy > before.energy:
             break  # the residual is no clearer, so another look would see what this one saw
-    standing = with_pairs(standing, rows)
-    standing = standing.refitted(plainer(standing) or standing.fit.bank, rows)
-    if fewer := plainer(standing):  # what has passed that test twice is seldom far from passing it
-        standing = standing.refitted(fewer, rows)
-    return None if _is_undescribed(standing, band) else standing
+    scored = with_pairs(scored, rows)
+    scored = scored.refitted(plainer(scored) or scored.fit.bank, rows)
+    if fewer := plainer(scored):  # what has passed that test twice is seldom far from passing it
+        scored = scored.refitted(fewer, rows)
+    return None if _is_undescribed(scored, band) else scored

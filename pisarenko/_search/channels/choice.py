@@ -16,7 +16,7 @@ from ..._model.envelopes import DECAYING, STEADY
 from ..._model.envelopes.steady import steady_tone
 from ..._model.envelopes.wandering import wandering_tone
 from ..._model.penalties import FEATURE
-from ..._model.thresholds import AUDIBLE, BRIEF_MISFIT, CLEARLY, LOBE_BINS, MISFIT, MOST_BRIEF
+from ..._model.thresholds import BRIEF_MISFIT, CLEARLY, LOBE_BINS, MISFIT, MOST_BRIEF, VISIBLE
 from ..._model.tone import Tone
 from ..admission import admits
 from ..moves.modes import CHANCE_NEPERS, MOST_BEAMS, PENCIL_OVERSAMPLING
@@ -28,7 +28,9 @@ from .measures import Left, left_in, stands_out
 
 
 def _basebands(blank: JointFit, region: Region, gate: tuple[int, int]) -> list[Baseband]:
-    """Of each mix, as the means of blocks. A pencil has no weights, so a loud start is left out."""
+    """Return a region's sound in each mix of the channels. A loud start is left out, for the
+    pencil.
+    """
     subband = blank.subband
     onset, end = gate
     is_clear = (subband.times >= onset) & (CLEARLY * subband.weights > subband.weights.max())
@@ -42,7 +44,9 @@ def _basebands(blank: JointFit, region: Region, gate: tuple[int, int]) -> list[B
 
 
 def _modes(blank: JointFit, region: Region) -> Iterator[list[Tone]]:
-    """The starts that one pencil of all the mixes gives: for its rank, and for one less or more."""
+    """Yield the starts that one pencil of all the mixes gives, for its rank and for one less or
+    more.
+    """
     length = blank.subband.record.length
     gate = min(tone.onset for tone in region.tones), max(tone.end for tone in region.tones)
     sounds = _basebands(blank, region, gate)
@@ -53,7 +57,7 @@ def _modes(blank: JointFit, region: Region) -> Iterator[list[Tone]]:
     columns = np.hstack([directions_in(sound.values, beams)[0] for sound in sounds])
     directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     energies = sizes[: 2 * beams] ** 2
-    rank = int(np.sum(energies > AUDIBLE * np.median(energies) + ROUNDING * energies[0]))
+    rank = int(np.sum(energies > VISIBLE * np.median(energies) + ROUNDING * energies[0]))
     line = steady_tone(region.middle, length).gated(*gate)
     for modes in range(max(rank - 1, 2), min(rank + 1, MOST_BRIEF) + 1):
         starts = [
@@ -75,7 +79,9 @@ def _holds(fit: JointFit, region: Region, tone: Tone) -> bool:
 
 
 def _alike_in_shape(fit: JointFit) -> list[tuple[Tone, Tone]]:
-    """Those pairs. A tone that only changes in time has one shape in all the terms of its sum."""
+    """Return the pairs of tones that have one shape across the channels, as the terms of one tone
+    do.
+    """
     shapes = fit.shapes / (np.linalg.norm(fit.shapes, axis=1, keepdims=True) + 1e-300)
     return [
         (fit.starts[one], fit.starts[other])
@@ -102,7 +108,7 @@ def _lowest_score(fits: Sequence[JointFit], level: float, rank: int) -> JointFit
 
 
 def _with_decays(fit: JointFit, region: Region, rank: int) -> JointFit:
-    """With a decay for each steady tone whose score that lowers."""
+    """Give a decay to each steady tone whose score that lowers."""
     for index, tone in enumerate(fit.starts):
         if tone.envelope is STEADY and not tone.row:
             starts = [*fit.starts[:index], tone.as_kind(DECAYING), *fit.starts[index + 1 :]]
@@ -128,7 +134,7 @@ def _as_modes(blank: JointFit, region: Region, rank: int) -> tuple[JointFit, Lef
 
 
 def _as_wandering(description: JointDescription, index: int, blank: JointFit) -> JointDescription:
-    """For a tone whose envelope differs from channel to channel, if the subband has room for it."""
+    """Describe a region by a spline in each channel, if the subband has room for that."""
     region, subband = description.regions[index], description.subband
     gate = min(tone.onset for tone in region.tones), max(tone.end for tone in region.tones)
     spline = wandering_tone(region.low, region.high, *gate)
@@ -143,7 +149,7 @@ def _as_wandering(description: JointDescription, index: int, blank: JointFit) ->
 
 
 def with_region_chosen(description: JointDescription, index: int) -> JointDescription:
-    """Exact if it can be, and else brief, as in one channel."""
+    """Give a region an exact description if there is one, and else a brief one, as in one channel."""
     region, rank = description.regions[index], description.rank
     blank = description.fit_of(region.tones)
     whole = left_in(region, blank, rank).excess

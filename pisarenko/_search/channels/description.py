@@ -79,8 +79,8 @@ class JointDescription:
         fits = []
         for channel in range(len(self.residual)):
             own = replace(region, tones=tuple(in_channel(tone, channel) for tone in region.tones))
-            scope = replace(self._channel(channel, [own]), trend=np.empty(0)).scope(0)
-            fits.append(solved(scope, own.tones, scope.floor(scope.current).level))
+            scorer = replace(self._channel(channel, [own]), trend=np.empty(0)).scorer(0)
+            fits.append(solved(scorer, own.tones, scorer.floor(scorer.current).level))
         tones = tuple(
             versions[0]._replace(coefficients=np.column_stack([t.coefficients for t in versions]))
             for versions in zip(*(fit.tones for fit in fits), strict=True)

@@ -27,7 +27,7 @@ class Proposal(NamedTuple):
 
     def rivals(self, other: "Proposal") -> bool:
         """Whether the two may be one tone. A line under a wide sound is not that sound."""
-        is_alike = self.region.is_held == other.region.is_held
+        is_alike = self.region.is_under_wide_sound == other.region.is_under_wide_sound
         is_overlapping = self.low < other.high and other.low < self.high
         return self.component != other.component and is_alike and is_overlapping
 
@@ -46,7 +46,7 @@ def _proposals(findings: Findings, component: int) -> Iterator[Proposal]:
 
 def _joined(regions: Sequence[Region]) -> list[Region]:
     """Regions without splines that hold one another's tones are described as one."""
-    apart = [region for region in regions if region.is_held or not region.is_rigid]
+    apart = [region for region in regions if region.is_under_wide_sound or not region.is_rigid]
     runs: list[Region] = []
     for region in sorted((each for each in regions if each not in apart), key=lambda r: r.middle):
         last = runs[-1] if runs else None

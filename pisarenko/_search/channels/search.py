@@ -24,9 +24,9 @@ from ..._survey.peaks import highest_peaks
 from ..findings import Findings
 from ..groups import groups_of
 from ..known import known_regions
-from ..look import look_at
 from ..moves.lines import MOST_LINES, STRONGEST_ORDER
 from ..region import CLOSE, Region, regions_for
+from ..residual import with_noise_map
 from ..search import HIGHEST_ROOT_ORDER, MOST_PASSES, search
 from ..verdict import SLOW_BINS
 from ..weighting import weighted
@@ -107,7 +107,9 @@ def _subbands(findings: JointFindings) -> Iterator[JointDescription]:
     """Each with the weights that the noise of the first component has."""
     shared, residual, rank = findings.shared, findings.residual, len(findings.mixing)
     record, beam = shared.record, findings.mixing[0] / np.linalg.norm(findings.mixing[0])
-    look = replace(look_at(record, rows_of(mixed(beam, residual), residual.shape[1])), number=1)
+    mapped = replace(
+        with_noise_map(record, rows_of(mixed(beam, residual), residual.shape[1])), number=1
+    )
     if shared.is_one_subband:
         parts = [(whole_of(record), residual, list(shared.regions))]
     else:
@@ -118,7 +120,9 @@ def _subbands(findings: JointFindings) -> Iterator[JointDescription]:
             parts.append((plain, np.array([each.cut(plain) for each in transforms]), group.regions))
     for plain, rows, regions in parts:
         seen = [_as_seen_in(region, beam, record) for region in regions if region.tones]
-        subband = weighted(plain, rows_of(mixed(beam, rows), plain.parts), look, np.empty(0), seen)
+        subband = weighted(
+            plain, rows_of(mixed(beam, rows), plain.parts), mapped, np.empty(0), seen
+        )
         trend = shared.trend if plain.has_trend else shared.trend[:0]
         yield JointDescription(subband, tuple(regions), trend, rows, shared.holes, rank)
 
@@ -156,7 +160,7 @@ def _with_rates(description: JointDescription) -> JointDescription:
 def _chosen(description: JointDescription) -> JointDescription:
     description = without_faint_lines(description)
     for index, region in enumerate(description.regions):
-        if region.tones and not (region.is_known or region.is_held):
+        if region.tones and not (region.is_known or region.is_under_wide_sound):
             description = with_region_chosen(description, index)
     return description
 

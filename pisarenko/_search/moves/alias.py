@@ -20,7 +20,9 @@ MOST_ALIASES = 6
 
 
 def alias_distances(record: Record) -> Array:
-    """From a tone to its aliases, the strongest first. They are the peaks of the window."""
+    """Return the distances from a tone to its aliases, which are the window's peaks, the highest
+    first.
+    """
     window = record.window
     inner = window[1:-1]
     is_peak = (inner > ALIAS_SHARE) & (inner >= window[:-2]) & (inner > window[2:])
@@ -36,7 +38,7 @@ def _aliases_of(record: Record, frequency: float, distances: Array) -> list[floa
 
 
 def at_aliases(description: Description, tone: Tone, distances: Array) -> Iterator[Description]:
-    """In each offer, the tone that has moved is the last. Where it is cheap, all are refitted."""
+    """Offer a tone at each of its aliases. In each offer it is the last tone."""
     if tone.is_spline or tone.envelope is KNOWN:
         return
     subband = description.subband
@@ -50,7 +52,7 @@ def at_aliases(description: Description, tone: Tone, distances: Array) -> Iterat
 
 
 def at_best_aliases(description: Description) -> Description:
-    """With each tone at the alias that lowers the score most, if any does by a nat."""
+    """Move each tone to the alias that lowers the score most, if any does so by a nat."""
     distances = alias_distances(description.subband.record)
     for frequency in [tone.frequency for tone in description.tones]:
         tone = min(description.tones, key=lambda tone: abs(tone.frequency - frequency))

@@ -6,15 +6,19 @@ import numpy as np
 
 from ..._checks import Array
 from ..._model.record import Record
-from ..._model.thresholds import NEAR_BINS, NEGLIGIBLE, ROUGHNESS
+from ..._model.thresholds import NEAR_BINS, ROUGHNESS
 
 # Samples. Anything longer is a burst of noise, which the noise map takes.
 LONGEST_CLICK = 3
+# Spikes in more than this share of the samples are the signal.
+RAREST = 0.01
 
 
 def _clicks_in(record: Record, residual: Array) -> Array:
-    """The indices of those that are worth a tone's penalty, against the record's noise and against
-    the samples around them. Spikes that are not rare are the signal."""
+    """Return the indices of the samples that stand out of the noise and of the samples around them.
+
+    Spikes that are not rare are the signal, so then there are none.
+    """
     parts, length = residual.shape
     residual = residual if record.is_even else residual * np.sqrt(record.weights)
     ratio = 2 * record.penalties.tone / parts
@@ -22,7 +26,7 @@ def _clicks_in(record: Record, residual: Array) -> Array:
     limit = (ratio * variance / parts) ** 0.5
     found = np.flatnonzero(((residual > limit) | (residual < -limit)).any(axis=0))
     found = found[(residual[:, found] ** 2).sum(axis=0) > ratio * variance]
-    if not 0 < len(found) <= max(NEGLIGIBLE * record.present, 1):
+    if not 0 < len(found) <= max(RAREST * record.present, 1):
         return found[:0]
     around = np.abs(found[:, None] + np.arange(-NEAR_BINS, NEAR_BINS + 1))
     around = np.minimum(around, 2 * (length - 1) - around).clip(0)
@@ -32,7 +36,7 @@ def _clicks_in(record: Record, residual: Array) -> Array:
 
 
 def without_clicks(record: Record, residual: Array) -> Record:
-    """With its clicks as missing samples."""
+    """Return the record with its clicks as missing samples."""
     clicks = _clicks_in(record, residual)
     absent = np.union1d(record.absent, clicks) if len(clicks) else record.absent
     return replace(record, absent=absent)

@@ -8,7 +8,7 @@ from ..._lines.fitted_covariance import fitted_spectrum
 from ..._lines.lines import roots_between
 from ..._model.envelopes.steady import steady_tone
 from ..._model.thresholds import LOBE_BINS
-from ..scope import Scope
+from ..scorer import RegionScorer
 from . import Offers
 from .edge import with_edges
 from .lines import spaced
@@ -21,27 +21,27 @@ SAMPLES_PER_BIN = 2.5
 CLOSEST_ROOTS = 0.3
 
 
-def crowd(scope: Scope, fit: Fit, gate: tuple[int, int]) -> Offers:
-    """Those whose powers are worth a tone's penalty, all in that gate."""
+def crowd(scorer: RegionScorer, fit: Fit, gate: tuple[int, int]) -> Offers:
+    """Offer a steady tone in that gate at each root whose power is worth the penalty of a tone."""
     onset, end = gate
-    bins = scope.width * (end - onset)
+    bins = scorer.width * (end - onset)
     if bins > WIDEST_CROWD:
         return
-    around = scope.baseband(fit).between(*gate)
+    around = scorer.baseband(fit).between(*gate)
     block = len(around.values) / (SAMPLES_PER_BIN * (bins + 2 * LOBE_BINS))
     around = around.in_blocks(max(int(block), 1))
     values = around.values
     count = len(around.values)
     if count < 2 * LOBE_BINS:
         return
-    variance = max(scope.variance_in(around, fit), DIAGONAL_LOADING * np.abs(values).max() ** 2)
+    variance = max(scorer.variance_in(around, fit), DIAGONAL_LOADING * np.abs(values).max() ** 2)
     spectrum = fitted_spectrum(values, variance)
-    roots, shares = roots_between(spectrum, -0.5, 0.5, min(2 * count, scope.most_order))
-    is_clear = shares * spectrum.power.sum() * count > scope.tone_penalty * variance
-    length = scope.subband.record.length
+    roots, shares = roots_between(spectrum, -0.5, 0.5, min(2 * count, scorer.most_order))
+    is_clear = shares * spectrum.power.sum() * count > scorer.tone_penalty * variance
+    length = scorer.subband.record.length
     lines = [
-        steady_tone(scope.middle + root / around.step, length).gated(*gate)
+        steady_tone(scorer.middle + root / around.step, length).gated(*gate)
         for root in spaced(roots[is_clear], CLOSEST_ROOTS / count)
     ]
-    if len(lines := list(filter(scope.holds, lines))) > 1:
-        yield with_edges(scope, lines)
+    if len(lines := list(filter(scorer.holds, lines))) > 1:
+        yield with_edges(scorer, lines)

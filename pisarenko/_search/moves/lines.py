@@ -14,7 +14,7 @@ from ..._model.thresholds import LOBE_BINS, NEGLIGIBLE
 from ..._model.tone import Tone
 from ..._survey.floor import floor_near
 from ..admission import admitted
-from ..scope import Scope
+from ..scorer import RegionScorer
 from . import Offers
 
 # A region is some twenty times as wide as its peak, so this order places its strongest line well.
@@ -24,7 +24,7 @@ MOST_LINES = 64
 
 
 def spaced(frequencies: Array, distance: float) -> list[float]:
-    """Each of them that is so far from all earlier ones that are kept."""
+    """Return each frequency that lies so far from all earlier ones that are kept."""
     kept: list[float] = []
     for frequency in frequencies.tolist():
         if all(abs(frequency - other) > distance for other in kept):
@@ -32,9 +32,9 @@ def spaced(frequencies: Array, distance: float) -> list[float]:
     return kept
 
 
-def roots_in(scope: Scope, fit: Fit, low: float, high: float, most_order: int) -> Array:
-    """Of what the fit leaves in a part of the subband's spectrum, the most powerful first."""
-    margin = LOBE_BINS / scope.subband.bins  # so that no tone lies at an end of the band
+def roots_in(scorer: RegionScorer, fit: Fit, low: float, high: float, most_order: int) -> Array:
+    """Return the roots of what a fit leaves in a part of the spectrum, the most powerful first."""
+    margin = LOBE_BINS / scorer.subband.bins  # so that no tone lies at an end of the band
     roots, _ = roots_between(fit.spectrum, low - margin, high + margin, most_order)
     return roots[(low - margin / 2 <= roots) & (roots <= high + margin / 2)]
 
@@ -47,52 +47,52 @@ def line_at(subband: Subband, cycles: float) -> Tone:
     return steady_tone(float(frequency), record.length)
 
 
-def strongest_line(scope: Scope, fit: Fit) -> Tone:
-    """At the strongest root of what the fit leaves."""
-    low, high = scope.subband.interval(scope.low, scope.high)
-    roots = roots_in(scope, fit, low, high, min(scope.most_order, STRONGEST_ORDER))
+def strongest_line(scorer: RegionScorer, fit: Fit) -> Tone:
+    """Return a steady tone at the strongest root of what the fit leaves in the region."""
+    low, high = scorer.subband.interval(scorer.low, scorer.high)
+    roots = roots_in(scorer, fit, low, high, min(scorer.most_order, STRONGEST_ORDER))
     is_inside = (low <= roots) & (roots <= high)  # one in the margin may be a neighbour's
     roots = roots[is_inside] if is_inside.any() else roots
-    return line_at(scope.subband, roots[0] if len(roots) else scope.subband.cycles(scope.middle))
+    return line_at(scorer.subband, roots[0] if len(roots) else scorer.subband.cycles(scorer.middle))
 
 
-def sharp_lines(scope: Scope, fit: Fit) -> list[Tone]:
+def sharp_lines(scorer: RegionScorer, fit: Fit) -> list[Tone]:
     """Steady tones at the roots of what the fit leaves, if they stand out of the rest of it.
 
     Negligible ones may be sidelobes, and wait. A root may lie where its peak has fallen by half.
     """
     spectrum = fit.spectrum
-    subband = scope.subband
-    low, high = scope.interval(fit)
+    subband = scorer.subband
+    low, high = scorer.interval(fit)
     power = spectrum.between(low, high)
     tops = low + np.argsort(power)[-2 * LOBE_BINS :] / spectrum.size
     if (
-        spectrum.near(tops) < scope.tone_penalty * floor_near(spectrum, tops, subband.limits)
+        spectrum.near(tops) < scorer.tone_penalty * floor_near(spectrum, tops, subband.limits)
     ).all():
         return []  # no decomposition is worth its time
-    roots = roots_in(scope, fit, low, high, scope.most_order)
+    roots = roots_in(scorer, fit, low, high, scorer.most_order)
     roots = roots[2 * spectrum.near(roots) > NEGLIGIBLE * power.max()]
     floors = floor_near(spectrum, roots, subband.limits)
-    sharp = roots[2 * spectrum.near(roots) > scope.tone_penalty * floors]
+    sharp = roots[2 * spectrum.near(roots) > scorer.tone_penalty * floors]
     apart = spaced(sharp, (LOBE_BINS + 0.5) / subband.bins)
     return admitted(subband, (line_at(subband, root) for root in apart))
 
 
-def add_lines(scope: Scope, fit: Fit) -> Offers:
-    """Those lines, which may last the record, or start and decay as their nearest tones do."""
-    subband = scope.subband
-    lines = sharp_lines(scope, fit)
+def add_lines(scorer: RegionScorer, fit: Fit) -> Offers:
+    """Offer the fit with its sharp lines added, as lasting tones or shaped like their neighbours."""
+    subband = scorer.subband
+    lines = sharp_lines(scorer, fit)
     if len(fit.tones) + len(lines) > MOST_LINES:
         return
     if lines:
-        yield scope.trial([*fit.tones, *lines])
+        yield scorer.trial([*fit.tones, *lines])
     if not (lines and fit.tones):
         return
     alike = [_like_its_neighbour(line, fit.tones) for line in lines]
     if any(tone.duration < subband.record.length for tone in alike):
         # One mode too few leaves several peaks, so modes are added one at a time.
         alike = alike[:1] if alike[0].decay else alike
-        yield scope.trial([*fit.tones, *admitted(subband, alike)])
+        yield scorer.trial([*fit.tones, *admitted(subband, alike)])
 
 
 def _like_its_neighbour(line: Tone, tones: Sequence[Tone]) -> Tone:

@@ -15,9 +15,9 @@ from ..._kernels import ROUNDING
 from ..._lines.pencil import directions_in, exponents_of
 from ..._model.envelopes import DECAYING, STEADY
 from ..._model.envelopes.steady import steady_tone
-from ..._model.thresholds import AUDIBLE, CLEARLY, FEW, LOBE_BINS, SURE
+from ..._model.thresholds import CLEARLY, LOBE_BINS, PROMINENT, VISIBLE
 from ..._model.tone import Tone
-from ..scope import Scope
+from ..scorer import RegionScorer
 from . import Offers
 from .edge import with_edges
 
@@ -31,6 +31,8 @@ LOWER_QUARTILE = 0.3
 CHANCE_NEPERS = 1.5
 # Modes that imitate a decay that is not exponential lie within this share of their mean width.
 MULTIPLET = 0.75
+# The last so many directions over the noise may be noise, or modes that are nearly lost in it.
+UNSURE_DIRECTIONS = 3
 
 
 def has_died(tone: Tone) -> bool:
@@ -61,10 +63,10 @@ class Pencil(NamedTuple):
     @property
     def rank(self) -> int:
         """The number of directions that are over the noise."""
-        return int(np.count_nonzero(self.energies > AUDIBLE * self.noise))
+        return int(np.count_nonzero(self.energies > VISIBLE * self.noise))
 
     def count_of_modes(self, *, is_steady: bool) -> int:
-        """The most directions over the noise after which the energies drop.
+        """Return the count of the directions over the noise, if the energies drop after them.
 
         It is 0 if they fade away instead, as those of a wandering tone do.
         """
@@ -73,9 +75,10 @@ class Pencil(NamedTuple):
             return 0
         drops = self.energies[:count] / np.maximum(self.energies[1 : count + 1], self.noise)
         if not is_steady:  # noise that changes in time hides a misfit
-            return count if drops[-1] > SURE else 0
-        # The last few directions may be noise, or modes that are nearly lost in it.
-        return count if count <= FEW or drops[-FEW:].max() > CLEARLY else 0
+            return count if drops[-1] > PROMINENT else 0
+        return (
+            count if count <= UNSURE_DIRECTIONS or drops[-UNSURE_DIRECTIONS:].max() > CLEARLY else 0
+        )
 
     def count_for(self, share: float) -> int:
         """The number of modes that leave this share of the energy."""
@@ -84,46 +87,48 @@ class Pencil(NamedTuple):
 
 
 def pencil_of(
-    scope: Scope, fit: Fit, gate: tuple[int, int], most_beams: int = MOST_BEAMS
+    scorer: RegionScorer, fit: Fit, gate: tuple[int, int], most_beams: int = MOST_BEAMS
 ) -> Pencil | None:
-    """Of as much of the gate as the beams allow. None if the gate is too short."""
+    """Return the pencil of as much of the gate as the beams allow, or None if the gate is too
+    short.
+    """
     onset, end = gate
-    around = scope.baseband(fit).between(onset, end)
+    around = scorer.baseband(fit).between(onset, end)
     spare = LOBE_BINS + 1  # beams beyond the region
-    if not scope.subband.is_steady:  # there no sum is exact, so fewer modes are worth their time
+    if not scorer.subband.is_steady:  # there no sum is exact, so fewer modes are worth their time
         most_beams = 2 * most_beams // 3
-    width = scope.width + 4 * spare / (end - onset)
+    width = scorer.width + 4 * spare / (end - onset)
     around = around.in_blocks(max(int(1 / (PENCIL_OVERSAMPLING * width * around.step)), 1))
-    half = min(scope.width / 2 * around.step, 0.5)
+    half = min(scorer.width / 2 * around.step, 0.5)
     values = around.values[: math.ceil(2 * (most_beams - spare) / half)]
     beams = min(math.ceil(half * len(values) / 2) + spare, (len(values) - 2) // 4)
     if beams < 1:
         return None
     directions, energies = directions_in(values, beams)
-    noise = min(scope.variance_in(around, fit), energies[len(energies) * 3 // 4] / LOWER_QUARTILE)
+    noise = min(scorer.variance_in(around, fit), energies[len(energies) * 3 // 4] / LOWER_QUARTILE)
     return Pencil(directions, energies, max(noise, ROUNDING * energies[0]), around.step, gate)
 
 
-def starts_of(scope: Scope, pencil: Pencil, count: int) -> list[Tone]:
-    """The modes that span so many of its directions."""
-    line = steady_tone(scope.middle, scope.subband.record.length).gated(*pencil.gate)
+def starts_of(scorer: RegionScorer, pencil: Pencil, count: int) -> list[Tone]:
+    """Return the modes that span so many of a pencil's directions."""
+    line = steady_tone(scorer.middle, scorer.subband.record.length).gated(*pencil.gate)
     starts = []
     for exponent in (exponents_of(pencil.directions[:, :count]) / pencil.step).tolist():
         frequency = line.frequency + exponent.imag / (2 * math.pi)
         starts.append(line.as_kind(DECAYING, frequency=frequency, decay=-exponent.real))
     # Modes decay. Tones that grow together are an imitation of one that wanders.
-    starts = [t for t in starts if scope.holds(t) and t.decay * t.span > -CHANCE_NEPERS]
+    starts = [t for t in starts if scorer.holds(t) and t.decay * t.span > -CHANCE_NEPERS]
     if starts and median([tone.decay * tone.span for tone in starts]) > CHANCE_NEPERS:
-        return [tone._replace(end=scope.subband.record.length) for tone in starts]
+        return [tone._replace(end=scorer.subband.record.length) for tone in starts]
     return starts
 
 
-def modes(scope: Scope, pencil: Pencil, count: int) -> Offers:
-    """So many that decay, and so many steady tones if none seems to."""
-    if not (starts := starts_of(scope, pencil, count)):
+def modes(scorer: RegionScorer, pencil: Pencil, count: int) -> Offers:
+    """Offer so many decaying tones, and so many steady ones if none seems to decay."""
+    if not (starts := starts_of(scorer, pencil, count)):
         return
     # Where noise changes no sum is exact, so more steps would only crawl.
-    steps = STEPS if scope.subband.is_steady else TRIAL_STEPS
+    steps = STEPS if scorer.subband.is_steady else TRIAL_STEPS
     if median([abs(tone.decay) * tone.span for tone in starts]) < CHANCE_NEPERS:
-        yield with_edges(scope, [tone.as_kind(STEADY) for tone in starts], steps)
-    yield with_edges(scope, starts, steps)
+        yield with_edges(scorer, [tone.as_kind(STEADY) for tone in starts], steps)
+    yield with_edges(scorer, starts, steps)

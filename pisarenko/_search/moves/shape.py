@@ -8,36 +8,38 @@ from ..._fit.fit import TRIAL_STEPS, Fit
 from ..._model.envelopes import DECAYING, ENVELOPES
 from ..._model.penalties import FEATURE
 from ..._model.tone import Envelope, Tone
-from ..scope import Scope
+from ..scorer import RegionScorer
 from . import Offers
 
 
-def reshape(scope: Scope, fit: Fit, index: int) -> Offers:
-    """One tone as each of the other kinds."""
+def reshape(scorer: RegionScorer, fit: Fit, index: int) -> Offers:
+    """Offer one tone of a fit as each of the other kinds."""
     tone = fit.tones[index]
     others = [*fit.tones[:index], *fit.tones[index + 1 :]]
     if others:
-        around = scope.envelope(fit.of_only(index), tone.frequency)
+        around = scorer.envelope(fit.of_only(index), tone.frequency)
     else:
-        around = scope.sound.lowered(tone.frequency - scope.middle)
+        around = scorer.sound.lowered(tone.frequency - scorer.middle)
     for kind in ENVELOPES:
         for start in kind.starts(tone, around):
-            yield scope.trial([start, *others], TRIAL_STEPS)
+            yield scorer.trial([start, *others], TRIAL_STEPS)
 
 
 def _richest_envelopes() -> list[Envelope]:
-    """Those whose free rates no other kind has all of."""
+    """Return the kinds of tone whose free rates no other kind has all of."""
     frees = [set(each.free) for each in ENVELOPES]
     return [each for each in ENVELOPES if not any(set(each.free) < other for other in frees)]
 
 
-def richest(scope: Scope, line: Tone) -> Offers:
-    """A tone with as many rates as any has. If that cannot explain the region, no plainer can."""
-    around = scope.sound.lowered(line.frequency - scope.middle)
+def richest(scorer: RegionScorer, line: Tone) -> Offers:
+    """Offer a tone with all the rates there are. If that cannot explain the region, no plainer one
+    can.
+    """
+    around = scorer.sound.lowered(line.frequency - scorer.middle)
     gates = {(start.onset, start.end): start for start in DECAYING.starts(line, around)}
     for decaying, kind in product(gates.values(), _richest_envelopes()):
         for start in kind.starts(decaying, around):
-            yield scope.trial([start], TRIAL_STEPS)
+            yield scorer.trial([start], TRIAL_STEPS)
 
 
 def _nats(value: float, variance: float) -> float:
@@ -46,7 +48,9 @@ def _nats(value: float, variance: float) -> float:
 
 
 def _plainest(tone: Tone, variance: float) -> Tone:
-    """As the simplest kind that has its sure rates. Wald's test is rough, so it has a margin."""
+    """Return a tone as the simplest kind that has its significant rates, by Wald's test with a
+    margin.
+    """
     sure = {"frequency"} | {
         name
         for name in tone.envelope.free
@@ -58,19 +62,19 @@ def _plainest(tone: Tone, variance: float) -> Tone:
     return tone.as_kind(kind, **{name: getattr(tone, name) for name in kind.free})
 
 
-def simplify(scope: Scope, fit: Fit) -> Offers:
-    """Without the weakest tone that is in doubt, and without the rates that are."""
+def simplify(scorer: RegionScorer, fit: Fit) -> Offers:
+    """Offer the fit without the rates that are in doubt, and without the weakest tone that is."""
     if len(fit.tones) == 1 and fit.tones[0].is_plain:
         return
-    variance = scope.floor(fit).level / scope.subband.parts
+    variance = scorer.floor(fit).level / scorer.subband.parts
     tones = fit.refitted(fit.tones, steps=0, with_errors=True).tones
     plainer = [_plainest(tone, variance) for tone in tones]
     if any(new is not old for new, old in zip(plainer, tones, strict=True)):
-        yield scope.trial(plainer)
+        yield scorer.trial(plainer)
     sureness = np.array(
         [_nats(abs(t.coefficients[0]), variance * t.covariance[:2, :2].trace() / 2) for t in tones]
     )
-    is_doubtful = (sureness < 2 * scope.tone_penalty) & (len(tones) > 1)
+    is_doubtful = (sureness < 2 * scorer.tone_penalty) & (len(tones) > 1)
     if is_doubtful.any():
         weakest = int(np.where(is_doubtful, fit.energies, np.inf).argmin())
-        yield scope.trial([*tones[:weakest], *tones[weakest + 1 :]])
+        yield scorer.trial([*tones[:weakest], *tones[weakest + 1 :]])

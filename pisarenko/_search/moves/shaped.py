@@ -24,10 +24,10 @@ from ..._model.grid import Grid
 from ..._model.levels import smoothed
 from ..._model.profile import COEFFICIENT, Pieces
 from ..._model.swing import Swing
-from ..._model.thresholds import AUDIBLE, DEPTH, LOBE_BINS, MISFIT, ROUGHNESS
+from ..._model.thresholds import DEPTH, LOBE_BINS, MISFIT, ROUGHNESS, VISIBLE
 from ..._model.tone import Tone
 from ..._model.waves import joined, rows_of, wave_of
-from ..scope import Scope, typical_level
+from ..scorer import RegionScorer, typical_level
 from .modes import are_parted_modes
 from .vibrato import swung_again
 
@@ -81,26 +81,26 @@ def _largest_pieces(sums: Array, weights: Array) -> Array:
     return largest
 
 
-def may_be_shaped(scope: Scope, one: Fit) -> bool:
+def may_be_shaped(scorer: RegionScorer, one: Fit) -> bool:
     """Whether a rigid tone has a misfit that a profile would take up, which is one in phase.
 
     That of a soft edge is so broad that it is its own floor, but it is higher near to the tone.
     """
-    tone, subband = one.tones[0], scope.subband
+    tone, subband = one.tones[0], scorer.subband
     # In a whole record, the misfit of other tones hides its own.
     if subband.is_whole or (tone.drift and subband.shows_profiles):
         return True
-    if scope.is_exact(one):
-        return subband.shows_profiles and scope.floor(one).level > ROUGHNESS * typical_level(one)
-    left = scope.envelope(one.of_only(None), tone.frequency)
+    if scorer.is_exact(one):
+        return subband.shows_profiles and scorer.floor(one).level > ROUGHNESS * typical_level(one)
+    left = scorer.envelope(one.of_only(None), tone.frequency)
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
-    is_noise = in_quadrature < abs(turn) ** 2 * scope.variance_in(left, one) * left.weights.sum()
-    return bool(in_phase > AUDIBLE * in_quadrature or (is_noise and subband.shows_profiles))
+    is_noise = in_quadrature < abs(turn) ** 2 * scorer.variance_in(left, one) * left.weights.sum()
+    return bool(in_phase > VISIBLE * in_quadrature or (is_noise and subband.shows_profiles))
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
-    """For each sample, whether it lies so near to a sharp edge that the subband has blurred it."""
+    """Return, for each sample, whether it lies so near to a sharp edge that the subband blurs it."""
     is_blurred = np.zeros(count, bool)
     for tone in () if subband.is_whole else tones:
         for index in map(subband.index_of, tone.loud_edges):
@@ -109,7 +109,7 @@ def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
 
 
 def _in_the_gate_of(old: Tone, new: Tone, reach: float) -> Tone:
-    """With the sharp edges of the old one that lie near its own, which may have been sharpened."""
+    """Return the new tone with the old one's sharp edges, where those lie near its own."""
     gate = [new.onset, new.end]
     for side, (edge, own) in enumerate(zip((old.onset, old.end), gate, strict=True)):
         if abs(own - edge) <= reach and own in new.loud_edges and edge in old.loud_edges:
@@ -136,15 +136,15 @@ def _in_cells(fit: Fit, tone: Tone, nats: float) -> Baseband:
 
 
 def _phases_of(tone: Tone, times: Array) -> Array:
-    """What its drift or its profile adds to the phase of its carrier."""
+    """Return what a tone's drift or profile adds to the phase of its carrier."""
     if isinstance(tone.profile, Pieces):
         return tone.profile.phases(times)
     return np.pi * tone.drift * (times - tone.origin) ** 2
 
 
-def _with_best_profile(scope: Scope, fit: Fit, index: int) -> Tone | None:
-    """For one of a fit's tones, with the residual: first its level, and then its phase."""
-    tone, nats = fit.tones[index], scope.in_nats(float(fit.weighted_energies[index]), fit)
+def _with_best_profile(scorer: RegionScorer, fit: Fit, index: int) -> Tone | None:
+    """Return one of a fit's tones with the level, and then the phase, that suit the residual best."""
+    tone, nats = fit.tones[index], scorer.in_nats(float(fit.weighted_energies[index]), fit)
     left = _in_cells(fit, tone, nats)
     grid = Grid(left.times[0], left.step, tone.frequency, float(left.length))
     own = wave_of([tone], grid, len(left.times))
@@ -177,19 +177,22 @@ def _with_best_profile(scope: Scope, fit: Fit, index: int) -> Tone | None:
     return _in_the_gate_of(tone, shaped, left.step + BLURRED_SAMPLES * fit.subband.grid.step)
 
 
-def reprofiled(scope: Scope, fit: Fit, index: int) -> Fit | None:
-    """With one of its tones as a shaped tone, whose profile suits what the others leave."""
+def reprofiled(scorer: RegionScorer, fit: Fit, index: int) -> Fit | None:
+    """Return the fit with one tone as a shaped tone, whose profile suits what the others leave."""
     low, high = fit.tones[index].band
     if any(low < each.frequency < high for each in fit.subband.known):  # it would be only a part
         return None
     is_vibrato = isinstance(fit.tones[index].profile, Swing)
-    tone = swung_again(fit, index) if is_vibrato else _with_best_profile(scope, fit, index)
-    return tone and scope.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
+    tone = swung_again(fit, index) if is_vibrato else _with_best_profile(scorer, fit, index)
+    return tone and scorer.trial([*fit.tones[:index], tone, *fit.tones[index + 1 :]], TRIAL_STEPS)
 
 
 def _crowding(tones: Sequence[Tone]) -> int:
-    """How many gaps between them are under a lobe. A level that imitates three or more such tones
-    is no coincidence, as one that imitates a pair may be."""
+    """Return how many gaps between tones are under a lobe, unless the tones are separate modes.
+
+    A level that imitates three or more such tones is no coincidence, as one that imitates a pair
+    may be.
+    """
     pairs = pairwise(sorted(tones, key=lambda tone: tone.frequency))
     return sum(
         (b.frequency - a.frequency) * min(a.span, b.span) < LOBE_BINS and not are_parted_modes(a, b)
@@ -197,37 +200,37 @@ def _crowding(tones: Sequence[Tone]) -> int:
     )
 
 
-def rigid_or_shaped(scope: Scope, offers: Sequence[Fit], share: float = 1.0) -> Fit:
-    """The best, where a shaped one pays that share of its penalties.
+def rigid_or_shaped(scorer: RegionScorer, offers: Sequence[Fit], share: float = 1.0) -> Fit:
+    """Return the best offer, where a shaped one pays that share of its penalties.
 
     A subband blurs a sharp edge, so the samples right beside one cannot speak for a profile. Nor
     can a gain so slight that it may be the leakage of another tone.
     """
-    rigid = scope.best(fit for fit in offers if all(tone.is_rigid for tone in fit.tones))
-    shaped = scope.best(fit for fit in offers if any(tone.profile for tone in fit.tones))
+    rigid = scorer.best(fit for fit in offers if all(tone.is_rigid for tone in fit.tones))
+    shaped = scorer.best(fit for fit in offers if any(tone.profile for tone in fit.tones))
     if not (rigid and shaped):
         return rigid or shaped or offers[0]
-    if _crowding(rigid.tones) >= 2 * len(shaped.tones) and scope.is_exact(shaped):
+    if _crowding(rigid.tones) >= 2 * len(shaped.tones) and scorer.is_exact(shaped):
         return shaped
-    is_blurred = _is_blurred(scope.subband, rigid.tones, scope.subband.count)
+    is_blurred = _is_blurred(scorer.subband, rigid.tones, scorer.subband.count)
     sharp = replace(rigid, residual=np.where(is_blurred, shaped.residual, rigid.residual))
     faintest = min(e for t, e in zip(shaped.tones, shaped.energies, strict=True) if t.profile)
     least = max(MISFIT * (rigid.energy - sharp.energy), SLIGHTEST * faintest)
     is_closer = sharp.energy - shaped.energy > least or len(rigid.tones) > len(shaped.tones)
-    return shaped if is_closer and scope.best([sharp, shaped], share) is shaped else rigid
+    return shaped if is_closer and scorer.best([sharp, shaped], share) is shaped else rigid
 
 
-def is_closer(scope: Scope, before: Fit, after: Fit) -> bool:
+def is_closer(scorer: RegionScorer, before: Fit, after: Fit) -> bool:
     """Whether a fit has halved what was left in the region, or has reached its floor."""
-    return ROUGHNESS * scope.left_by(after) < scope.left_by(before) or scope.is_exact(after)
+    return ROUGHNESS * scorer.left_by(after) < scorer.left_by(before) or scorer.is_exact(after)
 
 
-def settled(scope: Scope, fit: Fit, share: float = 1.0) -> Fit:
-    """With its shaped tones fitted in turn, for as long as that gets somewhere."""
+def settled(scorer: RegionScorer, fit: Fit, share: float = 1.0) -> Fit:
+    """Fit the shaped tones of a fit in turn, for as long as that makes progress."""
     for _ in range(MOST_TURNS):
         before = fit
         for index in [i for i, tone in enumerate(fit.tones) if tone.profile]:
-            fit = scope.best([fit, reprofiled(scope, fit, index)], share) or fit
-        if fit is before or scope.is_exact(before) or not is_closer(scope, before, fit):
+            fit = scorer.best([fit, reprofiled(scorer, fit, index)], share) or fit
+        if fit is before or scorer.is_exact(before) or not is_closer(scorer, before, fit):
             break
     return fit

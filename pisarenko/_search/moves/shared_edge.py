@@ -18,7 +18,10 @@ def _without(description: Description, edge: int) -> Description:
 
 
 def without_false_edges(description: Description) -> Description:
-    """Tones that cancel for a moment, as the harmonics of a pulse do, seem to start after it."""
+    """Return the description without the edges that explain too little once all tones lose them.
+
+    Tones that cancel for a moment, as the harmonics of a pulse do, seem to start after it.
+    """
     subband, length = description.subband, description.subband.record.length
     rigid = (tone for tone in description.tones if tone.is_rigid)
     counts = Counter(edge for tone in rigid for edge in tone.edges(length))

@@ -13,7 +13,7 @@ from ..._fit.fit import TRIAL_STEPS, Fit
 from ..._kernels import fast_length
 from ..._model.envelopes.shaped import shaped_tone
 from ..._model.profile import COEFFICIENT, MOST_TERMS, Pieces
-from ..scope import Scope
+from ..scorer import RegionScorer
 
 # An arch may start and end at so many even steps through the record. A finer place is hard to tell.
 STEPS = 16
@@ -23,12 +23,12 @@ ARCH = (1.0, 0.0, -1.0)
 _SPANS = np.array([pair for pair in combinations(range(STEPS + 1), 2) if pair[1] > pair[0] + 1])
 
 
-def swell(scope: Scope, rigid: Fit) -> Fit | None:
+def swell(scorer: RegionScorer, rigid: Fit) -> Fit | None:
     """The arch that matches the region best, times as long a polynomial as pays.
 
     The noise is what the rigid tones leave.
     """
-    sound = scope.sound
+    sound = scorer.sound
     if len(sound.values) > 16 * STEPS:  # a region so wide is a tone that is brief, or is strong
         return None
     breaks = _SPANS * sound.length / STEPS - 0.5
@@ -44,7 +44,7 @@ def swell(scope: Scope, rigid: Fit) -> Fit | None:
     bases, triangles = np.linalg.qr(terms * (arches * roots)[:, :, None])
     shares = (sound.lowered(offset).values * roots) @ bases
     shares = (shares * np.exp(-1j * np.angle(shares[:, :1] * triangles[:, :1, 0]))).real
-    gains = (shares**2 / scope.variance_in(sound, rigid) - COEFFICIENT).cumsum(axis=1)
+    gains = (shares**2 / scorer.variance_in(sound, rigid) - COEFFICIENT).cumsum(axis=1)
     span, last = np.unravel_index(gains.argmax(), gains.shape)
     factor = np.linalg.lstsq(triangles[span, : last + 1, : last + 1], shares[span, : last + 1])[0]
     level = polynomial.polymul(ARCH, factor)
@@ -52,4 +52,4 @@ def swell(scope: Scope, rigid: Fit) -> Fit | None:
     if not top > 0:
         return None
     profile = Pieces(breaks[span], level[None] / top, of_level=len(factor) + 1, is_fade=True)
-    return scope.trial([shaped_tone(scope.middle + offset, profile, sound.length)], TRIAL_STEPS)
+    return scorer.trial([shaped_tone(scorer.middle + offset, profile, sound.length)], TRIAL_STEPS)

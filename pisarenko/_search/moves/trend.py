@@ -9,7 +9,7 @@ from ..description import SAMPLES_PER_COEFFICIENT, Description
 
 
 def _best_term_count(description: Description) -> int:
-    """Going by what each further polynomial would take out of white noise."""
+    """Return how many terms the trend would have in white noise."""
     subband = description.subband
     terms = len(description.trend)
     left = description.left
@@ -22,6 +22,7 @@ def _best_term_count(description: Description) -> int:
 
 
 def _trends(description: Description) -> Descriptions:
+    """Offer the trend with more or fewer terms, and with a slow tone in the place of its bends."""
     terms = len(description.trend)
     most = _best_term_count(description)
     # A slow tone that is still in the residual makes that count too high, so one more is tried too.

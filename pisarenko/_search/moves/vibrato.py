@@ -9,7 +9,7 @@ from ..._model.modulation import modulation_of, rate_of
 from ..._model.swing import Swing
 from ..._model.thresholds import SLOW_MODULATION
 from ..._model.tone import Tone
-from ..scope import Scope
+from ..scorer import RegionScorer
 from . import Offers
 
 # With fewer periods in its time, a swing cannot be told from a drift or from a beat.
@@ -62,11 +62,11 @@ def swung_again(fit: Fit, index: int) -> Tone | None:
     return _with_best_swing(fit.of_only(index), fit.tones[index])
 
 
-def vibratos(scope: Scope, rigid: Fit, gate: tuple[int, int]) -> Offers:
+def vibratos(scorer: RegionScorer, rigid: Fit, gate: tuple[int, int]) -> Offers:
     """Offer one in that gate and one throughout, if the phase moves more than the level."""
-    sound = scope.sound.between(*gate)
+    sound = scorer.sound.between(*gate)
     modulation = modulation_of(sound.values)
     if len(sound.values) > 4 and modulation.of_phase > 2 * modulation.of_magnitude:
-        for own in {gate, (0, scope.subband.record.length)}:
-            tone = _with_best_swing(rigid, _start(sound, scope.middle, own))
-            yield tone and scope.trial([tone], TRIAL_STEPS)
+        for own in {gate, (0, scorer.subband.record.length)}:
+            tone = _with_best_swing(rigid, _start(sound, scorer.middle, own))
+            yield tone and scorer.trial([tone], TRIAL_STEPS)

@@ -32,7 +32,7 @@ class Residual(NamedTuple):
     is_rising: bool  # whether its energy has doubled, so that a fit has gone wrong
 
     def summary(self) -> "Residual":
-        """Without its rows."""
+        """Return it without its rows, to save their memory."""
         return self._replace(rows=np.empty(0))
 
 
@@ -45,7 +45,10 @@ def _without_absent(rows: Array, record: Record, before: Record) -> Array:
 
 
 def subtracted(record: Record, findings: Findings, before: Residual | None) -> Residual:
-    """Also finds the clicks, and whether rounding is all the noise that there is."""
+    """Return what the findings leave of the record, with its clicks marked as missing samples.
+
+    It also notes whether the rounding of the samples is all the noise that there is.
+    """
     record = stand_in_for(record, findings.model)
     rows = record.residual_of(findings.model)
     energy = float(np.vdot(rows, rows))
@@ -65,8 +68,8 @@ def subtracted(record: Record, findings: Findings, before: Residual | None) -> R
 
 
 @dataclass(frozen=True, eq=False)
-class Look:
-    """What one pass sees of the residual."""
+class MappedResidual:
+    """The residual of one pass, with the map of its noise."""
 
     record: Record
     residual: Array
@@ -77,7 +80,7 @@ class Look:
 
     @property
     def is_first(self) -> bool:
-        """The first map has the tones in it too."""
+        """Whether this is the first pass, whose map still has the tones in it."""
         return self.number == 0
 
     @cached_property
@@ -86,23 +89,25 @@ class Look:
 
     @cached_property
     def transform(self) -> Transform:
-        """For samples at even times only."""
+        """The residual's Fourier transform, which only samples at even times have."""
         return Transform(self.record, joined(self.residual))
 
 
-def look_at(record: Record, residual: Array) -> Look:
-    return Look(record, residual, map_noise(joined(residual), record.absent, record.least_level))
+def with_noise_map(record: Record, residual: Array) -> MappedResidual:
+    return MappedResidual(
+        record, residual, map_noise(joined(residual), record.absent, record.least_level)
+    )
 
 
-def mapped(left: Residual, number: int) -> Look:
-    """The look of the pass with that number. The first one finds the strikes."""
+def mapped_for_pass(left: Residual, number: int) -> MappedResidual:
+    """Return the residual with its map, for the pass with that number. The first finds the strikes."""
     record = left.record
     if is_long := record.is_even and record.length > LONGEST_AT_ONCE:
         return_freed_memory()
     # The transform of a long record has no more digits than single precision has.
     residual = left.rows.astype(np.float32 if is_long else float)
     residual[:, record.absent] = 0.0
-    noise = look_at(record, residual).noise
+    noise = with_noise_map(record, residual).noise
     if number == 0 and record.is_even:
         record = replace(record, strikes=frozenset(strikes_in(joined(residual), noise)))
-    return Look(record, residual, noise, number, left.is_falling, left.is_clearer)
+    return MappedResidual(record, residual, noise, number, left.is_falling, left.is_clearer)

@@ -26,15 +26,18 @@ from .summits import floors_between_lines
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
-    """Of each tone of a fit, in the units of a periodogram."""
+class ScoredBank:
+    """A fit of a bank of tones, with the height, the floor and the evidence of each.
+
+    All of these are in the units of a periodogram.
+    """
 
     record: Record
     fit: BankFit
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        """Of the residual."""
+        """The periodogram of the residual."""
         return self.record.periodogram(joined(self.fit.residual), self.record.least_level)
 
     @cached_property
@@ -54,7 +57,7 @@ class Standing:
 
     @cached_property
     def levels(self) -> Array:
-        """Of the floor beside it."""
+        """The level of the floor beside each tone."""
         levels, _ = self._floors
         return levels * self.unbiased
 
@@ -66,7 +69,7 @@ class Standing:
 
     @property
     def nats(self) -> Array:
-        """The evidence for it, over a floor that is only known from so many bins."""
+        """The evidence for each tone, over a floor that is only known from so many bins."""
         _, bins = self._floors
         bins = np.maximum(bins, 1)
         return bins * np.log1p(self.heights / self.levels / bins)
@@ -82,42 +85,42 @@ class Standing:
 
     @property
     def far_floors(self) -> Array:
-        """That in a band four times as wide."""
+        """The same as `near_floors`, in a band four times as wide."""
         return self._between_lines(stride=8)
 
     @cached_property
     def misfits(self) -> Array:
-        """What it leaves in its own lobe, over the near floor."""
+        """What each tone leaves in its own lobe, over the near floor."""
         half_bins = np.arange(-2 * (LOBE_BINS + 1), 2 * (LOBE_BINS + 1) + 1) / 2
         lobes = self.spectrum.around(self._places, half_bins)
         return (lobes.sum(axis=1) - len(half_bins) * self.near_floors) / 2
 
     @property
     def is_exact(self) -> Array:
-        """Whether that is too little for another tone."""
+        """Whether each tone's misfit is too small to be another tone."""
         return self.misfits < self.record.penalties.tone * self.near_floors
 
     @cached_property
     def covariances(self) -> Array:
-        """Of its numbers, in the noise beside it."""
+        """The covariance of each tone's numbers, in the noise beside it."""
         return self.fit.covariances() * (self.levels / len(self.record.rows))[:, None, None]
 
     def refitted(
         self, bank: Bank, rows: Array, steps: int = TRIAL_STEPS, share: float = CONVERGED
-    ) -> "Standing":
-        """That of another bank in the same rows. The steps and the share are those of `Stop`."""
+    ) -> "ScoredBank":
+        """Fit another bank to the same rows. The steps and the share are those of `Stop`."""
         stop = Stop(steps, share, self.record.resolution**2)
-        return Standing(self.record, fit_bank(bank, rows, self.fit.offset, stop))
+        return ScoredBank(self.record, fit_bank(bank, rows, self.fit.offset, stop))
 
 
-def _are_misfits(standing: Standing) -> Array:
+def _are_misfits(scored: ScoredBank) -> Array:
     """Whether each tone only imitates the part of a stronger one that a decay and a drift miss."""
-    bank, heights = standing.fit.bank, standing.heights
+    bank, heights = scored.fit.bank, scored.heights
     most = SLOW_MODULATION // LOBE_BINS  # tones on each side that can be near enough
     others = (np.arange(bank.size)[:, None] + np.arange(-most, most + 1)).clip(0, bank.size - 1)
     gaps = np.abs(bank.frequencies[:, None] - bank.frequencies[others])
-    skirts = np.clip(CLEARLY * standing.misfits, NEGLIGIBLE * heights, MISFIT * heights)
-    skirts = np.where(standing.is_exact, 0.0, skirts)
+    skirts = np.clip(CLEARLY * scored.misfits, NEGLIGIBLE * heights, MISFIT * heights)
+    skirts = np.where(scored.is_exact, 0.0, skirts)
     is_under_skirt = (gaps < SLOW_MODULATION) & (heights[:, None] < skirts[others])
     nearest = gaps - np.abs(bank.drifts[:, None] - bank.drifts[others]) / 2
     is_weaker = heights[:, None] < heights[others]
@@ -125,13 +128,13 @@ def _are_misfits(standing: Standing) -> Array:
     return np.logical_or.reduce(is_under_skirt | is_unresolved, axis=1)
 
 
-def plainer(standing: Standing) -> Bank | None:
+def plainer(scored: ScoredBank) -> Bank | None:
     """The tones that lower the score, each without the rates that do not, by Wald's test.
 
     None if that is the bank as it is.
     """
-    bank = standing.fit.bank
-    *_, of_decays, of_drifts = standing.covariances.diagonal(0, 1, 2).T
+    bank = scored.fit.bank
+    *_, of_decays, of_drifts = scored.covariances.diagonal(0, 1, 2).T
     frees_decay = bank.frees_decay & (bank.decays**2 > 2 * FEATURE * of_decays)
     frees_drift = bank.frees_drift & (bank.drifts**2 > 2 * FEATURE * of_drifts)
     plain = bank._replace(
@@ -140,6 +143,6 @@ def plainer(standing: Standing) -> Bank | None:
         frees_decay=frees_decay,
         frees_drift=frees_drift,
     )
-    stands_out = standing.nats - plain.features * FEATURE > standing.record.penalties.tone
-    is_kept = stands_out & ~_are_misfits(standing)
+    stands_out = scored.nats - plain.features * FEATURE > scored.record.penalties.tone
+    is_kept = stands_out & ~_are_misfits(scored)
     return None if (is_kept & (plain.features == bank.features)).all() else plain.only(is_kept)

@@ -13,7 +13,7 @@ from .._fit.fit import STEPS, Fit
 from .._fit.subband import Subband
 from .._model.baseband import Baseband
 from .._model.levels import quantile
-from .._model.thresholds import AUDIBLE, ROUGHNESS, SURE
+from .._model.thresholds import PROMINENT, ROUGHNESS
 from .._model.tone import Tone
 from .._survey.floor import FEWEST_BESIDE, Floor, floor_beside, has_excess
 from .admission import admits
@@ -22,23 +22,28 @@ log = logging.getLogger("pisarenko")
 
 # The most energy that steady tones may have, over that of their sum: a pair 1/20 of a bin apart.
 MOST_CANCELLING = 300.0
+# Tones that decay or drift can imitate anything by cancelling, so they may have only this much.
+MOST_CANCELLING_WITH_RATES = 10.0
 
 
-def cancel(fit: Fit, energy: float = math.inf, most: float = MOST_CANCELLING) -> bool:
-    """Whether its tones have far more energy than their sum has, or than that."""
+def tones_cancel(fit: Fit, energy: float = math.inf) -> bool:
+    """Return whether a fit's tones have far more energy than their sum has, or than `energy`."""
     if len(fit.tones) > 1:
         model = fit.target - fit.residual
         if len(fit.trend):
             model[0] -= fit.trend @ fit.subband.trend[: len(fit.trend)]
         energy = min(energy, float(np.vdot(model, model)))
-    # Tones that decay or drift can imitate anything by cancelling one another.
-    most = most if all(tone.is_plain for tone in fit.tones) else min(most, AUDIBLE)
+    most = (
+        MOST_CANCELLING if all(tone.is_plain for tone in fit.tones) else MOST_CANCELLING_WITH_RATES
+    )
     return bool(fit.energies.sum() > most * energy)
 
 
 def has_wild_trend(fit: Fit) -> bool:
-    """Whether it swings more than the samples do. A filter that whitens the noise hides slow
-    swings, so a fit may use them to smooth over a blow."""
+    """Return whether a fit's trend swings more than the samples do.
+
+    A filter that whitens the noise hides slow swings, so a fit may use them to smooth over a blow.
+    """
     if len(fit.trend) < 2:
         return False
     weights = fit.subband.weights
@@ -48,14 +53,14 @@ def has_wild_trend(fit: Fit) -> bool:
 
 
 def typical_level(fit: Fit) -> float:
-    """That of the noise in all of its subband, going by the median of the unmasked points."""
+    """Return the level of the noise in all of a fit's subband, going by the median of its spectrum."""
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
     power = power[power >= 0]
     return quantile(power, 0.5) / math.log(2) if len(power) else math.inf
 
 
-def _named(fit: Fit) -> str:
-    """Its tones as the log shows them, in cycles a sample and in samples."""
+def named(fit: Fit) -> str:
+    """Return a fit's tones as the log shows them, in cycles a sample and in samples."""
     names = (
         f"{type(t.profile or t.envelope).__name__.lower()} at {t.frequency:.6g} "
         f"({t.onset} to {t.end}, {t.parameters} numbers)"
@@ -65,8 +70,11 @@ def _named(fit: Fit) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Scope:
-    """One region in a subband. Every measure is local, so other regions need not be done."""
+class RegionScorer:
+    """It fits and compares the descriptions of one region in a subband.
+
+    Every measure is local to the region, so the other regions need not be finished.
+    """
 
     current: Fit  # its tones so far
     low: float
@@ -93,7 +101,7 @@ class Scope:
 
     @cached_property
     def with_skirts(self) -> Band:
-        """Its band and half as much on each side, as far as there is room."""
+        """The region's band and half as much again on each side, as far as there is room."""
         lowest, highest = self.room
         return max(self.low - self.width / 2, lowest), min(self.high + self.width / 2, highest)
 
@@ -103,7 +111,7 @@ class Scope:
 
     @cached_property
     def blank(self) -> Fit:
-        """With no tones."""
+        """The fit with no tones in the region."""
         if not self.current.tones:
             return self.current
         if not (len(self.current.trend) or self.subband.known):
@@ -119,7 +127,7 @@ class Scope:
         return self.current.baseband(self.middle)
 
     def baseband(self, fit: Fit) -> Baseband:
-        """The subband around the region's middle. Only in a real one does it depend on the fit."""
+        """Return the subband with the region's middle shifted to 0. A real one depends on the fit."""
         return self._baseband if self.subband.parts == 2 else fit.baseband(self.middle)
 
     @cached_property
@@ -140,14 +148,16 @@ class Scope:
         ) / subband.grid.step
 
     def interval(self, fit: Fit) -> Band:
-        """Its part of the subband's spectrum, with its skirts and all that the fit covers."""
+        """Return the region's part of the spectrum, with its skirts and all that the fit covers."""
         low, high = self.with_skirts
         for lowest, highest in (tone.band for tone in fit.tones):
             low, high = min(low, lowest), max(high, highest)
         return self.subband.interval(low, high)
 
     def floor(self, fit: Fit) -> Floor:
-        """Of what the fit leaves beside the region, but no higher than that of the present fit."""
+        """Return the floor that a fit leaves beside the region, or that of the present fit if
+        lower.
+        """
         if fit not in self._floors:
             floor = self._floor_of(fit)
             is_rival = fit is not self.current and self.current.tones
@@ -164,7 +174,7 @@ class Scope:
         return Floor(fit.energy * subband.parts / spare + subband.least_level, spare / 2)
 
     def is_exact(self, fit: Fit) -> bool:
-        """Whether the fit leaves nothing in the region that would stand out as a tone."""
+        """Return whether the fit leaves nothing in the region that would stand out as a tone."""
         if fit not in self._exact:
             self._exact[fit] = self._leaves_only_noise(fit)
         return self._exact[fit]
@@ -178,61 +188,65 @@ class Scope:
         # A misfit that is wider than the region is its own floor, but noise is white in a subband.
         if not self.subband.is_narrow:
             return True
-        return bool(power.mean() < SURE * min(typical_level(fit), self._typical_level))
+        return bool(power.mean() < PROMINENT * min(typical_level(fit), self._typical_level))
 
     @cached_property
     def _typical_level(self) -> float:
         return typical_level(self.blank)
 
     def left_by(self, fit: Fit) -> float:
-        """The share of what stood over the floor in the region that the fit has not explained."""
+        """Return the share of the region's power over the floor that the fit has not explained."""
         level = self.floor(fit).level
         return max(self._mean_of(fit) - level, 0) / max(self._mean_of(self.blank) - level, level)
 
     def _mean_of(self, fit: Fit) -> float:
-        """Of the periodogram of what it leaves in the region."""
+        """Return the mean of the periodogram of what the fit leaves in the region."""
         if fit not in self._means:
             power = fit.spectrum.between(*self.subband.interval(self.low, self.high))
             self._means[fit] = float(power.sum()) / len(power)
         return self._means[fit]
 
     def envelope(self, fit: Fit, frequency: float) -> Baseband:
-        """What sounds in the region, around that frequency."""
+        """Return what sounds in the region, with that frequency shifted to 0."""
         half = max(self.high - frequency, frequency - self.low)
         return fit.baseband(frequency).narrowed(half)
 
     def variance_in(self, baseband: Baseband, fit: Fit) -> float:
-        """That of the noise in a baseband's samples."""
+        """Return the variance of the noise in a baseband's samples."""
         record = self.subband.record
         level = self.floor(fit).level * (2 / self.subband.parts) ** 2 * self.subband.grid.step
         return level / baseband.step * record.length / record.count
 
     def level_in_record(self, fit: Fit) -> float:
-        """The floor, as the variance of white noise in the whole record."""
+        """Return the floor as the variance of white noise in the whole record."""
         return self.floor(fit).level * self.subband.to_level
 
     def in_nats(self, energy: float, fit: Fit) -> float:
-        """The likelihood ratio of explaining so much energy, at the floor that the fit leaves."""
+        """Return the likelihood ratio of explaining so much energy, at the floor that the fit
+        leaves.
+        """
         return energy * self.subband.parts / 2 / self.floor(fit).level
 
     def holds(self, tone: Tone) -> bool:
+        """Return whether a tone is one at all, and lies in the region or in its skirts."""
         low, high = self.with_skirts
         return low <= tone.frequency <= high and admits(self.subband, tone)
 
     def trial(self, tones: Sequence[Tone], steps: int = STEPS) -> Fit | None:
-        """Those tones fitted in the place of the present ones, if they stay in this region."""
+        """Fit those tones in the place of the present ones. Return None if they stray or cancel."""
         if not all(tone.span >= 1 for tone in tones):
             return None
         fit = self.current.refitted(tones, steps=steps)
         if not (math.isfinite(fit.energy) and all(map(self.holds, fit.tones))):
             return None
-        return None if cancel(fit, self._energy_without_tones) else fit
+        return None if tones_cancel(fit, self._energy_without_tones) else fit
 
     def best(self, offers: Iterable[Fit | None], share: float = 1.0) -> Fit | None:
-        """The one with the lowest score, at the floor that the closest leaves. A tie goes first.
+        """Return the offer with the lowest score. Of two that tie, the first wins.
 
-        The score is the negative log-likelihood in nats, for a floor that is only known from so
-        many bins, plus that share of the penalties.
+        The score is the negative log-likelihood in nats, plus that share of the penalties. All
+        offers are scored at the floor that the closest of them leaves, which is only known from so
+        many bins.
         """
         fits = [fit for fit in offers if fit]
         if len(fits) < 2:
@@ -253,6 +267,6 @@ class Scope:
 
         scores = list(map(score, fits))
         if log.isEnabledFor(logging.DEBUG):
-            offered = (f"{_named(fit)}: {nats:.1f}" for fit, nats in zip(fits, scores, strict=True))
+            offered = (f"{named(fit)}: {nats:.1f}" for fit, nats in zip(fits, scores, strict=True))
             log.debug("from %.6g to %.6g: %s", self.low, self.high, "; ".join(offered))
         return fits[scores.index(min(scores))]
