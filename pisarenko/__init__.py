@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._measure.batch import FileResult, analyze_files
     from ._measure.channels import analyze_channels
     from ._measure.distortion.harmonics import harmonics
+    from ._measure.hum.removal import remove_hum
     from ._measure.tracking import track
     from ._read.recording import Recording, read
     from ._report.root_plots import plot_pseudospectrum, plot_roots
@@ -47,6 +48,7 @@ __all__ = [
     "plot_tracks",
     "plot_waveform",
     "read",
+    "remove_hum",
     "track",
 ]
 
@@ -59,6 +61,7 @@ _HOMES = {
     "_measure.batch": "FileResult analyze_files",
     "_measure.channels": "analyze_channels",
     "_measure.distortion.harmonics": "harmonics",
+    "_measure.hum.removal": "remove_hum",
     "_measure.tracking": "track",
     "_read.recording": "Recording read",
     "_report.root_plots": "plot_pseudospectrum plot_roots",

@@ -8,6 +8,7 @@ import click
 from .. import __version__
 from .._errors import InputError, ParameterError, unforeseen
 from .analyze import analyze
+from .dehum import dehum
 from .demo import demo
 from .eig import eig
 from .synth import synth
@@ -18,7 +19,7 @@ PIPE_CLOSED = 141
 
 
 @click.group(
-    commands=[analyze, track, eig, synth, demo],
+    commands=[analyze, track, dehum, eig, synth, demo],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="pisarenko", message="%(prog)s %(version)s")

@@ -32,8 +32,8 @@ from . import options
     "--order",
     type=int,
     metavar="N",
-    help="Set the size of the largest matrix whose eigenvector proposes tones. The default suits "
-    "the length of the recording.",
+    help="Set the order of the autocovariance matrix behind --pseudospectrum and --roots, to study "
+    "the method. The search then uses no larger matrix.",
 )
 @click.option(
     "--method",
@@ -103,6 +103,12 @@ from . import options
     metavar="FILE",
     help="Write each tone of each event as .csv or .xlsx, or the events as labels for Audacity "
     "(.txt).",
+)
+@click.option(
+    "--summary",
+    metavar="FILE",
+    help="Write one row for each recording as .csv or .xlsx: its strongest tone, its note, its "
+    "warnings or its error.",
 )
 @options.output
 @click.option(

@@ -17,12 +17,13 @@ from .._read.opening import files_of
 from .._report import figures, files, machine
 from .._report.journal import Journal
 from .._report.page.document import is_page, require_plotly
+from .._report.summary import Summary
 from .._report.text import analysis_text, joint_text
 from .._results.fields import Fields
 from .analyze_events import EVENT_SUFFIXES, is_labels, with_events_written
 from .analyze_samples import write_like, write_prediction
 from .compiling import noting_compilation
-from .delivery import can_show, deliver_plot, form_for, writer
+from .delivery import can_show, deliver_plot, form_for, is_workbook, writer
 from .terminal import progress, tell
 
 OWN_OUTPUT = (b"source,channel,column,", b'{"source": ')
@@ -44,6 +45,7 @@ class Delivery:
     fitted: str | None
     predict: tuple[float | str, str] | None
     events: str | None
+    summary: str | None
     output: str | None
     resume: bool
     jobs: int | None
@@ -86,7 +88,7 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
     positive("--a4", to.a4)
     sources = files_in(names, raw=bool(request.reading.sample_type))
     # They may lie in a folder that is analysed.
-    for own in filter(None, (to.output, to.events)):
+    for own in filter(None, (to.output, to.events, to.summary)):
         if not files.is_stream(own) and _is_earlier_output(own):
             sources = [n for n in sources if n in names or not files.is_same_file(own, n)]
     if (to.is_drawn or to.sample_files) and len(sources) > 1:
@@ -100,6 +102,7 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
         (to.plot, files.REPORT_SUFFIXES),
         *((name, files.SAMPLE_SUFFIXES) for name in to.sample_files),
         (to.events, EVENT_SUFFIXES),
+        (to.summary, (".csv", ".xlsx")),
         (to.output, ()),
     ):
         if name is not None:
@@ -201,6 +204,18 @@ def _texts(
             advance(index)
 
 
+def _summed_up(
+    results: Iterator[FileResult], summary: Summary, name: str | None
+) -> Iterator[FileResult]:
+    """Add each result to the summary, and after the last write that to the file of that name."""
+    for result in results:
+        summary.add(*result)
+        yield result
+    if name:
+        with writer(name, "summary") as write:
+            write(summary.text())
+
+
 def run(names: list[str], given: dict[str, Any]) -> bool:
     """Whether every file could be analysed."""
     to = Delivery(**{field.name: given.pop(field.name) for field in dataclasses.fields(Delivery)})
@@ -220,15 +235,19 @@ def run(names: list[str], given: dict[str, Any]) -> bool:
         results = _results(sources, request, to, journal, stack)
         if to.events:
             results = with_events_written(results, to.events, to.a4)
+        with_harmonics = bool(request.harmonics or request.fundamental or request.weighting)
+        summary = Summary(with_harmonics=with_harmonics, a4=to.a4)
+        if to.summary or is_workbook(to.output):
+            results = _summed_up(results, summary, to.summary)
         texts = _texts(results, to, request, len(sources), failed)
         stack.callback(texts.close)
         if journal is None:
-            with writer(to.output) as write:
+            with writer(to.output, summary=summary.text) as write:
                 for text in texts:
                     write(text)
         else:
             if whole := "".join(texts):  # where nothing could be analysed, an earlier output stays
-                with writer(to.output) as write:
+                with writer(to.output, summary=summary.text) as write:
                     write(whole)
             journal.close(keep=bool(failed and whole))  # then --resume tries just the failed files
     if to.show and not failed:

@@ -1,8 +1,9 @@
 """Where results and plots go: to standard output, a file, a pipe or a window."""
 
 import contextlib
+import io
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ NOT_TEXT = (
 )
 
 
-def _is_workbook(output: str | None) -> bool:
+def is_workbook(output: str | None) -> bool:
     return Path(output or "").suffix.lower() == ".xlsx"
 
 
@@ -32,30 +33,40 @@ def form_for(form: str | None, output: str | None) -> str:
             f"{output}: results cannot be written as {suffix}; end the name in .csv, .json, .xlsx "
             f"or .txt{other}"
         )
-    if _is_workbook(output) and form not in (None, "csv"):
+    if is_workbook(output) and form not in (None, "csv"):
         raise ParameterError(f"{output}: a workbook has the columns of CSV; leave out --format")
     return form or FORMATS.get(suffix, "table")
 
 
 @contextlib.contextmanager
-def _workbook_writer(output: str) -> Iterator[Callable[[str], Any]]:
+def _workbook_writer(
+    output: str, title: str, summary: Callable[[], str] | None
+) -> Iterator[Callable[[str], Any]]:
     from .._report.workbook import write_workbook
 
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as lines:
         yield lines.write
         lines.seek(0)
+        sheets: dict[str, Iterable[str]] = {title: lines}
+        if summary:
+            sheets["summary"] = io.StringIO(summary(), newline="")
         with files.composing(output) as file:
-            write_workbook(file, lines)
+            write_workbook(file, sheets)
 
 
 @contextlib.contextmanager
-def writer(output: str | None) -> Iterator[Callable[[str], None]]:
-    """A pipe or a device gets each text at once. A file appears when all is written."""
+def writer(
+    output: str | None, title: str = "tones", summary: Callable[[], str] | None = None
+) -> Iterator[Callable[[str], None]]:
+    """A pipe or a device gets each text at once. A file appears when all is written.
+
+    The first sheet of a workbook has that title, and the summary follows it.
+    """
     if output is None:
         yield print_result
         return
-    if _is_workbook(output):
-        with _workbook_writer(output) as add:
+    if is_workbook(output):
+        with _workbook_writer(output, title, summary) as add:
             yield add
         return
     is_stream = files.is_stream(output)

@@ -15,7 +15,7 @@ from . import options
     "--window",
     type=options.TIME,
     metavar="T",
-    help="Make each window this long. The default is 0.1 s, but at least 256 samples.",
+    help="Make each window this long. The default is 0.1 s, or longer if a slow tone needs that.",
 )
 @click.option(
     "--hop",
@@ -37,7 +37,8 @@ from . import options
 def track(file: str, **given: Any) -> None:
     """Follow tones through a recording, window by window.
 
-    FILE may be - for standard input. Results come out as they are computed.
+    On a terminal, a file is summed up by its tracks and its notes. With --format or --output, in a
+    pipe, or for - as FILE, every window comes out as soon as it is computed.
     """
     from .track_job import run
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import sys
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -29,7 +30,7 @@ from .._units import span_in
 from .compiling import noting_compilation
 from .delivery import can_show, form_for, writer
 from .terminal import progress, tell
-from .track_view import View
+from .track_view import Points, View
 
 # Seconds by which the analysis may lag a live stream before it says so.
 BEHIND = 2.0
@@ -59,15 +60,33 @@ def _batches(stream: Stream, windows: Windows, view: View | None) -> Iterator[li
         yield batch
 
 
-def _with_default_size(stream: Stream, band: Band | None, *, may_look: bool) -> tuple[Stream, int]:
+def _with_default_size(
+    stream: Stream, band: Band | None, *, may_read_ahead: bool
+) -> tuple[Stream, int]:
     """The stream, whose start may have been read and held back, and the window that suits it."""
-    if not may_look:
+    if not may_read_ahead:
         return stream, usual_size(stream.origin.rate, stream.length)
     blocks, held = stream.blocks(), [np.empty(0)]
     while sum(map(len, held)) < SAMPLES_SEEN and (block := next(blocks, None)) is not None:
         held.append(block)
     size = fitting_size(np.concatenate(held), stream.origin.rate, stream.length or 0, band)
     return replace(stream, blocks=lambda: chain(held, blocks)), size
+
+
+def _summary(points: Points, stream: Stream) -> str:
+    origin = stream.origin
+    units = provenance_of(origin).units(origin.rate, (stream.length or 0) / origin.rate, 1.0)
+    return text.tracks_text(points.tones, np.add(points.pitches, [origin.start, 0]), units)
+
+
+def _check_options(window: Any, hop: Any, channel: Any, kind: AxisKind, *, is_drawn: bool) -> None:
+    for name, value in (("window", window), ("hop", hop)):
+        if value is not None:
+            positive(name, span_in(value))
+    if channel == "all":
+        raise ParameterError("track follows one channel; give its number")
+    if kind != "auto" and not is_drawn:
+        raise ParameterError("--frequency-axis is for a plot; give --plot FILE or --show too")
 
 
 def run(
@@ -87,14 +106,11 @@ def run(
     **reading: Any,
 ) -> None:
     request, jobs = request_from(reading | {"tones": tones, "band": band}), job_count(jobs)
-    for name, value in (("window", window), ("hop", hop)):
-        if value is not None:
-            positive(name, span_in(value))
-    if request.reading.channel == "all":
-        raise ParameterError("track follows one channel; give its number")
+    _check_options(
+        window, hop, request.reading.channel, frequency_axis, is_drawn=bool(plot or show)
+    )
     _check_outputs(file, plot, output)
-    if frequency_axis != "auto" and plot is None and not show:
-        raise ParameterError("--frequency-axis is for a plot; give --plot FILE or --show too")
+    is_read_by_a_person = form is None and output is None and sys.stdout.isatty()
     show, form = can_show(show, plot), form_for(form, output)
     (stream,) = open_streams(file, request.reading, stack, live=True)
     origin, rate = stream.origin, stream.origin.rate
@@ -107,7 +123,7 @@ def run(
     band = converter.band(request.band)
     cycles = band_in_cycles(band, rate, stream.is_complex, origin.center_frequency)
     is_live = file == STDIN or not stream.length
-    stream, size = _with_default_size(stream, cycles, may_look=window is None and not is_live)
+    stream, size = _with_default_size(stream, cycles, may_read_ahead=window is None and not is_live)
     windows = windows_for(rate, stream.length or None, size, window, hop, converter.seconds)
 
     view = View(stream, windows, plot) if plot is not None or show else None
@@ -130,6 +146,7 @@ def run(
         batches, rate, windows, tones, band, jobs, provenance_of(origin), stream.may_pause
     )
     head_start = math.inf
+    summed = Points() if is_read_by_a_person and not is_live else None
     writing = stack.enter_context(contextlib.ExitStack())
     write = writing.enter_context(writer(output))
     for frame in stack.enter_context(contextlib.closing(frames)):
@@ -138,11 +155,16 @@ def run(
         if is_live and origin.is_audio and lag - head_start > BEHIND:
             is_live = False
             tell("warning: this has fallen behind the stream; give a longer --hop")
-        write(header + render(frame_fields(frame, origin)))
-        header = ""
+        if summed:
+            summed.add(frame)
+        else:
+            write(header + render(frame_fields(frame, origin)))
+            header = ""
         advance(frame.time * rate)
         if view:
             view.add_frame(frame)
+    if summed:
+        write(f"{title}\n{_summary(summed, stream)}")
     writing.close()
     for warning in origin.warnings:
         tell(f"warning: {file}: {warning}")

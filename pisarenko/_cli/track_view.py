@@ -17,6 +17,27 @@ from .._results.provenance import provenance_of
 from .delivery import deliver_plot
 
 
+class Points:
+    """The tracks and the pitch of all the windows so far, in little memory."""
+
+    def __init__(self) -> None:
+        self._tones, self._pitches = array.array("d"), array.array("d")
+
+    def add(self, frame: Frame) -> None:
+        self._tones.extend(frame._points().flat)
+        self._pitches.extend((frame.time, frame.pitch))
+
+    @property
+    def tones(self) -> Array:
+        """A row of time, frequency, amplitude and track for each tone of each window."""
+        return np.array(self._tones).reshape(-1, 4)
+
+    @property
+    def pitches(self) -> Array:
+        """A row of time and pitch for each window."""
+        return np.array(self._pitches).reshape(-1, 2)
+
+
 class View:
     """It keeps the spectrogram, the tracks' points, and as much sound as a report can play."""
 
@@ -25,7 +46,7 @@ class View:
         self._windows = windows
         self._plot = plot
         self._spectrogram = Spectrogram()
-        self._points = array.array("d")
+        self._points = Points()
         self._window_count = 0
         self._sample_count = 0
         is_heard = document.is_page(plot) and stream.origin.is_audio and not stream.is_complex
@@ -42,7 +63,7 @@ class View:
         self._spectrogram.add(samples)
 
     def add_frame(self, frame: Frame) -> None:
-        self._points.extend(frame._points().flat)
+        self._points.add(frame)
         if self._windows.start(self._window_count) < self._playable:
             self._frames.append(frame)
         self._window_count += 1
@@ -67,9 +88,11 @@ class View:
         rate, plot = self._origin.rate, self._plot
         duration = self._sample_count / rate
         units = provenance_of(self._origin).units(rate, duration, 1.0)
-        points = np.array(self._points).reshape(-1, 4)
+        points = self._points.tones
         scale = figures.scale_for(units, duration)
-        scene = track_plot.Scene(points, self._spectrogram, self._times(), rate)
+        scene = track_plot.Scene(
+            points, self._spectrogram, self._times(), rate, self._points.pitches
+        )
         if plot and document.is_page(plot):
             tracks = counted(len(np.unique(points[:, 3])), "track")
             summary = f"{tracks} in {counted(self._window_count, 'window')}"

@@ -253,7 +253,7 @@ def analyze(
     trend, partials = found.model.trend, found.partials
     if tones is not None:
         trend, partials = _with_count(heard, found, tones)
-    changes: dict[str, Any] = {}
+    changes: dict[str, Any] = {"_is_order_given": order is not None or method == "classic"}
     if method == "classic":
         trend, lines, partials = classic(record, found, partials, tones, order)
         changes["noise_variance"] = lines.decomposition.noise_variance * record.scale * record.scale

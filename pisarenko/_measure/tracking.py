@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,7 @@ from .linking import Linker
 from .parallel import job_count, map_on_cores
 from .partials import listed
 from .window_figures import figures_in
+from .window_pitch import pitch_of
 from .window_size import fitting_size
 
 # Samples. Fewer could not hold a tone and show its noise.
@@ -132,8 +133,8 @@ def _strongest(columns: dict[str, Array], band: Band | None, tones: int | None) 
 
 def _analyze_batch(
     batch: list[Array], rate: float, tones: int | None, band: Band | None
-) -> list[dict[str, Array]]:
-    """For each window, the fields of `Tones`."""
+) -> list[dict[str, Any]]:
+    """For each window, the fields of `Tones` and the pitch."""
     records = [record_from(samples) for samples in batch]
     cycles = band_in_cycles(band, rate, records[0].is_complex)
     scored_banks = [search_window(each, cycles) if _is_sounding(each) else None for each in records]
@@ -143,7 +144,9 @@ def _analyze_batch(
         columns = next(figures) if scored else _searched_as_a_record(record, cycles)
         places = _strongest(columns, cycles, tones)
         chosen = {name: column[places] for name, column in columns.items()}
-        tables.append(arrays_of(chosen, record, rate))
+        heard = _strongest(columns, cycles, None)
+        pitch = pitch_of(columns["frequency"][heard], columns["amplitude"][heard])
+        tables.append(arrays_of(chosen, record, rate) | {"pitch": pitch * rate})
     return tables
 
 

@@ -11,6 +11,7 @@ from .._fit.bank.bank import Bank
 from .._model.envelopes import DECAYING, DRIFTING, STEADY
 from .._model.envelopes.exponential import SLIGHTEST_DECAY
 from .._model.record import Record
+from .._results.fields import MODULATION_FIELDS
 from .._search.at_once.scored import ScoredBank
 
 
@@ -73,6 +74,8 @@ def _figures(record: Record, bank: Bank, covariances: Array, levels: Array) -> d
         "floor": levels,
         "shape": np.where(bank.frees_drift, DRIFTING.name, shapes),
         "significant": np.ones(bank.size, bool),
+        "is_repeated": np.zeros(bank.size, bool),
+        **dict.fromkeys(MODULATION_FIELDS, np.zeros(bank.size)),
     }
 
 

@@ -14,6 +14,7 @@ from .._checks import Array
 from .._kernels import fast_length
 from .baseband import Baseband
 from .levels import smoothed
+from .modulation import periodic_in
 from .resonance import is_driven, resonance_width
 from .thresholds import CLEARLY, MISFIT, NEGLIGIBLE
 from .tone import Partial, Tone, energy_of
@@ -199,7 +200,7 @@ def figures_of_sum(
     spread = min(offset.error, head.half_bandwidth + abs(offset.value) + 1 / head.span)
     width, peak = _width_and_peak(sound)
     height, decay = _exponential(sound, onset, pieces=max(width * span, PARTS))
-    damping = decay.value if abs(decay.value) > 2 * decay.error else 0.0
+    damping = clear_decay = decay.value if abs(decay.value) > 2 * decay.error else 0.0
     if is_driven(sound, width, decay.value):
         if head.is_spline:
             half_band = FOLLOWED_SHARE * head.half_bandwidth
@@ -215,6 +216,7 @@ def figures_of_sum(
     # The phase is that of a steady tone that matches it where it first reaches half its height.
     first = int((sizes >= sizes.max() / 2).argmax())
     turn = cmath.exp(-2j * math.pi * offset.value * sound.times[first])
+    periodic = periodic_in(sound.between(onset, end).values, sound.step, clear_decay, level / span)
     return Partial(
         frequency=head.frequency + offset.value,
         frequency_error=spread,
@@ -237,4 +239,7 @@ def figures_of_sum(
         shape=WANDERING_SHAPE,
         significant=head.significant,
         members=tuple(tones),
+        modulation_rate=periodic.rate,
+        modulation_depth=periodic.depth,
+        frequency_deviation=periodic.deviation,
     )

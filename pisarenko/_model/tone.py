@@ -200,6 +200,9 @@ class Partial(NamedTuple):
     shape: str
     significant: bool
     members: tuple[Tone, ...]  # the model's tones that it stands for, the strongest first
+    modulation_rate: float = 0.0  # of its tremolo or its vibrato
+    modulation_depth: float = 0.0
+    frequency_deviation: float = 0.0
     leaves_steady_noise: bool = (
         True  # whether they leave only steady noise, so that its onset is sure
     )

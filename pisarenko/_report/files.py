@@ -77,19 +77,18 @@ def check_output(name: str, suffixes: Iterable[str], others: Iterable[str]) -> N
 
 
 @contextlib.contextmanager
-def replacing(name: str) -> Iterator[BinaryIO]:
-    """A file to write to, which takes the name only once all of it is on the disk."""
+def drafting(name: str) -> Iterator[Path]:
+    """Yield a path to write to, which takes the name only once all of it is on the disk."""
     target = Path(name).resolve()
     draft = _beside(Path(tempfile.gettempdir(), Path(name).name) if is_stream(name) else target)
     try:
-        with draft.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if is_stream(name):
-            with draft.open("rb") as written, Path(name).open("ab") as stream:
-                shutil.copyfileobj(written, stream)
-            return
+        yield draft
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+            if is_stream(name):
+                with Path(name).open("ab") as stream:
+                    shutil.copyfileobj(written, stream)
+                return
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
@@ -99,6 +98,13 @@ def replacing(name: str) -> Iterator[BinaryIO]:
         raise _unwritable(name, error) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def replacing(name: str) -> Iterator[BinaryIO]:
+    """As `drafting`, with the file open."""
+    with drafting(name) as draft, draft.open("wb") as file:
+        yield file
 
 
 @contextlib.contextmanager

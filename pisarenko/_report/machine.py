@@ -11,12 +11,14 @@ from .._results.event_table import name_of
 from .._results.fields import (
     ALL_TONE_FIELDS,
     MEASURES,
+    MODULATION_FIELDS,
     MORE_MEASURES,
     PEAK_FIELDS,
     SHAPE_FIELDS,
     TONE_FIELDS,
     Fields,
 )
+from .._results.harmonic_text import is_note
 from .._results.numbers import plain
 
 # What could steer a terminal. Tabs and line ends are left, as CSV quotes them.
@@ -24,7 +26,7 @@ CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 FORMULA_STARTS = tuple("=+-@\t\r")
 ABOUT = ("source", "channel", "column", "rate", "frequency_unit")
 EVENT_COLUMNS = (*ABOUT, "event", "event_start", "event_end", "pitch", "row")
-TRACK_COLUMNS = ("time", "track", *ALL_TONE_FIELDS)
+TRACK_COLUMNS = ("time", "track", *ALL_TONE_FIELDS, "pitch")
 
 
 def json_line(fields: Fields) -> str:
@@ -58,7 +60,7 @@ def analysis_columns(with_harmonics: bool) -> tuple[str, ...]:
     extra = ("harmonic", *MEASURES) if with_harmonics else ()
     last = ("harmonics_snr_db", *MORE_MEASURES[1:], "weighting") if with_harmonics else ()
     first = (*ABOUT, *TONE_FIELDS, "noise_variance", *extra)
-    return (*first, *SHAPE_FIELDS, *last, "uneven", *PEAK_FIELDS)
+    return (*first, *SHAPE_FIELDS, *last, "uneven", *PEAK_FIELDS, *MODULATION_FIELDS)
 
 
 def _harmonic_numbers(result: Fields) -> dict[int, int]:
@@ -78,6 +80,8 @@ def analysis_csv(result: Fields, *, keep_empty: bool) -> str:
     """A row for each tone; with `keep_empty`, a result without any has a row of blanks."""
     measured = result.get("harmonics") or {}
     measured = measured | {"harmonics_snr_db": measured.get("snr_db"), "snr_db": None}
+    if result.get("harmonics") and is_note(result["harmonics"], is_audio=result["is_audio"]):
+        measured["enob"] = None  # which is a figure of a converter
     rows, numbers = [], _harmonic_numbers(result)
     tones: list[Fields] = result["tones"] or [{}] * keep_empty
     for index, tone in enumerate(tones):
@@ -110,4 +114,4 @@ def event_labels(result: Fields, a4: float) -> str:
 
 
 def frame_csv(frame: Fields) -> str:
-    return csv_lines([frame["time"], *tone.values()] for tone in frame["tones"])
+    return csv_lines([frame["time"], *tone.values(), frame["pitch"]] for tone in frame["tones"])

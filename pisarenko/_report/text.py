@@ -3,14 +3,20 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from .._checks import Array
+from .._results.behaviour import behaviour_of
 from .._results.event_table import event_table
 from .._results.fields import Fields, with_soundings
+from .._results.frames import strongest_tracks, track_columns
 from .._results.harmonic_text import harmonic_text, is_note
 from .._results.natural import rescaled, searched, table_style, unit_for
-from .._results.numbers import A4, counted, fixed, hertz, plain, time_span, with_error
-from .._results.provenance import date_text
+from .._results.notes import note_columns, notes_in
+from .._results.numbers import A4, counted, fixed, hertz, note, plain, time_span, with_error
+from .._results.provenance import Units, date_text
 from .._results.shapes import channel_name, joint_table
-from .._results.tables import frequency_text, remark, tone_table
+from .._results.tables import frequency_text, table, tone_table
 from .._units import natural_unit, time_unit
 
 # A table lists this many of the strongest tones unless a number of tones was asked for.
@@ -165,7 +171,9 @@ class TrackTable:
         name = "time" if self._epoch is not None else f"time ({time_unit(unit)})"
         self._width = max(len(name), 10, len(self._time(0.0)))
         frequency = f"frequency ({unit})"
-        self.heading = f"{name:>{self._width}}  track  {frequency:>24}  amplitude  dB over noise\n"
+        self._is_audio = origin.is_audio
+        self.heading = f"{name:>{self._width}}  track  {frequency:>20}  amplitude  dB over noise"
+        self.heading += f"  {'':<9}{'pitch, cents' * self._is_audio}".rstrip() + "\n"
 
     def _time(self, time: float) -> str:
         if self._epoch is None:
@@ -173,15 +181,37 @@ class TrackTable:
         return date_text(self._epoch + time, self._hop)
 
     def rows(self, frame: Fields) -> str:
-        time, tones = (
-            self._time(frame["time"]),
-            [rescaled(tone, self._factor) for tone in frame["tones"]],
-        )
-        return "".join(
-            f"{time:>{self._width}}  {tone['track']:>5}  "
-            f"{' ± '.join(with_error(tone['frequency'], tone['frequency_error'])):>24}  "
-            f"{tone['amplitude']:>9.4g}  {fixed(tone['prominence_db'], 0):>13}  "
-            f"{remark(tone)}".rstrip()
-            + "\n"
-            for tone in tones
-        )
+        """The note of a window of audio stands in its first row."""
+        time, lines = self._time(frame["time"]), list[str]()
+        pitch = note(frame["pitch"] or 0) * self._is_audio
+        for tone in (rescaled(each, self._factor) for each in frame["tones"]):
+            frequency = " ± ".join(with_error(tone["frequency"], tone["frequency_error"]))
+            line = (
+                f"{time:>{self._width}}  {tone['track']:>5}  {frequency:>20}  "
+                f"{tone['amplitude']:>9.4g}  {fixed(tone['prominence_db'], 0):>13}  "
+                f"{behaviour_of(tone):<8} {'' if lines else pitch:>12}"
+            )
+            lines.append(line.rstrip() + "\n")
+        return "".join(lines)
+
+
+def tracks_text(points: Array, pitches: Array, units: Units) -> str:
+    """Sum up a tracked recording by its strongest tracks and, for audio, by its notes.
+
+    `points` has a row of time, frequency, amplitude and track for each tone of each window, and
+    `pitches` a row of time and pitch for each window.
+    """
+    count = len(np.unique(points[:, 3]))
+    text = f"{counted(count, 'track')} in {counted(len(pitches), 'window')}\n"
+    tracks = sorted(strongest_tracks(points, LISTED), key=lambda own: (own[0, 0], own[0, 1]))
+    if tracks:
+        columns = track_columns(tracks, units)
+        text += "\n" + table(list(columns), list(zip(*columns.values(), strict=True)))
+        text += f"These are the {LISTED} strongest. " * (count > LISTED)
+        text += "--format table lists every window.\n"
+    if units.origin.is_audio and (notes := notes_in(pitches)):
+        columns = note_columns(notes[:LISTED_EVENTS], pitches[1, 0] - pitches[0, 0])
+        text += f"\n{counted(len(notes), 'note')}\n\n"
+        text += table(list(columns), list(zip(*columns.values(), strict=True)))
+        text += f"These are the first {LISTED_EVENTS}.\n" * (len(notes) > LISTED_EVENTS)
+    return text

@@ -10,6 +10,8 @@ from .._checks import Array, checked_samples, positive
 from .._errors import InputError, ParameterError
 from .._model.clock import placed
 from .._results.frames import Frame
+from .._results.notes import notes_in
+from .._results.numbers import note
 from .figures import FRAMED_DB, Scale, given_or_new, scale_for, set_title
 from .frequency_axis import Axis, AxisKind, is_log, require_kind
 from .spectra import Spectrogram, decibels
@@ -27,6 +29,11 @@ STYLES = ((20, 1.8, 1.0), (35, 1.1, 0.85), (50, 0.7, 0.45), (np.inf, 0.5, 0.2))
 SCRAP = 3
 # In hops. A line may pass over one window that lacks its tone, but over no longer gap.
 LONGEST_STEP = 2.5
+# With more notes than this, their names would cover one another.
+MOST_NAMED = 40
+NO_PITCHES = np.empty((0, 2))
+# A window whose pitch lies more octaves than this from that of its note is a stray one.
+NAMED_OCTAVES = 1 / 3
 
 
 class Scene(NamedTuple):
@@ -36,6 +43,7 @@ class Scene(NamedTuple):
     spectrogram: Spectrogram
     times: tuple[float, float]  # that the spectrogram spans
     rate: float
+    pitches: Array = NO_PITCHES  # rows of time and pitch
 
     @property
     def frequencies(self) -> Array:
@@ -120,9 +128,27 @@ def draw_spectrogram(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> 
     scale.label_time(ax)
 
 
+def _draw_pitch(ax: "Axes", pitches: Array, scale: Scale) -> None:
+    """Draw the pitch of audio as a broad line under the tracks, and name its notes."""
+    notes = notes_in(pitches)
+    for number, (start, end, pitch) in enumerate(notes):
+        own = pitches[(pitches[:, 0] >= start) & (pitches[:, 0] <= end)]
+        own = own[np.abs(np.log2(own[:, 1] / pitch)) < NAMED_OCTAVES]
+        style: dict[str, Any] = {"color": "#facc15", "lw": 7, "alpha": 0.6, "zorder": 4}
+        ax.plot(scale.time(own[:, 0]), scale(own[:, 1]), label="pitch" * (not number), **style)
+        if len(notes) <= MOST_NAMED:
+            place = scale.time(own[:1, 0])[0], scale(own[:1, 1])[0]
+            name = note(pitch).partition(" ")[0]
+            ax.annotate(name, place, (0, -15), textcoords="offset points", weight="bold", zorder=10)
+    if notes:
+        ax.legend(loc="upper right", fontsize=8)
+
+
 def draw_tracks(ax: "Axes", scene: Scene, scale: Scale, kind: AxisKind) -> None:
     draw_spectrogram(ax, scene, scale, kind)
     _draw_lines(ax, scene.points[np.argsort(scene.points[:, 3], kind="stable")], scale)
+    if scale.level == "dBFS":
+        _draw_pitch(ax, scene.pitches, scale)
     if scale.column and not ax.get_title():
         set_title(ax, scale.column)
 
@@ -166,7 +192,9 @@ def plot_tracks(
     half = (frames[1].time - frames[0].time) / 2 if len(frames) > 1 else frames[0].time
     points = np.concatenate([frame._points() for frame in frames])
     duration = len(values) / rate
-    scene = Scene(points, spectrogram, (frames[0].time - half, frames[-1].time + half), rate)
+    pitches = np.array([(frame.time, frame.pitch) for frame in frames])
+    times = frames[0].time - half, frames[-1].time + half
+    scene = Scene(points, spectrogram, times, rate, pitches)
     scale = scale_for(frames[0]._origin.units(rate, duration, rate), duration)
     draw_tracks(ax := given_or_new(ax), scene, scale, frequency_axis)
     return ax

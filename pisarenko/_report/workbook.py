@@ -8,7 +8,16 @@ from .machine import FORMULA_STARTS
 
 # A sheet holds no more. The rest go on in the next.
 ROWS_PER_SHEET = 2**20 - 1
-TEXT_COLUMNS = ("source", "column", "frequency_unit", "shape", "weighting")
+TEXT_COLUMNS = (
+    "source",
+    "column",
+    "frequency_unit",
+    "shape",
+    "weighting",
+    "note",
+    "warnings",
+    "error",
+)
 
 
 def _cell(sheet: Any, name: str, text: str) -> Any:
@@ -25,22 +34,28 @@ def _cell(sheet: Any, name: str, text: str) -> Any:
     return cell
 
 
-def write_workbook(file: BinaryIO, lines: Iterable[str]) -> None:
-    from openpyxl import Workbook
-
-    book = Workbook(write_only=True)
+def _add_sheets(book: Any, title: str, lines: Iterable[str]) -> None:
     rows = csv.reader(lines)
     names = next(rows, [])
 
-    def new_sheet() -> Any:
-        sheet = book.create_sheet(f"tones {len(book.worksheets) + 1}".removesuffix(" 1"))
+    def new_sheet(number: int) -> Any:
+        sheet = book.create_sheet(f"{title} {number}".removesuffix(" 1"))
         sheet.freeze_panes = "A2"
         sheet.append(names)
         return sheet
 
-    sheet = new_sheet()
+    sheet = new_sheet(1)
     for index, row in enumerate(rows):
         if index and not index % ROWS_PER_SHEET:
-            sheet = new_sheet()
+            sheet = new_sheet(1 + index // ROWS_PER_SHEET)
         sheet.append([_cell(sheet, name, text) for name, text in zip(names, row, strict=True)])
+
+
+def write_workbook(file: BinaryIO, sheets: dict[str, Iterable[str]]) -> None:
+    """`sheets` has the lines of CSV for each title."""
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    for title, lines in sheets.items():
+        _add_sheets(book, title, lines)
     book.save(file)

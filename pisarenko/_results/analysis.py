@@ -68,6 +68,7 @@ class Analysis(Tones):
     _partials: list[Partial]  # the listed tones
     _clock: Clock
     _events_of: Callable[["Analysis"], tuple[Event, ...]]
+    _is_order_given: bool = False  # whether the caller chose the order of `eigenpair`
 
     @cached_property
     def events(self) -> tuple[Event, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 from .._checks import Array
 from .._model.record import Record
 from .._model.tone import Partial
+from .fields import MODULATION_FIELDS
 
 
 def _decibels(powers: Array) -> Array:
@@ -16,7 +17,7 @@ def _decibels(powers: Array) -> Array:
 def columns_of(partials: list[Partial]) -> dict[str, Array]:
     """One for each of their figures."""
     kinds = {"shape": str, "significant": bool}
-    figures = Partial._fields[: Partial._fields.index("members")]
+    figures = (*Partial._fields[: Partial._fields.index("members")], *MODULATION_FIELDS)
     return {
         name: np.array([getattr(tone, name) for tone in partials], kinds.get(name, float))
         for name in figures
@@ -31,7 +32,7 @@ def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str
     power = column["amplitude"] ** 2 * np.where(record.is_complex | (frequency == 0.5), 1, 0.5)
     shapes = column["shape"].astype("U9")
     is_lasting = column["end"] - column["onset"] == record.length
-    is_lasting &= np.logical_not(column.get("is_repeated", False))
+    is_lasting &= np.logical_not(column["is_repeated"])
     with np.errstate(over="ignore"):
         return {
             "frequencies": frequency * rate,
@@ -60,4 +61,7 @@ def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str
             "widths": column["width"] * rate,
             "prominences_db": _decibels(column["peak"]) - _decibels(column["floor"]),
             "damping_ratios": damping / (2 * np.pi * np.abs(frequency) + 1e-300),
+            "modulation_rates": column["modulation_rate"] * rate,
+            "modulation_depths": column["modulation_depth"],
+            "frequency_deviations": column["frequency_deviation"] * rate,
         }

@@ -37,7 +37,12 @@ PEAK_FIELDS = {
     "prominence_db": "prominences_db",
     "damping_ratio": "damping_ratios",
 }
-ALL_TONE_FIELDS = TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS
+MODULATION_FIELDS = {
+    "modulation_rate": "modulation_rates",
+    "modulation_depth": "modulation_depths",
+    "frequency_deviation": "frequency_deviations",
+}
+ALL_TONE_FIELDS = TONE_FIELDS | SHAPE_FIELDS | PEAK_FIELDS | MODULATION_FIELDS
 MEASURES = ("fundamental", "fundamental_error", "thd_db", "thd_n_db", "sinad_db", "sfdr_db", "enob")
 # In a CSV file the first of these is `harmonics_snr_db`, since a tone has an `snr_db`.
 MORE_MEASURES = (
@@ -57,6 +62,8 @@ LEVEL_FIELDS = {
     "level_db": "levels_db",
     "significant": "significant",
     "aliased": "aliased",
+    "decay": "decays",
+    "decay_error": "decay_errors",
 }
 
 
@@ -145,6 +152,7 @@ def harmonic_fields(harmonics: Any, center: float = 0.0) -> Fields:
     levels = _rows(harmonics, LEVEL_FIELDS)
     for level in levels:
         level["frequency"] += center
+        level.update({name: _finite(level[name]) for name in ("decay", "decay_error")})
     for name in ("fundamental", "spur_frequency"):
         measures[name] = _finite(getattr(harmonics, name) + center)
     last = {"weighting": harmonics.weighting, "levels": levels, "test_tone": harmonics.test_tone}
@@ -153,4 +161,8 @@ def harmonic_fields(harmonics: Any, center: float = 0.0) -> Fields:
 
 def frame_fields(frame: Any, origin: Any) -> Fields:
     rows = zip(frame.track_ids.tolist(), tone_rows(frame, origin.center_frequency), strict=True)
-    return {"time": origin.start + frame.time, "tones": [{"track": id_} | row for id_, row in rows]}
+    return {
+        "time": origin.start + frame.time,
+        "tones": [{"track": id_} | row for id_, row in rows],
+        "pitch": _finite(frame.pitch + origin.center_frequency),
+    }

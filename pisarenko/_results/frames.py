@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Array
 from .fields import ALL_TONE_FIELDS
 from .notebook import data_frame, html_lines, html_table
-from .numbers import counted, plain, rounded
+from .numbers import counted, note, plain, rounded
 from .provenance import Provenance, Units
 from .tables import Columns, table
 from .tones import Tones, with_tone_attributes
@@ -30,15 +30,18 @@ class Frame(Tones):
 
     Attributes:
         time: The time of the window's centre.
-        track_ids: For each tone, a number from 1 that it keeps from window to window."""
+        track_ids: For each tone, a number from 1 that it keeps from window to window.
+        pitch: The fundamental of its tones, or NaN if they have none."""
 
     __doc__ = with_tone_attributes(__doc__)
 
     time: float
     track_ids: Array
+    pitch: float
 
     def _arrays(self) -> dict[str, Array]:
-        return {"time": np.full(len(self), self.time), "track": self.track_ids} | super()._arrays()
+        first = {"time": np.full(len(self), self.time), "track": self.track_ids}
+        return first | super()._arrays() | {"pitch": np.full(len(self), self.pitch)}
 
     def _summary(self) -> list[str]:
         tracks = np.asarray(self.track_ids).tolist()
@@ -78,6 +81,8 @@ def track_columns(tracks: list[Array], units: Units) -> Columns:
             "to": clock.moment(times[-1] / step),
             "windows": str(len(own)),
         }
+        if units.origin.is_audio:
+            cells["note, cents"] = note(float(np.median(frequencies)))
         for name, cell in cells.items():
             columns.setdefault(name, []).append(cell)
     return columns
@@ -91,7 +96,7 @@ class Tracks(list[Frame]):
 
     def to_frame(self) -> "DataFrame":
         """A pandas table with a row for each tone of each window, as in the CSV output."""
-        names = ("time", "track", *ALL_TONE_FIELDS)
+        names = ("time", "track", *ALL_TONE_FIELDS, "pitch")
         frames = [frame._arrays() for frame in self] or [dict.fromkeys(names, np.empty(0))]
         columns = {name: np.concatenate([frame[name] for frame in frames]) for name in names}
         return data_frame(columns, self._units.origin.frequency_unit)

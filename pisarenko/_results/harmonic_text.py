@@ -2,9 +2,10 @@
 
 import math
 
+from .behaviour import decay_cells, is_decaying
 from .fields import Fields
 from .numbers import A4, fixed, note, rounded, time_span, with_error
-from .tables import on_the_point, table
+from .tables import on_the_point, table, with_errors
 
 # A table lists so many harmonics, the lowest first.
 LISTED_HARMONICS = 24
@@ -89,7 +90,12 @@ def _note_text(measured: Fields, a4: float) -> str:
         for level, frequency in zip(shown, _frequencies(shown, measured, 7), strict=True)
     ]
     headings = ["partial", "frequency (Hz)", "cents off\nthe multiple", "dB re\nstrongest"]
-    return text + table(headings, rows) + _left_out(shown, levels, "partials")
+    decays = [decay_cells(level) if is_decaying(level) else ("", "") for level in shown]
+    if any(decay for decay, _ in decays):
+        headings += ["decay (1/s)", "T60 (s)"]
+        columns = map(with_errors, zip(*decays, strict=True))
+        rows = [[*row, *cells] for row, *cells in zip(rows, *columns, strict=True)]
+    return text + table(headings, rows, [4, 5]) + _left_out(shown, levels, "partials")
 
 
 def _measures(measured: Fields, center: float) -> list[str]:

@@ -50,6 +50,8 @@ class Harmonics:
         aliased: True for a harmonic that lies beyond half the rate.
         test_tone: Whether the fundamental is the strongest harmonic and holds its level. Otherwise
             the sound is a note, for which the measures of a converter mean little.
+        decays, decay_errors: The d in exp(−d·t) of each harmonic, as the list of tones has it. It
+            is NaN for a harmonic that is not in that list.
     """
 
     fundamental: float
@@ -76,6 +78,8 @@ class Harmonics:
     warnings: tuple[str, ...]
     aliased: Array
     test_tone: bool
+    decays: Array
+    decay_errors: Array
     _units: Units
 
     def to_frame(self) -> "DataFrame":

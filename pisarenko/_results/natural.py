@@ -7,6 +7,7 @@ from .fields import Fields, rate_for_units
 POWERS = {
     **dict.fromkeys(("frequency", "frequency_error", "decay", "decay_error", "width"), 1),
     **dict.fromkeys(("fundamental", "fundamental_error", "spur_frequency", "pitch"), 1),
+    **dict.fromkeys(("modulation_rate", "frequency_deviation"), 1),
     **dict.fromkeys(("drift", "drift_error"), 2),
     **dict.fromkeys(("start", "onset", "end", "span_start", "span_end"), -1),
 }

@@ -55,7 +55,7 @@ def joint_table(
     columns = frequency_columns(strongest, unit, periods=periods)
     columns["strongest in"] = [names[place] for place in places]
     columns |= level_columns(strongest, is_audio=None)
-    changes = shape_columns(strongest, unit, duration) | remark_columns(strongest)
+    changes = shape_columns(strongest, unit, duration, is_audio=False) | remark_columns(strongest)
     shares = relative_shapes(amplitudes, phases)
     shapes = {
         name + " " * names[:index].count(name): [

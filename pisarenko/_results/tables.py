@@ -2,14 +2,14 @@
 
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from .fields import Fields
+from .behaviour import behaviour_of, decay_cells, is_clear, is_decaying, is_resonance, measured
+from .families import families_in, family_text
+from .fields import MODULATION_FIELDS, Fields
 from .numbers import A4, fixed, note, rounded, time_span, with_error
 
-# A wandering tone's decay or drift is shown if it is this many times its error.
-CLEAR = 3.0
 # In a longer list, so many of the strongest tones are numbered.
 RANKED = 6
 LEVEL = "amplitude\nwhile on"
@@ -41,49 +41,51 @@ def on_the_point(numbers: list[str]) -> list[str]:
     return [a.rjust(whole) + (b + c).ljust(rest + bool(rest)) for a, b, c in parts]
 
 
-def remark(tone: Fields) -> str:
-    if not tone["significant"]:
-        return "not significant"
-    shape = tone["shape"]
-    if shape == "decaying" and tone["decay"] < 0:
-        return "growing"
-    return "" if shape == "steady" else shape
-
-
-def _is_clear(tone: Fields, name: str) -> bool:
-    """Whether it has that rate. That of a wandering tone must be well over its error."""
-    error = (tone[f"{name}_error"] or 0) * CLEAR * (tone["shape"] == "wandering")
-    return abs(tone[name] or 0) > error
-
-
-def _is_resonance(tone: Fields) -> bool:
-    """Whether noise drives it, so that its damping is read from its width and not its decay."""
-    of_decay = abs(tone["decay"] or 0) / (2 * math.pi * abs(tone["frequency"]) + 1e-300)
-    return (tone["damping_ratio"] or 0) > 1.5 * of_decay
+def with_errors(cells: Iterable[str]) -> list[str]:
+    """Cells such as "1.5 ± 0.2", padded so that the values' decimal points stand in one column."""
+    parts = [cell.partition(" ± ") for cell in cells]
+    values = on_the_point([value for value, _, _ in parts])
+    return [value + sign + error for value, (_, sign, error) in zip(values, parts, strict=True)]
 
 
 def _damping(tone: Fields, duration: float) -> tuple[str, str]:
     """Its Q and its damping ratio in percent, where it has them."""
     ratio = tone["damping_ratio"] or 0.0
-    if _is_resonance(tone):
+    if is_resonance(tone):
         share = (tone["width"] * duration) ** -0.5
-    elif _is_clear(tone, "decay") and ratio > 0:
+    elif is_clear(tone, "decay") and ratio > 0:
         share = tone["decay_error"] / tone["decay"]
     else:
         return "", ""
-    quality, percent = (rounded(x, x * min(share, 0.2), 4) for x in (0.5 / ratio, 100 * ratio))
-    return quality, percent
+    return measured(0.5 / ratio, share), rounded(100 * ratio, 100 * ratio * min(share, 0.2), 4)
 
 
-def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
+def _modulation_columns(tones: list[Fields], unit: str, *, is_audio: bool) -> Columns:
+    def cells(values: Iterable[float]) -> list[str]:
+        return on_the_point([rounded(value, value / 300) if value else "" for value in values])
+
+    rates, depths, deviations = ([tone[name] or 0 for tone in tones] for name in MODULATION_FIELDS)
+    in_unit = f" ({unit})" if unit else ""
+    shares = (
+        each / (abs(t["frequency"]) + 1e-300) for each, t in zip(deviations, tones, strict=True)
+    )
+    return {
+        f"modulation\nrate{in_unit}": cells(rates),
+        "depth\n(%)": cells(100 * depth for depth in depths),
+        f"deviation\n{in_unit.strip()}".strip(): cells(deviations),
+        "deviation\n(cents)": cells(1200 * math.log2(1 + share) * is_audio for share in shares),
+    }
+
+
+def shape_columns(tones: list[Fields], unit: str, duration: float, *, is_audio: bool) -> Columns:
     """Those that some tone needs."""
 
     def cells(name: str, is_shown: list[bool], error: Callable[[Fields], float]) -> list[str]:
         pairs = zip(tones, is_shown, strict=True)
         return on_the_point([rounded(t[name], error(t), 4) if shown else "" for t, shown in pairs])
 
-    decays = [_is_clear(tone, "decay") and not _is_resonance(tone) for tone in tones]
-    drifts = [_is_clear(tone, "drift") for tone in tones]
+    decays = [is_clear(tone, "decay") and not is_resonance(tone) for tone in tones]
+    drifts = [is_clear(tone, "drift") for tone in tones]
     starts = [bool(tone["onset"]) for tone in tones]
     stops = [(tone["end"] or duration) < (1 - 1e-12) * duration for tone in tones]
     if "times" in tones[0]:  # the table of events has these
@@ -101,11 +103,15 @@ def shape_columns(tones: list[Fields], unit: str, duration: float) -> Columns:
             "decay", decays, lambda t: min(t["decay_error"], abs(t["decay"]) / 4)
         ),
         "damping\n(%)": on_the_point(list(percents)),
-        "Q": on_the_point(list(qualities)),
+        "Q": with_errors(qualities),
+        "T60 (s)": with_errors(
+            decay_cells(tone)[1] if is_audio and has_decay and is_decaying(tone) else ""
+            for tone, has_decay in zip(tones, decays, strict=True)
+        ),
         f"drift{of_drift}": cells("drift", drifts, lambda t: t["drift_error"]),
         f"onset{in_time}": cells("onset", starts, lambda _: duration / 3e3),
         f"end{in_time}": cells("end", stops, lambda _: duration / 3e3),
-    }
+    } | _modulation_columns(tones, unit, is_audio=is_audio)
     return {name: column for name, column in columns.items() if "".join(column).strip()}
 
 
@@ -160,7 +166,11 @@ def level_columns(tones: list[Fields], *, is_audio: bool | None) -> Columns:
 
 
 def remark_columns(tones: list[Fields]) -> Columns:
-    remarks = list(map(remark, tones))
+    remarks = list(map(behaviour_of, tones))
+    for family in families_in(tones):
+        remarks[family.carrier] = "carrier"
+        for place, order in family.orders.items():
+            remarks[place] = f"sideband {order:+d}"
     return {"": remarks} if any(remarks) else {}
 
 
@@ -170,7 +180,7 @@ def _width(columns: Columns) -> int:
 
 
 def _table_of(columns: Columns) -> str:
-    names = ("amplitude", LEVEL, "phase", "strongest in", "")
+    names = ("amplitude", LEVEL, "phase", "strongest in", "Q", "T60 (s)", "")
     left = [i for i, name in enumerate(columns) if name in names or name.startswith("frequency")]
     return table(list(columns), list(zip(*columns.values(), strict=True)), left)
 
@@ -209,7 +219,7 @@ def tone_columns(
     columns |= level_columns(tones, is_audio=is_audio)
     if is_audio:
         columns["note, cents"] = [note(tone["frequency"], a4) for tone in tones]
-    return columns, shape_columns(tones, unit, duration) | remark_columns(tones)
+    return columns, shape_columns(tones, unit, duration, is_audio=is_audio) | remark_columns(tones)
 
 
 def tone_table(tones: list[Fields], unit: str, width: int = 80, **style: Any) -> str:
@@ -220,4 +230,5 @@ def tone_table(tones: list[Fields], unit: str, width: int = 80, **style: Any) ->
     briefer = {name: cells for name, cells in columns.items() if name != "dB"}
     if _width(briefer | changes) <= width < _width(columns | changes):
         columns = briefer
-    return in_pieces(tones, columns, changes, width)
+    families = "".join(family_text(each, tones, unit) for each in families_in(tones))
+    return in_pieces(tones, columns, changes, width) + families

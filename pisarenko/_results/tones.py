@@ -28,7 +28,8 @@ TONE_ATTRIBUTES = """
         snr_db: The tone's power over the variance of white noise at the level found near it.
         steady: True for a tone of steady shape that sounds throughout.
         significant: False for a candidate that only fills up the number of tones asked for.
-        shapes: "steady", "decaying", "drifting" or "wandering": the last of these that applies.
+        shapes: "steady", "decaying", "drifting" or "wandering". A drifting tone may decay too, and
+            a wandering one may change in any way.
         decays, decay_errors: The d in exp(−d·t), which is negative if the tone grows. Where none
             was found it is 0, and the error says how much decay the samples could hide.
         quality_factors: 1 / (2 × the damping ratio), which is π·|f| / d for a mode. It is
@@ -42,6 +43,10 @@ TONE_ATTRIBUTES = """
         prominences_db: The height of the tone's peak over the noise floor beside it.
         damping_ratios: d / (2π·|f|), with the sign of d. For a resonance that noise drives it is
             the width over 2·|f|, and for any other wandering tone it is 0 unless d is sure.
+        modulation_rates: How often a tremolo, a vibrato or a beat repeats per unit of time. It is
+            0 for a tone that has none.
+        modulation_depths: How far the level swings at that rate, as a share of the mean level.
+        frequency_deviations: How far the frequency swings at that rate, from its mean to its peak.
         frequency_unit: "Hz", "cycles/day" and so on for a file or a `Recording`, and otherwise "".
         column: The name of the column that was analysed, or None.
 """
@@ -78,6 +83,9 @@ class Tones:
     widths: Array
     prominences_db: Array
     damping_ratios: Array
+    modulation_rates: Array
+    modulation_depths: Array
+    frequency_deviations: Array
     _origin: Provenance
 
     def __len__(self) -> int:

@@ -141,7 +141,8 @@ def _few_modes(scorer: RegionScorer, best: Fit, pencil: Pencil | None) -> Fit | 
 
 
 def _is_blow(disturbed: Fit) -> bool:
-    """Return whether all that disturbs a mode is the strike that starts it, which counts as noise."""
+    """Return whether all that disturbs a mode is the strike that starts it, which counts
+    as noise."""
     mode = disturbed.tones[0]
     spline = disturbed.tones[-1]
     return (

@@ -68,7 +68,8 @@ def better(
 
 
 def with_line(description: Description, cycles: float) -> Description | None:
-    """Return the description with one more steady tone, which the next pass may give another shape."""
+    """Return the description with one more steady tone, which the next pass may give
+    another shape."""
     regions = regions_for([line_at(description.subband, cycles)], chosen_at=math.inf)
     offer = replace(description, regions=(*description.regions, *regions)).jointly()
     return offer if offer.tones[-1].coefficients.any() else None
@@ -140,7 +141,8 @@ def _for_the_slope(description: Description) -> Descriptions:
 
 
 def splits(description: Description) -> Iterator[tuple[int, Fit]]:
-    """Yield, for each of the strongest regions, its index and a fit of one tone more than it has."""
+    """Yield, for each of the strongest regions, its index and a fit of one tone more than
+    it has."""
     regions = description.regions
     plain = [
         i for i, each in enumerate(regions) if each.tones and not any(t.row for t in each.tones)
@@ -224,7 +226,8 @@ def _removals(description: Description) -> Descriptions:
 
 
 def by_score(description: Description) -> Description:
-    """Add and take out tones while that lowers the score, and fit them for the colour of the noise."""
+    """Add and take out tones while that lowers the score, and fit them for the colour of
+    the noise."""
     subband = description.subband
     description = as_crowd(in_its_noise(description))
     description = better(description, _as_more(description))

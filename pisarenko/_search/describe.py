@@ -38,7 +38,8 @@ def _was_misled(scorer: RegionScorer) -> bool:
 
 
 def _is_worth_another_choice(region: Region, scorer: RegionScorer) -> bool:
-    """Return whether a region is new, or its residual has changed so that another choice may win."""
+    """Return whether a region is new, or its residual has changed so that another choice
+    may win."""
     if region.is_open:
         return True
     if region.is_rigid and not region.is_exact and scorer.is_exact(scorer.current):
@@ -84,7 +85,8 @@ def _chosen_anew(region: Region, scorer: RegionScorer) -> tuple[Region, Fit]:
 
 
 def _updated(region: Region, scorer: RegionScorer) -> tuple[Region, Fit]:
-    """Return a region and its fit, chosen anew if that may help, and with its spline wide enough."""
+    """Return a region and its fit, chosen anew if that may help, and with its spline wide
+    enough."""
     fit = scorer.current
     if _is_worth_another_choice(region, scorer):
         region, fit = _chosen_anew(region, scorer)

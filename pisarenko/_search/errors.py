@@ -24,7 +24,8 @@ def _floor_at(left: Fit, spectrum: Spectrum, tone: Tone) -> Floor:
 
 
 def _usual_floor(left: Fit, tone: Tone) -> Floor:
-    """Return the floor beside a tone, or that of the whole subband if too few bins lie beside it."""
+    """Return the floor beside a tone, or that of the whole subband if too few bins lie
+    beside it."""
     subband = left.subband
     floor = _floor_at(left, left.filled, tone)
     if floor.bins >= FEWEST_BESIDE:
@@ -124,7 +125,8 @@ def _floors_of(description: Description, white: Fit, tone: Tone) -> Floors:
 
 
 def _with_errors(description: Description, tone: Tone, floors: Floors, weight: float) -> Tone:
-    """Return a tone with its covariance scaled to the noise. `weight` is the mean while it sounds."""
+    """Return a tone with its covariance scaled to the noise. `weight` is the mean while
+    it sounds."""
     subband = description.subband
     unbiased = subband.reals / max(subband.reals - description.rigid_parameters, 0.5)
     variance = (floors.white.level - subband.least_level / CLIPPED_MEAN) * unbiased

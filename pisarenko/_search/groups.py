@@ -45,7 +45,8 @@ def _fit_together(regions: Sequence[Region], width: float) -> bool:
 
 
 def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
-    """Yield narrow regions in runs that fit the narrowest subband, parted at the widest inner gaps."""
+    """Yield narrow regions in runs that fit the narrowest subband, parted at the widest
+    inner gaps."""
     if len(regions) == 1 or _fit_together(regions, NARROWEST_SUBBAND / length):
         yield regions
         return
@@ -57,7 +58,8 @@ def _packed(regions: list[Region], length: int) -> Iterator[list[Region]]:
 
 
 def _with_neighbours(wide: Region, regions: Sequence[Region]) -> list[Region]:
-    """Return a wide region with those of its own scale that it leaks into, as far as there is room."""
+    """Return a wide region with those of its own scale that it leaks into, as far as
+    there is room."""
     run = [wide]
     for other in regions:
         is_near = other is not wide and wide.leaks_into(other)

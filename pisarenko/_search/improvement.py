@@ -35,7 +35,8 @@ def _offers(scorer: RegionScorer, fit: Fit, *, may_add: bool) -> Offers:
 
 
 def is_progress(scorer: RegionScorer, before: Fit, after: Fit) -> bool:
-    """Return whether a new fit is exact or leaves clearly less. A smaller step imitates the misfit."""
+    """Return whether a new fit is exact or leaves clearly less. A smaller step imitates
+    the misfit."""
     return CLEARLY * scorer.left_by(after) <= scorer.left_by(before) or scorer.is_exact(after)
 
 
@@ -74,7 +75,8 @@ def is_plain_line(scorer: RegionScorer, fit: Fit) -> bool:
 
 
 def one_tone(scorer: RegionScorer) -> tuple[Fit, tuple[int, int]]:
-    """Return the best rigid tone from the strongest root, and the gate in which the region sounds."""
+    """Return the best rigid tone from the strongest root, and the gate in which the
+    region sounds."""
     current = scorer.current
     if [tone.envelope for tone in current.tones] == [STEADY] and not current.tones[0].onset:
         line = current.tones[0].gated(0, scorer.subband.record.length)

@@ -28,7 +28,8 @@ def known_regions(record: Record) -> tuple[Region, ...]:
 
 
 def without_known_lines(regions: Sequence[Region], record: Record) -> Iterator[Region]:
-    """Yield the regions that are exact and rigid, without their steady tones at known frequencies."""
+    """Yield the regions that are exact and rigid, without their steady tones at known
+    frequencies."""
     known = np.array(record.known)
 
     def is_known(tone: Tone) -> bool:

@@ -19,7 +19,8 @@ SAME = math.sqrt(2 * FEATURE) + 0.5
 
 
 def _in_step(frequencies: Array, errors: Array, middle: int) -> tuple[list[int], bool]:
-    """Return the lines that go on at the spacing of three, and whether they are multiples of that."""
+    """Return the lines that go on at the spacing of three, and whether they are multiples
+    of that."""
     members, orders = [middle - 1, middle, middle + 1], [-1, 0, 1]
 
     def miss(frequency: Array | float, error: Array | float, order: int) -> Array:

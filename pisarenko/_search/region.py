@@ -118,7 +118,8 @@ class Region:
         return replace(self, low=min(lows), high=max(highs))
 
     def parted(self, valleys: Sequence[float], energies: Sequence[float]) -> list["Region"]:
-        """Return a new region from each valley to the next. They share its power by those energies."""
+        """Return a new region from each valley to the next. They share its power by those
+        energies."""
         bands = pairwise([self.low, *valleys, self.high])
         rooms = pairwise([self.room[0], *valleys, self.room[1]])
         unit = self.power / (sum(energies) + 1e-300)

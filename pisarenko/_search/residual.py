@@ -100,7 +100,8 @@ def with_noise_map(record: Record, residual: Array) -> MappedResidual:
 
 
 def mapped_for_pass(left: Residual, number: int) -> MappedResidual:
-    """Return the residual with its map, for the pass with that number. The first finds the strikes."""
+    """Return the residual with its map, for the pass with that number. The first finds
+    the strikes."""
     record = left.record
     if is_long := record.is_even and record.length > LONGEST_AT_ONCE:
         return_freed_memory()

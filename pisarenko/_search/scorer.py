@@ -53,7 +53,8 @@ def has_wild_trend(fit: Fit) -> bool:
 
 
 def typical_level(fit: Fit) -> float:
-    """Return the level of the noise in all of a fit's subband, going by the median of its spectrum."""
+    """Return the level of the noise in all of a fit's subband, going by the median of its
+    spectrum."""
     power = fit.filled.between(*fit.subband.limits or (0.0, 0.5))[::4]
     power = power[power >= 0]
     return quantile(power, 0.5) / math.log(2) if len(power) else math.inf
@@ -127,7 +128,8 @@ class RegionScorer:
         return self.current.baseband(self.middle)
 
     def baseband(self, fit: Fit) -> Baseband:
-        """Return the subband with the region's middle shifted to 0. A real one depends on the fit."""
+        """Return the subband with the region's middle shifted to 0. A real one depends on
+        the fit."""
         return self._baseband if self.subband.parts == 2 else fit.baseband(self.middle)
 
     @cached_property

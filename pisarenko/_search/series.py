@@ -54,7 +54,8 @@ def _series(left: Fit, cycles: float, numbers: Array) -> Fit:
 
 
 def _with_best_fundamental(left: Fit, cycles: float, numbers: Array) -> tuple[float, Fit]:
-    """Refine the count of cycles by parabolas through ever nearer neighbours, and return its fit."""
+    """Refine the count of cycles by parabolas through ever nearer neighbours, and return
+    its fit."""
     for step in (4 * STEP, STEP, STEP / 4):
         lower, middle, upper = (
             _series(left, cycles + k * step, numbers).energy for k in (-1, 0, 1)

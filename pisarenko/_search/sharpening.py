@@ -43,7 +43,8 @@ def _edges_of(tones: Sequence[Tone], record: Record) -> list[Edge]:
 
 
 def _best_sample(record: Record, model: Model, tones: list[Tone], now: int, leeway: int) -> int:
-    """Return the sample at which those tones best start or end, within `leeway` of their edge now."""
+    """Return the sample at which those tones best start or end, within `leeway` of their
+    edge now."""
     low, high = max(now - leeway, 0), min(now + leeway, record.length)
     wave = np.zeros((len(record.rows), high - low))
     for tone in tones:

@@ -156,7 +156,8 @@ def _overlap(tones: Sequence[Tone], length: int) -> bool:
 
 
 def _each_in_its_peak(scorer: RegionScorer, fit: Fit) -> Fit | None:
-    """Return the fit with each tone replaced by the best single one between the valleys beside it."""
+    """Return the fit with each tone replaced by the best single one between the valleys
+    beside it."""
     tones = sorted(fit.tones, key=lambda tone: tone.frequency)
     whole = Region(*scorer.with_skirts, power=1.0, room=scorer.room)
     parts = whole.parted(valleys_between(tones), list(map(energy_of, tones)))

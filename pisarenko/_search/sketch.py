@@ -69,7 +69,8 @@ def _with_lines(description: Description, most_bins: float = SLOW_MODULATION) ->
 
 
 def is_comb(regions: Sequence[Region], length: int, power: float) -> bool:
-    """Return whether many new lines hold most of that power, so that each is the others' leakage."""
+    """Return whether many new lines hold most of that power, so that each is the others'
+    leakage."""
     lines = [region for region in regions if region.is_new and _is_line(region, length)]
     return len(lines) > MOST_BRIEF and sum(line.power for line in lines) > power / 2
 

@@ -50,7 +50,8 @@ def _is_at_rest(region: Region, mapped: MappedResidual) -> bool:
 
 
 def _is_due(group: Group, mapped: MappedResidual) -> bool:
-    """Return whether another fit may change a group. The second pass is the first with a true map."""
+    """Return whether another fit may change a group. The second pass is the first with a
+    true map."""
     is_second = mapped.number == 1
     if group.has_trend and (mapped.is_clearer or is_second):
         return True
@@ -114,7 +115,8 @@ class Sweep:
 
 
 def _described_in_subbands(findings: Findings, mapped: MappedResidual, change: Change) -> Findings:
-    """Apply the change to each group of a long record. Regions that are at rest stay as they are."""
+    """Apply the change to each group of a long record. Regions that are at rest stay as
+    they are."""
     record = findings.record
     sweep = Sweep(findings, mapped, change)
     groups = groups_of(

@@ -47,7 +47,8 @@ def _is_one_tone(transform: Transform | None, peak: Peak) -> bool:
 def _spectrum_to_survey(
     findings: Findings, mapped: MappedResidual
 ) -> tuple[Spectrum, Transform | None]:
-    """Return the residual's periodogram, weighted by the map once the first tones are out of that."""
+    """Return the residual's periodogram, weighted by the map once the first tones are out
+    of that."""
     record = mapped.record
     is_weighted = not (mapped.is_first or mapped.noise.is_even)
     weighted = mapped.noise.whitened if is_weighted else np.asarray
@@ -111,7 +112,8 @@ def _peaks_of(findings: Findings, mapped: MappedResidual) -> list[Peak]:
 
 
 def _peaks_after_strikes(findings: Findings, mapped: MappedResidual) -> Iterator[Peak]:
-    """Yield the peaks that show only in the time just after a strike, as those of a brief ring do."""
+    """Yield the peaks that show only in the time just after a strike, as those of a brief
+    ring do."""
     record = mapped.record
     if (
         mapped.is_first

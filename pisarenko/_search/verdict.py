@@ -24,7 +24,8 @@ PARABOLA_TERMS = 3
 
 
 def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
-    """Return the evidence for a tone of that height in the periodogram, less what its shape costs."""
+    """Return the evidence for a tone of that height in the periodogram, less what its
+    shape costs."""
     if not tone.is_spline:
         features = (
             max(tone.envelope.features, 0) * FEATURE + len(tone.edges(length)) * WEAK_EVIDENCE
@@ -72,7 +73,8 @@ def _height_in_trend(description: Description, tone: Tone) -> float:
 
 
 def _heights(description: Description) -> Array:
-    """Return the height that each tone would have in the weighted periodogram, if it were a line."""
+    """Return the height that each tone would have in the weighted periodogram, if it were
+    a line."""
     subband, fit = description.subband, description.as_fit
     if subband.known:  # only what those cannot take up is its own
         alone = (
@@ -178,7 +180,8 @@ def may_be_trend(description: Description, tone: Tone) -> bool:
 
 
 def confirmed(description: Description) -> Description:
-    """Return the description without the tones that do not stand out, and with the others' errors."""
+    """Return the description without the tones that do not stand out, and with the
+    others' errors."""
     if not description.tones:
         return description
     described, floors = measured(description)

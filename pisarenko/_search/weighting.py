@@ -68,7 +68,8 @@ def weighted(
 
 
 def filled(subband: Subband, residual: Array, holes: Sequence[Band], peaks: Array) -> Subband:
-    """Return the subband with its holes filled and those peaks masked, for the reading of floors."""
+    """Return the subband with its holes filled and those peaks masked, for the reading of
+    floors."""
     holes = _inside(subband, np.array(holes))
     masked = _inside(subband, peaks)
     if not holes and len(masked) < 2:
@@ -84,7 +85,8 @@ def prominent_peaks(regions: Sequence[Region]) -> Array:
 
 
 def open_peaks(regions: Sequence[Region], record: Record) -> Array:
-    """Return the intervals that hold more than noise. In real samples, so do their mirrors and 0."""
+    """Return the intervals that hold more than noise. In real samples, so do their
+    mirrors and 0."""
     peaks = np.reshape([(each.low, each.high) for each in regions if each.is_open], (-1, 2))
     offset = np.array([[-LOBE_BINS, LOBE_BINS]]) / record.length
     return peaks if record.is_complex else np.r_[peaks, -peaks[:, ::-1], offset]

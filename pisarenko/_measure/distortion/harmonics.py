@@ -283,6 +283,8 @@ def harmonics(
     meter = Meter(record, rate, None)
     powers = [meter.of_tones([level]).value for level in levels.values()]
     zero_db = powers[0] if 1 in series.tones else max(powers)
+    known = {number: (tone.decay, tone.decay_error) for number, tone in whole.tones.items()}
+    decays, decay_errors = np.array([known.get(each, (math.nan, math.nan)) for each in levels]).T
     return Harmonics(
         fundamental=quoted.fundamental * rate,
         fundamental_error=quoted.error * rate,
@@ -299,5 +301,7 @@ def harmonics(
         warnings=warnings,
         aliased=np.array([record.is_even and series.is_aliased(number) for number in levels]),
         test_tone=is_test,
+        decays=decays * rate,
+        decay_errors=decay_errors * rate,
         _units=analysis._units,
     )

@@ -131,6 +131,9 @@ def _row_in_channel(
         level=float(np.average(levels, weights=amplitudes**2 + 1e-300)),
         floor=by_energy[0].floor,
         shape=shape,
+        modulation_rate=strongest.figures.modulation_rate,
+        modulation_depth=strongest.figures.modulation_depth,
+        frequency_deviation=strongest.figures.frequency_deviation,
         members=tuple(member for tone in by_energy for member in tone.members),
         soundings=tuple(soundings),
     )

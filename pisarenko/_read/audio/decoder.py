@@ -4,8 +4,8 @@ import contextlib
 import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,10 @@ class Decoder:
     is_length_guessed: bool = False
     is_audio: bool = True
     faults: tuple[str, ...] = ()  # those known before any frame is read
+    # What a copy of the file must keep, in the words of libsndfile.
+    form: str = "WAV"
+    subtype: str = "DOUBLE"
+    tags: Mapping[str, str] = field(default_factory=dict)
 
 
 class _Forward(soundfile.SoundFile):
@@ -118,6 +122,9 @@ def open_file(path: Path, layout: dict[str, Any]) -> Decoder:
             path, sound
         )
         rate, channels, bits = sound.samplerate, sound.channels, _bits(sound)
+        kept: dict[str, Any] = {"form": sound.format, "subtype": sound.subtype}
+        with contextlib.suppress(UnicodeError):
+            kept["tags"] = sound.copy_metadata()
     if leaves_audio_unread(path, sound.format, None):
         faults.append(UNREAD)
         if claimed == 0:
@@ -145,7 +152,9 @@ def open_file(path: Path, layout: dict[str, Any]) -> Decoder:
             elif sound.format == "MP3" and leaves_audio_unread(path, "MP3", file.tell()):
                 notes.append(UNREAD)
 
-    return Decoder(rate, channels, claimed, is_plain, bits, frames, is_length_guessed=is_guessed)
+    return Decoder(
+        rate, channels, claimed, is_plain, bits, frames, is_length_guessed=is_guessed, **kept
+    )
 
 
 REWRITE = "convert it first, as with `ffmpeg -i FILE out.wav`"

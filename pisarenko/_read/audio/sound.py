@@ -60,7 +60,7 @@ def _decoder(source: Source, options: ReadOptions) -> Decoder:
     return decoder
 
 
-def read(source: Source, options: ReadOptions) -> list[Stream]:
+def decoder_for(source: Source, options: ReadOptions) -> Decoder:
     chunks = [] if options.sample_type else riff.chunks_of(source.path)
     if sum(chunk.name == b"data" for chunk in chunks) > 1:
         riff.join_data(source.path, chunks, joined := scratch(source.stack))
@@ -72,7 +72,11 @@ def read(source: Source, options: ReadOptions) -> list[Stream]:
     if is_radio and chunks and decoder.channels == 2 and not options.iq:
         hint = "it seems to be a radio recording; if its two channels are I and Q, add --iq"
         decoder = dataclasses.replace(decoder, faults=(*decoder.faults, hint))
-    return streams_of(decoder, options)
+    return decoder
+
+
+def read(source: Source, options: ReadOptions) -> list[Stream]:
+    return streams_of(decoder_for(source, options), options)
 
 
 def _pump(head: bytes, source: int, target: int) -> None:

@@ -81,7 +81,8 @@ class Trains:
         self.view = View(self.residual.record, self.residual.values)
 
     def levels(self, frequency: float) -> Array:
-        """Return the level of the noise in each channel, in which all that is under the bar counts."""
+        """Return the level of the noise in each channel, in which all that is under the
+        bar counts."""
         return np.maximum(self.view.levels(frequency), self.bar / self.costs.start)
 
     def lower_the_bar(self) -> None:

@@ -79,7 +79,8 @@ def _leaves_a_peak(scored: ScoredBank, left: Spectrum, band: Band | None) -> boo
 
 
 def _has_lost_a_tone(scored: ScoredBank, survey: Survey, band: Band | None) -> bool:
-    """Return whether the taper shows a strong tone that a rumble's leakage has hidden from the fit."""
+    """Return whether the taper shows a strong tone that a rumble's leakage has hidden
+    from the fit."""
     record, bank = scored.record, scored.fit.bank
     if not (new := new_tones(record, survey, bank, band, may_have_rates=False)):
         return False

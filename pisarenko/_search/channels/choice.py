@@ -149,7 +149,8 @@ def _as_wandering(description: JointDescription, index: int, blank: JointFit) ->
 
 
 def with_region_chosen(description: JointDescription, index: int) -> JointDescription:
-    """Give a region an exact description if there is one, and else a brief one, as in one channel."""
+    """Give a region an exact description if there is one, and else a brief one, as in one
+    channel."""
     region, rank = description.regions[index], description.rank
     blank = description.fit_of(region.tones)
     whole = left_in(region, blank, rank).excess

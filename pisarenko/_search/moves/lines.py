@@ -79,7 +79,8 @@ def sharp_lines(scorer: RegionScorer, fit: Fit) -> list[Tone]:
 
 
 def add_lines(scorer: RegionScorer, fit: Fit) -> Offers:
-    """Offer the fit with its sharp lines added, as lasting tones or shaped like their neighbours."""
+    """Offer the fit with its sharp lines added, as lasting tones or shaped like their
+    neighbours."""
     subband = scorer.subband
     lines = sharp_lines(scorer, fit)
     if len(fit.tones) + len(lines) > MOST_LINES:

@@ -100,7 +100,8 @@ def may_be_shaped(scorer: RegionScorer, one: Fit) -> bool:
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
-    """Return, for each sample, whether it lies so near to a sharp edge that the subband blurs it."""
+    """Return, for each sample, whether it lies so near to a sharp edge that the subband
+    blurs it."""
     is_blurred = np.zeros(count, bool)
     for tone in () if subband.is_whole else tones:
         for index in map(subband.index_of, tone.loud_edges):
@@ -143,7 +144,8 @@ def _phases_of(tone: Tone, times: Array) -> Array:
 
 
 def _with_best_profile(scorer: RegionScorer, fit: Fit, index: int) -> Tone | None:
-    """Return one of a fit's tones with the level, and then the phase, that suit the residual best."""
+    """Return one of a fit's tones with the level, and then the phase, that suit the
+    residual best."""
     tone, nats = fit.tones[index], scorer.in_nats(float(fit.weighted_energies[index]), fit)
     left = _in_cells(fit, tone, nats)
     grid = Grid(left.times[0], left.step, tone.frequency, float(left.length))

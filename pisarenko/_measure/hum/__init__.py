@@ -1,0 +1,1 @@
+"""Mains hum: `series.py` measures it in a few seconds, and `removal.py` takes it out."""
