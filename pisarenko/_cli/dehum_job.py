@@ -99,7 +99,9 @@ def _opened(name: str, stack: contextlib.ExitStack) -> tuple[Source, Decoder]:
             source = source_of(name, stack)
             return source, decoder_for(source, ReadOptions())
     except InputError as error:
-        cause = str(error).partition("; for headerless PCM")[0].replace("neither a table nor", "no")
+        cause = (
+            str(error).partition("; for headerless PCM")[0].replace("neither a table nor", "not")
+        )
         raise InputError(f"{name}: {cause}; `dehum` takes a sound file") from None
 
 

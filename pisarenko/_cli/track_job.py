@@ -29,7 +29,7 @@ from .._results.provenance import provenance_of
 from .._units import span_in
 from .compiling import noting_compilation
 from .delivery import can_show, form_for, writer
-from .terminal import progress, tell
+from .terminal import hush_progress, progress, tell
 from .track_view import Points, View
 
 # Seconds by which the analysis may lag a live stream before it says so.
@@ -164,6 +164,7 @@ def run(
         if view:
             view.add_frame(frame)
     if summed:
+        hush_progress()
         write(f"{title}\n{_summary(summed, stream)}")
     writing.close()
     for warning in origin.warnings:

@@ -14,7 +14,7 @@ from .._checks import Array
 from .._kernels import fast_length
 from .baseband import Baseband
 from .levels import smoothed
-from .modulation import periodic_in
+from .periodic import periodic_in
 from .resonance import is_driven, resonance_width
 from .thresholds import CLEARLY, MISFIT, NEGLIGIBLE
 from .tone import Partial, Tone, energy_of

@@ -172,8 +172,9 @@ class TrackTable:
         self._width = max(len(name), 10, len(self._time(0.0)))
         frequency = f"frequency ({unit})"
         self._is_audio = origin.is_audio
-        self.heading = f"{name:>{self._width}}  track  {frequency:>20}  amplitude  dB over noise"
-        self.heading += f"  {'':<9}{'pitch, cents' * self._is_audio}".rstrip() + "\n"
+        self._digits = 17 if origin.is_audio else max(len(frequency), 24)
+        self.heading = f"{name:>{self._width}}  track  {frequency:>{self._digits}}  amplitude  "
+        self.heading += f"dB over noise{'pitch':>18}\n" if origin.is_audio else "dB over noise\n"
 
     def _time(self, time: float) -> str:
         if self._epoch is None:
@@ -187,9 +188,9 @@ class TrackTable:
         for tone in (rescaled(each, self._factor) for each in frame["tones"]):
             frequency = " ± ".join(with_error(tone["frequency"], tone["frequency_error"]))
             line = (
-                f"{time:>{self._width}}  {tone['track']:>5}  {frequency:>20}  "
+                f"{time:>{self._width}}  {tone['track']:>5}  {frequency:>{self._digits}}  "
                 f"{tone['amplitude']:>9.4g}  {fixed(tone['prominence_db'], 0):>13}  "
-                f"{behaviour_of(tone):<8} {'' if lines else pitch:>12}"
+                f"{behaviour_of(tone):<8} {'' if lines else pitch:>7}"
             )
             lines.append(line.rstrip() + "\n")
         return "".join(lines)
@@ -206,6 +207,7 @@ def tracks_text(points: Array, pitches: Array, units: Units) -> str:
     tracks = sorted(strongest_tracks(points, LISTED), key=lambda own: (own[0, 0], own[0, 1]))
     if tracks:
         columns = track_columns(tracks, units)
+        del columns["windows"]  # for which a terminal has no room
         text += "\n" + table(list(columns), list(zip(*columns.values(), strict=True)))
         text += f"These are the {LISTED} strongest. " * (count > LISTED)
         text += "--format table lists every window.\n"

@@ -57,11 +57,12 @@ def _course(tone: Fields) -> str:
     """For a wandering tone that has no modulation."""
     if is_resonance(tone):
         return "resonance"
-    if is_clear(tone, "drift") and abs(tone["drift"]) * (tone["end"] - tone["onset"]) ** 2 > 1:
-        return "gliding"
-    if is_clear(tone, "decay"):
-        return "dying away" if tone["decay"] > 0 else "swelling"
     span = (tone["end"] or math.inf) - (tone["onset"] or 0)
+    # A straight glide has a spread of its range over √12, and is then nearly all of the spread.
+    if is_clear(tone, "drift") and abs(tone["drift"]) * span > 3 * tone["frequency_error"]:
+        return "gliding"
+    if is_clear(tone, "decay") and abs(tone["decay"]) * span > 1:
+        return "dying away" if tone["decay"] > 0 else "swelling"
     return "level varies" if tone["frequency_error"] * span < HELD_CYCLES else "wandering"
 
 

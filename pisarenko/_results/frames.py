@@ -73,7 +73,7 @@ def track_columns(tracks: list[Array], units: Units) -> Columns:
         error = max(float(frequencies.std()) / 3, least)
         cells = {
             "track": f"{ids[0]:.0f}",
-            f"median frequency{unit}": units.frequency(float(np.median(frequencies)), error),
+            f"median\nfrequency{unit}": units.frequency(float(np.median(frequencies)), error),
             "lowest": units.frequency(frequencies.min(), error),
             "highest": units.frequency(frequencies.max(), error),
             "peak\namplitude": rounded(amplitudes.max(), 0, 4),
@@ -82,7 +82,7 @@ def track_columns(tracks: list[Array], units: Units) -> Columns:
             "windows": str(len(own)),
         }
         if units.origin.is_audio:
-            cells["note, cents"] = note(float(np.median(frequencies)))
+            cells["note,\ncents"] = note(float(np.median(frequencies)))
         for name, cell in cells.items():
             columns.setdefault(name, []).append(cell)
     return columns

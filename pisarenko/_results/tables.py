@@ -57,12 +57,14 @@ def _damping(tone: Fields, duration: float) -> tuple[str, str]:
         share = tone["decay_error"] / tone["decay"]
     else:
         return "", ""
+    if share > 0.5:  # as for a decay, it must be twice its error
+        return "", ""
     return measured(0.5 / ratio, share), rounded(100 * ratio, 100 * ratio * min(share, 0.2), 4)
 
 
 def _modulation_columns(tones: list[Fields], unit: str, *, is_audio: bool) -> Columns:
     def cells(values: Iterable[float]) -> list[str]:
-        return on_the_point([rounded(value, value / 300) if value else "" for value in values])
+        return on_the_point([rounded(value, value / 30) if value else "" for value in values])
 
     rates, depths, deviations = ([tone[name] or 0 for tone in tones] for name in MODULATION_FIELDS)
     in_unit = f" ({unit})" if unit else ""

@@ -28,7 +28,7 @@ class Removed:
     def add(self, hum: Hum | None, rate: float) -> None:
         self.segments += 1
         if hum:
-            self.frequencies.append(hum.frequency * rate)
+            self.frequencies.append(hum.mean_frequency * rate)
             powers = np.mean(np.abs(hum.amplitudes) ** 2, axis=0)
             self.powers.update(dict(zip(hum.numbers.tolist(), powers.tolist(), strict=True)))
 

@@ -35,6 +35,8 @@ HUM_NATS, HARMONIC_NATS = 25.0, 10.0
 # A harmonic with so many times the power of the first three, and of most others, is a note or a
 # test tone, such as 1 kHz.
 OTHER_TONE_RATIO = 4.0
+# A line with a smaller share of that power is only the rounding of a codec.
+FAINTEST = 1e-8
 # The frequency of the mains walks by this share in the root of a cycle: 0.01 Hz in a second.
 FREQUENCY_WALK = 3e-5
 # The amplitude of a harmonic walks by this share in the root of a cycle: 2 % in a second.
@@ -50,12 +52,16 @@ TURNS = 5
 class Hum(NamedTuple):
     """In samples and in cycles a sample."""
 
-    frequency: float  # the mean of the mains
+    frequency: float  # near that of the mains
     numbers: Array  # of the harmonics that are there
     nats: float  # the evidence for them all
     times: Array  # of the frames
     phases: Array  # by frame, in radians, on top of that frequency
     amplitudes: Array  # by frame and harmonic, as complex numbers
+
+    @property
+    def mean_frequency(self) -> float:
+        return self.frequency + float(np.polyfit(self.times, self.phases, 1)[0]) / (2 * np.pi)
 
     def wave(self, count: int) -> Array:
         """Return its first so many samples."""
@@ -145,7 +151,7 @@ def _are_hum(means: Array, nats: Array) -> Array:
     powers, is_there = np.abs(means) ** 2, nats > HARMONIC_NATS
     usual = np.quantile(powers[is_there], 0.5, method="lower") if is_there.any() else 0.0
     most = OTHER_TONE_RATIO * max(powers[:LOWEST] @ is_there[:LOWEST], usual)
-    return is_there & (powers < most)
+    return is_there & (powers < most) & (powers > FAINTEST * most)
 
 
 def _phases_of(values: Array, numbers: Array) -> tuple[Array, Array]:
@@ -189,13 +195,12 @@ def hum_near(samples: Array, mains: float) -> Hum | None:
     )
     times, numbers, values = _demodulated(samples, size, frequency, HIGHEST)
     phases, weights = _phases_of(values, numbers)
-    rise = (phases[-1] - phases[0]) / (2 * np.pi * (times[-1] - times[0]))
-    if abs(frequency + rise - mains) > TOLERANCE * mains:  # as that of a motor or a note may be
-        return None
     seen = _as_seen(values, numbers, phases)
     means, weights, nats = _steady_fit(seen, weights)
     if not nats[:LOWEST].max(initial=0) > HUM_NATS:
         return None
     (kept,) = np.nonzero(_are_hum(means, nats))
     amplitudes = [_amplitudes(seen[:, index], weights[:, index], means[index]) for index in kept]
-    return Hum(frequency, numbers[kept], nats[kept].sum(), times, phases, np.transpose(amplitudes))
+    hum = Hum(frequency, numbers[kept], nats[kept].sum(), times, phases, np.transpose(amplitudes))
+    # A line a little further off is that of a motor or a note.
+    return hum if abs(hum.mean_frequency - mains) < TOLERANCE * mains else None
