@@ -12,6 +12,45 @@ def cosines(tones, rate, count):
     return sum(amplitude * np.cos(2 * np.pi * frequency * time) for frequency, amplitude in tones)
 
 
+def melody(rng):
+    """Five plucked notes, each of which is damped when the next begins."""
+    time = np.arange(2400) / 8000
+    notes = []
+    for key in (60, 64, 67, 64, 72):
+        pitch = 440 * 2 ** ((key - 69) / 12)
+        partials = [
+            0.4 / k**2 * np.exp(-(2 + 2 * k) * time) * np.sin(2 * np.pi * k * pitch * time)
+            for k in (1, 2)
+        ]
+        notes.append(sum(partials))
+    return np.pad(np.concatenate(notes), 800) + 0.001 * rng.normal(size=13600)
+
+
+def hits(rng):
+    time = np.arange(8000) / 4000
+    sound = 0.002 * rng.normal(size=8000)
+    for start, force in ((0.1, 0.5), (0.55, 0.3), (1.05, 0.6), (1.5, 0.4)):
+        since = (time - start).clip(0)
+        for frequency, share, quality in ((120, 1, 25), (470, 0.5, 60)):
+            decay = np.pi * frequency / quality
+            sound += force * share * np.exp(-decay * since) * np.sin(2 * np.pi * frequency * since)
+    return sound
+
+
+def steps(rng):
+    """The second harmonic is 6 dB higher in each step than in the last."""
+    tones = [[(f, 0.5), (2 * f, 0.0005 * 2**k)] for k, f in enumerate((203, 499, 997, 1999))]
+    sound = np.concatenate([cosines(each, 16000, 4000) for each in tones])
+    return sound + 5e-5 * rng.normal(size=16000)
+
+
+def gearbox(rng):
+    """A shaft at 24.5 Hz carries a gear of 23 teeth, whose mesh it modulates."""
+    orders = {1: 0.05, 21: 0.015, 22: 0.045, 23: 0.3, 24: 0.045, 25: 0.015}
+    sound = cosines([(24.5 * order, size) for order, size in orders.items()], 4000, 8000)
+    return sound + 0.01 * rng.normal(size=8000)
+
+
 def main(folder):
     rng = np.random.default_rng(1973)
     chord = cosines(
@@ -70,6 +109,11 @@ def main(folder):
     beam = np.transpose(swings) @ shapes + 0.005 * rng.normal(size=(1024, 4))
     header = "time_s,at_20cm,at_40cm,at_50cm,at_80cm"
     np.savetxt(folder / "beam.csv", np.c_[time, beam], "%.4f", ",", header=header, comments="")
+
+    soundfile.write(folder / "melody.wav", melody(rng), 8000, "PCM_16")
+    soundfile.write(folder / "hits.wav", hits(rng), 4000, "PCM_16")
+    soundfile.write(folder / "steps.wav", steps(rng), 16000, "PCM_16")
+    soundfile.write(folder / "gearbox.wav", gearbox(rng), 4000, "PCM_16")
 
     (folder / "column.txt").write_text("2\n-1\n" + "0\n" * 6)
 

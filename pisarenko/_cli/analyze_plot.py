@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._measure.batch import Measured
 from .._report import event_plot, figures, root_plots, shape_plot, spectrum_plot, waveform_plot
-from .._report.page import analysis_page, document
-from .._report.text import events_text, harmonics_text, heading, joint_text, summary_of
+from .._report.page import analysis_page, document, event_page, shape_page
+from .._report.text import harmonics_table, heading, summary_of
+from .._results.fields import Fields
 from .._results.shapes import channel_name
 from .terminal import tell
 
@@ -39,10 +42,18 @@ def _draw_extras(axes: Iterator["Axes"], measured: Measured, to: Any) -> None:
         root_plots.plot_roots(analysis, ax=next(axes))
 
 
-def _first_channels(found: list[Measured]) -> list[Measured]:
-    if len(found) > MOST_CHANNELS:
-        tell(f"warning: the plot shows the first {MOST_CHANNELS} of {len(found)} channels")
-    return found[:MOST_CHANNELS]
+def _power_of(measured: Measured) -> float:
+    return float(np.nanvar(measured.recording.samples))
+
+
+def _loudest_channels(found: list[Measured]) -> tuple[list[Measured], list[str]]:
+    """Return as many as there is room for, in their own order, and a warning if that is not all."""
+    if len(found) <= MOST_CHANNELS:
+        return found, []
+    places = sorted(range(len(found)), key=lambda index: -_power_of(found[index]))
+    warning = f"only the {MOST_CHANNELS} loudest of the {len(found)} channels have their own plots"
+    tell(f"warning: {warning}")
+    return [found[index] for index in sorted(places[:MOST_CHANNELS])], [warning]
 
 
 def _drawn_jointly(found: list[Measured], to: Any) -> "Axes":
@@ -67,7 +78,7 @@ def drawn(found: list[Measured], to: Any, *, is_joint: bool) -> "Axes":
     """One figure for all the channels. `to` has the options that choose its panels."""
     if is_joint and len(found) > 1:
         return _drawn_jointly(found, to)
-    found = _first_channels(found)
+    found, _ = _loudest_channels(found)
     panels = sum(1 + _has_events(each) + _extra_panels(to) for each in found)
     axes, spectra, in_time = iter(figures.new_figure(panels, in_window=to.show)), [], []
     for each in found:
@@ -86,27 +97,48 @@ def drawn(found: list[Measured], to: Any, *, is_joint: bool) -> "Axes":
     return ax
 
 
+def _opening(measured: Measured, a4: float, warnings: list[str]) -> str:
+    """The title and the answer: the harmonics if they were asked for, and the tones."""
+    fields = measured.fields
+    lines = [summary_of(fields)]
+    if fields.get("harmonics"):
+        table = harmonics_table(fields, a4)
+        lines = [*table.measures, table.opening.strip().replace("\n", ", "), *lines]
+    return document.opening(_title_of(measured), lines, [*warnings, *fields["warnings"]])
+
+
+def _harmonics_section(fields: Fields, a4: float) -> str:
+    if not fields.get("harmonics"):
+        return ""
+    table = harmonics_table(fields, a4)
+    left_out = document.element("p", table.left_out, "hint")
+    return document.element("h2", "Harmonics") + document.sortable_table(table.columns) + left_out
+
+
 def write_report(found: list[Measured], to: Any, *, is_joint: bool) -> None:
-    """Only the loudest channel has players."""
+    """The loudest channel has the players and the events. Joint channels lead with their shapes."""
     if to.pseudospectrum or to.roots:
         tell("warning: a report has no pseudospectrum and no roots; plot those as .png or .svg")
-    parts = []
+    loudest, (shown, warnings) = max(found, key=_power_of), _loudest_channels(found)
+    scale, parts = figures.scale_of(loudest.analysis, to.a4), []
     if is_joint and len(found) > 1:
-        named = [each.fields | {"source": Path(each.fields["source"]).name} for each in found]
-        parts.append(document.element("pre", joint_text(named, in_full=False, width=120)))
-    found = _first_channels(found)
-    loudest = max(found, key=lambda each: (each.analysis.amplitudes**2).sum())
-    for number, each in enumerate(found, 1):
-        analysis, fields = each.analysis, each.fields
-        parts.append(document.opening(_title_of(each), summary_of(fields), fields["warnings"]))
+        names = [channel_name(each.fields) for each in found]
+        parts.append(
+            document.opening(_title_of(loudest, len(found)), [summary_of(loudest.fields)], warnings)
+        )
+        parts.append(shape_page.section([each.analysis for each in found], names, scale))
+    for number, each in enumerate(shown, 1):
+        analysis, scale = each.analysis, figures.scale_of(each.analysis, to.a4)
+        parts.append(_opening(each, to.a4, [] if parts else warnings))
         if each is loudest:
-            parts.append(analysis_page.listening(analysis))
-        if fields.get("harmonics"):
-            parts.append(document.element("h2", "Harmonics"))
-            parts.append(document.element("pre", harmonics_text(fields, to.a4)))
-        if _has_events(each):
-            parts.append(document.element("h2", "Events"))
-            parts.append(document.element("pre", events_text(fields, to.a4).strip("\n")))
-        scale = figures.scale_of(analysis, to.a4)
-        parts.append(analysis_page.sections(analysis, scale, to.frequency_axis, number, len(found)))
+            parts.append(players := analysis_page.listening(analysis))
+            if _has_events(each):
+                parts.append(
+                    event_page.section(analysis, scale, to.frequency_axis, plays=bool(players))
+                )
+        parts.append(_harmonics_section(each.fields, to.a4))
+        place = number, len(shown)
+        parts.append(
+            analysis_page.sections(analysis, each.harmonics, scale, to.frequency_axis, place)
+        )
     document.write_page(to.plot, Path(found[0].fields["source"]).name, parts)

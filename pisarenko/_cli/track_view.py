@@ -79,10 +79,9 @@ class View:
         if not self._sound:
             return ""
         size, rate = self._windows.size, self._origin.rate
-        covered = self._windows.start(self._window_count - 1) + size
-        samples = np.concatenate(self._sound)[:covered]
+        samples = np.concatenate(self._sound)
         tones = track_page.sound_of(self._frames, size, rate, len(samples))
-        return players.players(samples, tones, rate, is_whole=len(samples) == covered)
+        return players.players(samples, tones, rate, is_whole=len(samples) == self._sample_count)
 
     def deliver(self, title: str, kind: AxisKind, *, show: bool) -> None:
         rate, plot = self._origin.rate, self._plot
@@ -96,7 +95,7 @@ class View:
         if plot and document.is_page(plot):
             tracks = counted(len(np.unique(points[:, 3])), "track")
             summary = f"{tracks} in {counted(self._window_count, 'window')}"
-            opening = document.opening(title, summary, self._origin.warnings)
+            opening = document.opening(title, [summary], self._origin.warnings)
             parts = opening, self._listening(), track_page.sections(scene, scale, kind, units)
             document.write_page(plot, title, parts)
             plot = None

@@ -37,7 +37,10 @@ def _on_ticks(record: Record) -> Array:
     return even
 
 
-def _scene(analysis: Analysis, points: Array) -> Scene:
+def scene_of(analysis: Analysis, lines: Array) -> Scene:
+    """The spectrogram behind those lines of `lines_of`."""
+    onsets, _, frequencies, levels, _ = lines.T
+    points = np.column_stack([onsets, frequencies, 10 ** (levels / 20), np.arange(len(onsets))])
     values, rate = _on_ticks(analysis._record), analysis._tick_rate
     usual = np.median([each.end - each.start for each in analysis.events]) * rate
     size = int(np.clip(usual / WINDOWS_PER_EVENT, SHORTEST_WINDOW, LONGEST_WINDOW))
@@ -51,7 +54,7 @@ def _scene(analysis: Analysis, points: Array) -> Scene:
     return Scene(points, spectrogram, (first / rate, last / rate), rate)
 
 
-def _lines_of(analysis: Analysis) -> Array:
+def lines_of(analysis: Analysis) -> Array:
     """A row of onset, end, frequency, level in its event in dB, and event, for each sounding."""
     lines = []
     for number, event in enumerate(analysis.events):
@@ -64,9 +67,8 @@ def _lines_of(analysis: Analysis) -> Array:
 
 
 def draw_events(ax: "Axes", analysis: Analysis, scale: Scale, kind: AxisKind) -> None:
-    onsets, ends, frequencies, levels, numbers = _lines_of(analysis).T
-    points = np.column_stack([onsets, frequencies, 10 ** (levels / 20), np.arange(len(onsets))])
-    draw_spectrogram(ax, _scene(analysis, points), scale, kind)
+    onsets, ends, frequencies, levels, numbers = (lines := lines_of(analysis)).T
+    draw_spectrogram(ax, scene_of(analysis, lines), scale, kind)
     limits, picture = ax.get_ylim(), ax.images[-1]
     bottom, top = picture.get_clim()
     picture.set_clim(max(bottom, float(np.ma.median(picture.get_array()))), top)  # noise is white

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.text import Text
 
 TONE, SIGNAL, FLOOR, SPUR = "#c2410c", "#64748b", "#0369a1", "#7e22ce"
-LEFT = "#93c5fd"
+LEFT, PITCH = "#93c5fd", "#facc15"
 SERIES = (TONE, "#15803d", "#7e22ce", "#ca8a04", "#be185d", FLOOR)
 # Tones this far below the strongest do not widen a plot's frame.
 FRAMED_DB = 50

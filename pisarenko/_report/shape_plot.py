@@ -50,17 +50,24 @@ def _name_channels(ax: "Axes", names: Sequence[str]) -> None:
     )
 
 
-def draw_shapes(
-    axes: Sequence["Axes"], analyses: Sequence[Analysis], names: Sequence[str], scale: Scale
-) -> None:
+def shape_views(analyses: Sequence[Analysis], scale: Scale) -> tuple[list[str], dict[str, Array]]:
+    """Return the names of the strongest tones, and each panel's values by tone and channel."""
     chosen, shapes = _strongest(analyses)
     first = analyses[0]
     places, errors = scale(first.frequencies), first.frequency_errors * scale.factor
     labels = [f"{rounded(places[i], errors[i], 5)} {scale.unit}".strip() for i in chosen]
-    views = {"shape, relative to the strongest": shapes.real}
-    if len(axes) > 1:
-        views = {"amplitude, relative to the strongest": np.abs(shapes)}
-        views["phase from the strongest (°)"] = np.angle(shapes, deg=True)
+    if shape_panels(analyses) < 2:
+        return labels, {"shape, relative to the strongest": shapes.real}
+    return labels, {
+        "amplitude, relative to the strongest": np.abs(shapes),
+        "phase from the strongest (°)": np.angle(shapes, deg=True),
+    }
+
+
+def draw_shapes(
+    axes: Sequence["Axes"], analyses: Sequence[Analysis], names: Sequence[str], scale: Scale
+) -> None:
+    labels, views = shape_views(analyses, scale)
     for ax, (title, values) in zip(axes, views.items(), strict=False):
         for row, colour, label in zip(values, SERIES, labels, strict=False):
             ax.plot(row, "o-" if ax is axes[0] else "o", color=colour, ms=4, lw=1.2, label=label)

@@ -92,9 +92,9 @@ def _headline(found: Harmonics, scale: Scale) -> str:
     return f"THD {found.thd_db:.1f} dB{sinad}"
 
 
-def _mark_harmonics(ax: "Axes", analysis: Analysis, found: Harmonics, scale: Scale) -> list[Label]:
-    """A harmonic that is listed as a tone is labelled at that tone's marker."""
-    places, levels = scale(found.frequencies), decibels(found.amplitudes**2)
+def harmonic_levels(analysis: Analysis, found: Harmonics) -> Array:
+    """In dB, as a plot has them. A harmonic that is listed as a tone lies at that tone's marker."""
+    levels = decibels(found.amplitudes**2)
     listed, heights = {}, decibels(analysis.amplitudes**2)
     for index in np.flatnonzero(found.significant) if len(analysis) else ():
         gaps = np.abs(analysis.frequencies - found.frequencies[index])
@@ -103,6 +103,11 @@ def _mark_harmonics(ax: "Axes", analysis: Analysis, found: Harmonics, scale: Sca
     # The plot's levels are means over the whole record, which may be longer than the span.
     levels += next((height - levels[index] for index, height in listed.items()), 0.0)
     levels[list(listed)] = list(listed.values())
+    return levels
+
+
+def _mark_harmonics(ax: "Axes", analysis: Analysis, found: Harmonics, scale: Scale) -> list[Label]:
+    places, levels = scale(found.frequencies), harmonic_levels(analysis, found)
     ax.plot(places, levels, "o", color=TONE, mfc="none", ms=8, mew=0.7, label="harmonic")
     labels = [
         Label(place, level, f"H{number}".replace("H-", "H−"), TONE)

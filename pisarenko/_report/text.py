@@ -10,7 +10,7 @@ from .._results.behaviour import behaviour_of
 from .._results.event_table import event_table
 from .._results.fields import Fields, with_soundings
 from .._results.frames import strongest_tracks, track_columns
-from .._results.harmonic_text import harmonic_text, is_note
+from .._results.harmonic_text import HarmonicTable, harmonic_table, is_note
 from .._results.natural import rescaled, searched, table_style, unit_for
 from .._results.notes import note_columns, notes_in
 from .._results.numbers import A4, counted, fixed, hertz, note, plain, time_span, with_error
@@ -85,10 +85,13 @@ def _opening(result: Fields, channels: int = 1) -> str:
 
 
 def harmonics_text(result: Fields, a4: float) -> str:
+    return str(harmonics_table(result, a4))
+
+
+def harmonics_table(result: Fields, a4: float) -> HarmonicTable:
     factor, unit = unit_for(result)
-    measured = rescaled(result["harmonics"], factor)
-    center = result["center_frequency"]
-    return harmonic_text(measured, unit, center, is_audio=result["is_audio"], a4=a4)
+    measured, center = rescaled(result["harmonics"], factor), result["center_frequency"]
+    return harmonic_table(measured, unit, center, is_audio=result["is_audio"], a4=a4)
 
 
 def summary_of(result: Fields) -> str:
@@ -152,7 +155,9 @@ def joint_text(results: list[Fields], *, in_full: bool, width: int, a4: float = 
     shown = [tones[index] for index in _shown(strongest, in_full=in_full)]
     text = f"{_opening(first, len(results))}{_summary(strongest, unit)}\n"
     if tones:
-        text += "\n" + joint_table(names, shown, unit, width=width, **table_style(first))
+        text += "\n" + joint_table(
+            names, shown, unit, width=width, is_audio=first["is_audio"], **table_style(first)
+        )
         text += _left_out(len(shown), len(tones))
         text += events_text(max(results, key=lambda r: sum(t["amplitude"] for t in r["tones"])), a4)
     for name, result in zip(names, results, strict=True):

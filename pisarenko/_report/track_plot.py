@@ -12,7 +12,7 @@ from .._model.clock import placed
 from .._results.frames import Frame
 from .._results.notes import notes_in
 from .._results.numbers import note
-from .figures import FRAMED_DB, Scale, given_or_new, scale_for, set_title
+from .figures import FRAMED_DB, PITCH, Scale, given_or_new, scale_for, set_title
 from .frequency_axis import Axis, AxisKind, is_log, require_kind
 from .spectra import Spectrogram, decibels
 
@@ -134,7 +134,7 @@ def _draw_pitch(ax: "Axes", pitches: Array, scale: Scale) -> None:
     for number, (start, end, pitch) in enumerate(notes):
         own = pitches[(pitches[:, 0] >= start) & (pitches[:, 0] <= end)]
         own = own[np.abs(np.log2(own[:, 1] / pitch)) < NAMED_OCTAVES]
-        style: dict[str, Any] = {"color": "#facc15", "lw": 7, "alpha": 0.6, "zorder": 4}
+        style: dict[str, Any] = {"color": PITCH, "lw": 7, "alpha": 0.6, "zorder": 4}
         ax.plot(scale.time(own[:, 0]), scale(own[:, 1]), label="pitch" * (not number), **style)
         if len(notes) <= MOST_NAMED:
             place = scale.time(own[:1, 0])[0], scale(own[:1, 1])[0]

@@ -54,7 +54,7 @@ def _harmonic_columns(events: list[Fields]) -> Columns:
     return {"THD\n(dB)": cells("thd_db"), "THD+N\n(dB)": cells("thd_n_db")}
 
 
-def event_table(events: list[Fields], unit: str, *, is_audio: bool, a4: float = A4) -> str:
+def event_columns(events: list[Fields], unit: str, *, is_audio: bool, a4: float = A4) -> Columns:
     time = "s" if unit == "Hz" else unit.removeprefix("cycles/")
     in_time, in_unit = (f"\n({time})", f"\n({unit})") if unit else ("", "")
     step = float(np.median([each["end"] - each["start"] for each in events])) / 100
@@ -73,4 +73,9 @@ def event_table(events: list[Fields], unit: str, *, is_audio: bool, a4: float = 
         columns |= _harmonic_columns(events)
     strongest = ["  ".join(_frequencies(each)) for each in events]
     columns["strongest tones" + in_unit] = strongest
+    return columns
+
+
+def event_table(events: list[Fields], unit: str, *, is_audio: bool, a4: float = A4) -> str:
+    columns = event_columns(events, unit, is_audio=is_audio, a4=a4)
     return table(list(columns), list(zip(*columns.values(), strict=True)), [len(columns) - 1])

@@ -1,11 +1,12 @@
 """The harmonics of a test tone, or the partials of a note, as text for people."""
 
 import math
+from typing import NamedTuple
 
 from .behaviour import decay_cells, is_decaying
 from .fields import Fields
 from .numbers import A4, fixed, note, rounded, time_span, with_error
-from .tables import on_the_point, table, with_errors
+from .tables import Columns, on_the_point, table, with_errors
 
 # A table lists so many harmonics, the lowest first.
 LISTED_HARMONICS = 24
@@ -74,28 +75,37 @@ def note_name(frequency: float, a4: float) -> str:
     return name and f"note {name} {cents.strip()} cents" + f" (A4 = {a4:g} Hz)" * (a4 != A4)
 
 
-def _note_text(measured: Fields, a4: float) -> str:
+class HarmonicTable(NamedTuple):
+    opening: str  # the fundamental, and when it was measured
+    columns: Columns
+    left_out: str
+    measures: list[str]
+
+    def __str__(self) -> str:
+        rows = list(zip(*self.columns.values(), strict=True))
+        listing = table(list(self.columns), rows, left=[4, 5])
+        return (
+            self.opening + listing + self.left_out + "".join(f"{each}\n" for each in self.measures)
+        )
+
+
+def _note_table(measured: Fields, a4: float) -> HarmonicTable:
     first = measured["fundamental"]
-    text = _opening(measured, "Hz", note_name(first, a4))
     levels = [level for level in measured["levels"] if level["significant"]]
     shown = levels[:LISTED_PARTIALS]
     strongest = max(level["level_db"] for level in levels)
-    rows = [
-        [
-            str(level["number"]),
-            frequency,
-            fixed(1200 * math.log2(abs(level["frequency"] / level["number"] / first)), 1),
-            fixed(level["level_db"] - strongest, 1),
-        ]
-        for level, frequency in zip(shown, _frequencies(shown, measured, 7), strict=True)
-    ]
-    headings = ["partial", "frequency (Hz)", "cents off\nthe multiple", "dB re\nstrongest"]
-    decays = [decay_cells(level) if is_decaying(level) else ("", "") for level in shown]
-    if any(decay for decay, _ in decays):
-        headings += ["decay (1/s)", "T60 (s)"]
-        columns = map(with_errors, zip(*decays, strict=True))
-        rows = [[*row, *cells] for row, *cells in zip(rows, *columns, strict=True)]
-    return text + table(headings, rows, [4, 5]) + _left_out(shown, levels, "partials")
+    cents = (1200 * math.log2(abs(each["frequency"] / each["number"] / first)) for each in shown)
+    columns = {
+        "partial": [str(level["number"]) for level in shown],
+        "frequency (Hz)": _frequencies(shown, measured, 7),
+        "cents off\nthe multiple": [fixed(each, 1) for each in cents],
+        "dB re\nstrongest": [fixed(level["level_db"] - strongest, 1) for level in shown],
+    }
+    if any(map(is_decaying, shown)):
+        cells = (decay_cells(level) if is_decaying(level) else ("", "") for level in shown)
+        columns["decay (1/s)"], columns["T60 (s)"] = map(with_errors, zip(*cells, strict=True))
+    opening = _opening(measured, "Hz", note_name(first, a4))
+    return HarmonicTable(opening, columns, _left_out(shown, levels, "partials"), [])
 
 
 def _measures(measured: Fields, center: float) -> list[str]:
@@ -107,25 +117,27 @@ def _measures(measured: Fields, center: float) -> list[str]:
     return [lines[0], "This is no steady test tone; --format json has SINAD, SFDR and ENOB."]
 
 
-def harmonic_text(
+def _remark(level: Fields) -> str:
+    remarks = {"aliased": level["aliased"], "in the noise": not level["significant"]}
+    return ", ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def harmonic_table(
     measured: Fields, unit: str, center: float, *, is_audio: bool, a4: float = A4
-) -> str:
+) -> HarmonicTable:
     if is_note(measured, is_audio=is_audio):
-        return _note_text(measured, a4)
+        return _note_table(measured, a4)
     levels = measured["levels"]
     shown = levels[:LISTED_HARMONICS]
-    frequencies = _frequencies(shown, measured, 11 if center else 9)
-    rows = []
-    for level, frequency in zip(shown, frequencies, strict=True):
-        remarks = {"aliased": level["aliased"], "in the noise": not level["significant"]}
-        remark = ", ".join(remark for remark, applies in remarks.items() if applies)
-        figures = f"{level['amplitude']:.4g}", fixed(level["level_db"], 2)
-        rows.append([str(level["number"]), frequency, *figures, remark])
     level_unit = "dB re strongest" if measured["thd_db"] is None else "dBc"
+    columns = {
+        "harmonic": [str(level["number"]) for level in shown],
+        "frequency": _frequencies(shown, measured, 11 if center else 9),
+        "amplitude": [f"{level['amplitude']:.4g}" for level in shown],
+        level_unit: [fixed(level["level_db"], 2) for level in shown],
+        "": list(map(_remark, shown)),
+    }
     is_rich = is_audio and (measured["thd_db"] or 0) > RICH_DB
-    return (
-        _opening(measured, unit, note_name(measured["fundamental"], a4) * is_rich)
-        + table(["harmonic", "frequency", "amplitude", level_unit, ""], rows, [4])
-        + _left_out(shown, levels, "harmonics")
-        + "".join(line + "\n" for line in _measures(measured, center))
-    )
+    opening = _opening(measured, unit, note_name(measured["fundamental"], a4) * is_rich)
+    left_out = _left_out(shown, levels, "harmonics")
+    return HarmonicTable(opening, columns, left_out, _measures(measured, center))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from .._checks import Array
 from .fields import LEVEL_FIELDS, harmonic_fields
-from .harmonic_text import harmonic_text
+from .harmonic_text import harmonic_table
 from .natural import rescaled
 from .notebook import data_frame
 from .provenance import Units
@@ -90,5 +90,5 @@ class Harmonics:
     def __repr__(self) -> str:
         origin, factor, unit, _ = self._units
         measured = rescaled(harmonic_fields(self, origin.center_frequency), factor)
-        text = harmonic_text(measured, unit, origin.center_frequency, is_audio=origin.is_audio)
-        return "".join(f"warning: {warning}\n" for warning in self.warnings) + text
+        text = harmonic_table(measured, unit, origin.center_frequency, is_audio=origin.is_audio)
+        return "".join(f"warning: {warning}\n" for warning in self.warnings) + str(text)

@@ -6,18 +6,20 @@ import numpy as np
 
 from ..._checks import Array
 from ..._results.analysis import Analysis
+from ..._results.harmonics import Harmonics
 from ..._results.tables import Columns, tone_columns
 from ..courses import blank_in_gaps, envelopes_of, page_grid, real_part
 from ..curves import UNDER_FLOOR, Spectra, lowest_level
-from ..figures import FLOOR, LEFT, SERIES, SIGNAL, TONE, Scale
+from ..figures import FLOOR, LEFT, SERIES, SIGNAL, SPUR, TONE, Scale
 from ..frequency_axis import Axis, AxisKind, axis_for
 from ..spectra import decibels
-from ..spectrum_plot import MOST_RANGE
+from ..spectrum_plot import MOST_RANGE, harmonic_levels
 from .document import (
     MOST_ROWS,
     chart,
     element,
     frequency_axis,
+    mark_trace,
     on_time_axis,
     sortable_table,
     time_axis,
@@ -56,9 +58,41 @@ def _hover_texts(columns: Columns) -> list[str]:
     ]
 
 
+def _harmonic_marks(analysis: Analysis, found: Harmonics, scale: Scale) -> list[dict[str, Any]]:
+    levels = harmonic_levels(analysis, found)
+    marks = {
+        "name": "harmonics",
+        "x": scale(found.frequencies),
+        "y": levels,
+        "text": [f"H{number}" for number in found.numbers],
+        "mode": "markers+text",
+        "textposition": "top center",
+        "marker": {"symbol": "circle-open", "size": 12, "color": TONE},
+        "hoverinfo": "skip",
+    }
+    if not (np.isfinite(found.sfdr_db) and found.test_tone):
+        return [marks]
+    spur = {
+        "name": f"worst spur, {-found.sfdr_db:.1f} dBc",
+        "x": [scale(found.spur_frequency)],
+        "y": [levels[0] - found.sfdr_db],
+        "mode": "markers",
+        "marker": {"symbol": "square-open", "size": 17, "color": SPUR},
+        "hoverinfo": "skip",
+    }
+    return [marks, spur]
+
+
 def _spectrum(
-    name: str, analysis: Analysis, scale: Scale, axis: Axis, points: int, tones: dict[str, Any]
+    name: str,
+    analysis: Analysis,
+    scale: Scale,
+    axis: Axis,
+    points: int,
+    marks: list[dict[str, Any]],
 ) -> str:
+    """The first of the marks are those of the tones."""
+    tones, *others = marks
     spectra = Spectra(analysis)
     curves = spectra.curves(_places(analysis, axis, points))
     traces = [
@@ -73,7 +107,7 @@ def _spectrum(
     bottom = max(lowest_level(floor), top - MOST_RANGE)
     bottom = min(bottom, tones["y"].min(initial=top) - UNDER_FLOOR)
     stems = {"array": 0 * tones["y"], "arrayminus": tones["y"] - bottom, "width": 0, "thickness": 1}
-    traces.append(tones | {"error_y": stems | {"symmetric": False}})
+    traces += [tones | {"error_y": stems | {"symmetric": False}}, *others, mark_trace("markers")]
     levels = {"title": f"level ({scale.level})", "range": [float(bottom), float(top)]}
     hint = "Drag to zoom in, double-click to zoom out, and point at a tone for its figures."
     return (
@@ -113,8 +147,15 @@ def listening(analysis: Analysis) -> str:
     return players(samples, tones * record.scale, analysis.rate, is_whole=is_whole)
 
 
-def sections(analysis: Analysis, scale: Scale, kind: AxisKind, number: int, count: int) -> str:
-    """For that one of so many channels, which share the page's room."""
+def sections(
+    analysis: Analysis,
+    harmonics: Harmonics | None,
+    scale: Scale,
+    kind: AxisKind,
+    place: tuple[int, int],
+) -> str:
+    """`place` is the number of this channel and the count of those that share the page's room."""
+    number, count = place
     rows, unit, style = analysis._table_parts()
     shown = np.sort((-analysis.amplitudes).argsort()[: MOST_ROWS // count])
     rows = [rows[index] for index in shown]
@@ -131,12 +172,18 @@ def sections(analysis: Analysis, scale: Scale, kind: AxisKind, number: int, coun
         "hoverinfo": "text",
     }
     plot = f"spectrum-{number}"
-    text = _spectrum(plot, analysis, scale, axis_for(analysis, kind), CURVE_POINTS // count, tones)
+    marks = _harmonic_marks(analysis, harmonics, scale) if harmonics else []
+    also = np.r_[harmonics.frequencies, harmonics.spur_frequency] if harmonics else np.empty(0)
+    axis = axis_for(analysis, kind, also[np.isfinite(also)])
+    text = _spectrum(plot, analysis, scale, axis, CURVE_POINTS // count, [tones, *marks])
     if not rows:
         return text
     halves = scale.factor * np.fmax(ZOOM_BINS / analysis._duration, 3 * analysis.widths[shown])
-    ranges = np.column_stack([places - halves, places + halves])
+    views = [
+        {"x": [x - half, x + half], "mark": [[x], [y]]}
+        for x, y, half in np.column_stack([places, tones["y"], halves]).tolist()
+    ]
     keys = {"note, cents": places.tolist(), "period": (-np.abs(places)).tolist()}
     title = "Tones" if len(rows) == len(analysis) else f"The {len(rows):,} strongest tones"
-    text += element("h2", title) + sortable_table(columns | changes, keys, ranges, plot, "xaxis")
+    text += element("h2", title) + sortable_table(columns | changes, keys, views, plot)
     return text + _envelopes(f"envelopes-{number}", analysis, scale)

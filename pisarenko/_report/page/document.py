@@ -1,6 +1,7 @@
 """The parts of a page as HTML. Every text that they are given is escaped here."""
 
 import html
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import resources, util
 from pathlib import Path
@@ -28,6 +29,10 @@ BUTTONS = ["toImage", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d",
 # The tables of one page have at most so many rows, which keeps it small and quick to sort.
 MOST_ROWS = 1000
 
+# What page.js shows for a row: the ranges `x` and `y`, the points of its `mark`, the number of its
+# `event`, and the seconds that it should `play`. A range that is left out is that of the start.
+View = dict[str, Any]
+
 
 def is_page(name: str | None) -> bool:
     return Path(name or "").suffix.lower() == ".html"
@@ -45,29 +50,52 @@ def element(tag: str, text: str, kind: str = "") -> str:
     return f"<{tag}{f' class={kind}' * bool(kind)}>{lines}</{tag}>"
 
 
-def opening(title: str, summary: str, warnings: Iterable[str]) -> str:
+def opening(title: str, answers: Iterable[str], warnings: Iterable[str]) -> str:
+    leads = (element("p", answer, "lead") for answer in answers)
     notes = (element("p", f"Warning: {warning}", "warning") for warning in warnings)
-    return element("h1", title) + element("p", summary, "lead") + "".join(notes)
+    return "".join([element("h1", title), *leads, *notes])
 
 
 def sortable_table(
-    columns: Columns, keys: Mapping[str, Sequence[float]], ranges: Array, plot: str, axis: str
+    columns: Columns,
+    keys: Mapping[str, Sequence[float]] | None = None,
+    views: Sequence[View] = (),
+    plot: str = "",
 ) -> str:
-    """Columns in `keys` sort by those numbers. A click on a row sets that axis to its range."""
+    """Columns in `keys` sort by those numbers. Each row may have a view of the chart `plot`."""
     head = "".join(f"<th>{element('button', name or 'remark')}</th>" for name in columns)
-    rows = []
-    for index, (low, high) in enumerate(ranges.tolist()):
-        cells = (
+    rows, keys = [], keys or {}
+    for index, texts in enumerate(zip(*columns.values(), strict=True)):
+        cells = "".join(
             f"<td{f' data-key={keys[name][index]:.15g}' if name in keys else ''}>"
-            f"{html.escape(column[index].strip())}</td>"
-            for name, column in columns.items()
+            f"{html.escape(plain(text.strip()))}</td>"
+            for name, text in zip(columns, texts, strict=True)
         )
-        rows.append(f'<tr data-range="{low:.15g} {high:.15g}">{"".join(cells)}</tr>')
+        view = views and f" tabindex={-bool(index)} data-view='{json.dumps(views[index])}'"
+        rows.append(f"<tr{view or ''}>{cells}</tr>")
+    hint = "Click a heading to sort by it. Click a row, or use the arrow keys and Enter, to see it."
     return (
-        element("p", "Click a heading to sort by it, or a row to zoom to it.", "hint")
-        + f'<div class=rows><table data-plot="{plot}" data-axis="{axis}">'
+        element("p", hint, "hint") * bool(views)
+        + f'<div class=rows><table data-plot="{plot}">'
         + f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table></div>"
+        + element("p", f"Scroll the table to see all of it. It has {len(rows):,} rows.", "hint")
     )
+
+
+def boxed(times: Array, frequencies: Array, margins: tuple[float, float]) -> View:
+    """The view that frames those two ranges with those margins, and marks them by a box."""
+    (start, end), (low, high), (across, up) = times.tolist(), frequencies.tolist(), margins
+    low, high = low - up / 4, high + up / 4
+    mark = [[start, end, end, start, start], [low, low, high, high, low]]
+    return {"x": [start - across, end + across], "y": [low - up, high + up], "mark": mark}
+
+
+def mark_trace(mode: str) -> dict[str, Any]:
+    """The last trace of a chart, which page.js moves to the row that is chosen."""
+    ring = {"symbol": "circle-open", "size": 18, "color": "black", "line": {"width": 2}}
+    line = {"color": "black", "width": 1.5, "dash": "dot"}
+    style = {"mode": mode, "marker": ring, "line": line, "hoverinfo": "skip", "showlegend": False}
+    return {"x": [], "y": [], "name": "chosen"} | style
 
 
 def frequency_axis(axis: Axis, scale: Scale) -> dict[str, Any]:
@@ -93,7 +121,7 @@ def on_time_axis(times: Array, scale: Scale) -> Array:
 
 
 def chart(name: str, traces: list[dict[str, Any]], height: int, **layout: Any) -> str:
-    """Plotly reads markup in its texts, so it is given none of a user's."""
+    """Plotly reads markup in its texts, so a user's text must come escaped."""
     from plotly import graph_objects
 
     figure = graph_objects.Figure(traces, layout)

@@ -7,16 +7,21 @@ import numpy as np
 
 from ..._checks import Array
 from ..._results.frames import Frame, strongest_tracks, track_columns
+from ..._results.notes import Note, note_columns, notes_in
+from ..._results.numbers import note
 from ..._results.provenance import Units
-from ..figures import Scale
+from ..figures import PITCH, Scale
 from ..frequency_axis import Axis, AxisKind
 from ..spectra import decibels
 from ..track_plot import COLOURS, RANGE_DB, Scene, track_axis, with_breaks
 from .document import (
     MOST_ROWS,
+    View,
+    boxed,
     chart,
     element,
     frequency_axis,
+    mark_trace,
     on_time_axis,
     sortable_table,
     time_axis,
@@ -48,7 +53,7 @@ def sound_of(frames: Sequence[Frame], size: int, rate: float, count: int) -> Arr
     return (total / np.where(weights > 0, weights, 1))[:count]
 
 
-def _picture(scene: Scene, scale: Scale, axis: Axis) -> dict[str, Any]:
+def picture(scene: Scene, scale: Scale, axis: Axis) -> dict[str, Any]:
     frequencies, image = scene.frequencies, np.array(scene.spectrogram.columns).T
     starts = np.searchsorted(frequencies, axis.points(MOST_CELLS // image.shape[1]))
     starts = np.unique(starts.clip(max=len(frequencies) - 1))
@@ -117,22 +122,71 @@ def _envelopes(tracks: list[Array], scale: Scale) -> str:
     )
 
 
+def _pitch_line(notes: list[Note], scale: Scale) -> dict[str, Any]:
+    ends = np.array([(each.start, each.end, np.nan) for each in notes]).ravel()
+    return {
+        "name": "pitch",
+        "x": on_time_axis(ends, scale),
+        "y": np.repeat([each.pitch for each in notes], 3),
+        "mode": "lines",
+        "line": {"color": PITCH, "width": 8},
+        "opacity": 0.6,
+        "hovertext": np.repeat([note(each.pitch) for each in notes], 3),
+        "hoverinfo": "text",
+        "showlegend": True,
+    }
+
+
+def _view_of(times: Array, frequencies: Array, scene: Scene, scale: Scale) -> View:
+    """Of a track or a note. Its margins are its own length or some windows, and some bins."""
+    column = (scene.times[1] - scene.times[0]) / len(scene.spectrogram.columns)
+    start, end = times.min() - column / 2, times.max() + column / 2
+    first, last, beyond = on_time_axis(
+        np.array([start, end, end + (end - start) / 2 + column]), scale
+    )
+    bins = 4 * (scene.frequencies[1] - scene.frequencies[0]) * scale.factor
+    band = scale(np.array([frequencies.min(), frequencies.max()]))
+    return boxed(np.array([first, last]), band, (float(beyond - last), float(bins)))
+
+
+def _track_table(tracks: list[Array], scene: Scene, scale: Scale, units: Units) -> str:
+    columns = track_columns(tracks, units)
+    _, frequency, *_ = columns
+    keys = {
+        "from": [own[0, 0] for own in tracks],
+        "to": [own[-1, 0] for own in tracks],
+        "note,\ncents": [float(np.median(own[:, 1])) for own in tracks],
+    }
+    views = [_view_of(own[:, 0], own[:, 1], scene, scale) for own in tracks]
+    is_all = sum(map(len, tracks)) == len(scene.points)
+    title = element("h2", "Tracks" if is_all else f"The {len(tracks):,} strongest tracks")
+    return title + sortable_table({frequency: columns[frequency]} | columns, keys, views, "tracks")
+
+
+def _note_table(notes: list[Note], scene: Scene, scale: Scale) -> str:
+    shifted = [Note(start + scale.start, end + scale.start, pitch) for start, end, pitch in notes]
+    columns = note_columns(shifted, scene.pitches[1, 0] - scene.pitches[0, 0])
+    views = [
+        _view_of(np.array([start, end]), np.array([pitch]), scene, scale) | {"play": [start, end]}
+        for start, end, pitch in notes
+    ]
+    keys = {"note, cents": [each.pitch for each in notes]}
+    title = "Notes" if len(notes) < MOST_ROWS // 2 else f"The first {len(notes)} notes"
+    return element("h2", title) + sortable_table(columns, keys, views, "tracks")
+
+
 def sections(scene: Scene, scale: Scale, kind: AxisKind, units: Units) -> str:
-    points, frequencies = scene.points, scene.frequencies
-    axis = track_axis(points, frequencies, kind)
-    tracks = strongest_tracks(points, MOST_ROWS // 2)
-    traces = [_picture(scene, scale, axis), *_lines(tracks, scale)]
+    axis = track_axis(scene.points, scene.frequencies, kind)
+    tracks = strongest_tracks(scene.points, MOST_ROWS // 2)
+    notes = notes_in(scene.pitches) if units.origin.is_audio else []
+    pitch = [_pitch_line(notes, scale)] if notes else []
+    traces = [picture(scene, scale, axis), *pitch, *_lines(tracks, scale), mark_trace("lines")]
     across = time_axis(scale) | {"range": on_time_axis(np.array(scene.times), scale).tolist()}
     hint = "Drag to zoom in, double-click to zoom out, and point at a track for its figures."
     text = element("h2", "Tracks over the spectrogram") + element("p", hint, "hint")
     text += chart("tracks", traces, 520, xaxis=across, yaxis=frequency_axis(axis, scale))
-    if not tracks:
-        return text
-    margin = 4 * (frequencies[1] - frequencies[0])
-    ranges = scale(
-        np.array([(own[:, 1].min() - margin, own[:, 1].max() + margin) for own in tracks])
-    )
-    is_all = sum(map(len, tracks)) == len(points)
-    text += element("h2", "Tracks" if is_all else f"The {len(tracks):,} strongest tracks")
-    text += sortable_table(track_columns(tracks, units), {}, ranges, "tracks", "yaxis")
-    return text + _envelopes(tracks, scale)
+    if notes:
+        text += _note_table(notes[: MOST_ROWS // 2], scene, scale)
+    if tracks:
+        text += _track_table(tracks, scene, scale, units) + _envelopes(tracks, scale)
+    return text
