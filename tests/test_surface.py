@@ -1,4 +1,4 @@
-"""The promise to users: everything here keeps working. Add to these lists; never take away."""
+"""The names that the docs show. Taking one away needs an upgrade step in the changelog."""
 
 import dataclasses
 import inspect
@@ -14,7 +14,8 @@ READING = "start duration rate channel column iq decimal sample_type channel_cou
 TONES = (
     "frequencies frequency_errors amplitudes amplitude_errors phases "
     "phase_errors snr_db steady significant shapes decays decay_errors quality_factors "
-    "drifts drift_errors onsets ends onset_amplitudes widths prominences_db damping_ratios"
+    "drifts drift_errors onsets ends onset_amplitudes widths prominences_db damping_ratios "
+    "modulation_rates modulation_depths frequency_deviations"
 )
 MORE_MEASURES = (
     "thd_error_db sinad_error_db image_db spur_frequency inharmonicity "
@@ -35,6 +36,7 @@ NAMES = {
     "pisarenko.analyze_channels": "samples rate * tones band known times sigma",
     "pisarenko.analyze_files": "paths * executor jobs options",
     "pisarenko.harmonics": "analysis * fundamental weighting",
+    "pisarenko.remove_hum": "samples rate mains",
     "pisarenko.track": "samples rate * window hop tones band jobs",
     "pisarenko.plot_spectrum": "analysis * ax harmonics frequency_axis",
     "pisarenko.plot_pseudospectrum": "analysis * ax",
@@ -51,12 +53,12 @@ NAMES = {
         "eigenpair lines uneven band component fitted predict residual to_frame"
     ),
     "pisarenko.Event": f"{TONES} start end pitch rows to_frame",
-    "pisarenko.Frame": f"{TONES} time track_ids to_frame",
+    "pisarenko.Frame": f"{TONES} time track_ids pitch to_frame",
     "pisarenko.Tracks": "list",
     "pisarenko.Harmonics": (
         "fundamental fundamental_error numbers frequencies amplitudes levels_db "
         f"significant thd_db thd_n_db sinad_db sfdr_db enob snr_db {MORE_MEASURES} warnings "
-        "aliased test_tone to_frame"
+        "aliased test_tone decays decay_errors to_frame"
     ),
     "pisarenko.FileResult": "source results error",
     "pisarenko.InputError": "ValueError",
@@ -68,12 +70,13 @@ FLAGS = {
         "tones band known joint order method harmonics fundamental weighting a4 "
         f"{READING_FLAGS} sigma-column format "
         "plot show waveform pseudospectrum roots frequency-axis residual fitted predict "
-        "events output resume jobs scheduler"
+        "events summary output resume jobs scheduler"
     ),
     "track": f"window hop tones band {READING_FLAGS} format plot show frequency-axis output jobs",
     "eig": (
         "method rtol history vector index range all count-below lower-bound column decimal format"
     ),
+    "dehum": "mains",
     "synth": "tone rate duration snr seed iq",
     "demo": "plot show",
 }
@@ -83,7 +86,7 @@ TONE = (
     "snr_db steady significant"
 )
 SHAPE = "shape decay decay_error quality_factor drift drift_error onset end onset_amplitude"
-PEAK = "width prominence_db damping_ratio"
+PEAK = "width prominence_db damping_ratio modulation_rate modulation_depth frequency_deviation"
 MEASURES = "fundamental fundamental_error thd_db thd_n_db sinad_db sfdr_db enob"
 
 
@@ -141,7 +144,7 @@ def test_output_fields(command):
     assert " ".join(result["harmonics"]) == f"{MEASURES} snr_db {MORE_MEASURES} levels test_tone"
     assert (
         " ".join(result["harmonics"]["levels"][0])
-        == "number frequency amplitude level_db significant aliased"
+        == "number frequency amplitude level_db significant aliased decay decay_error"
     )
     about = "source channel column rate frequency_unit"
     assert header == (
@@ -150,9 +153,9 @@ def test_output_fields(command):
     )
     frame, header = outputs("track", DATA / "distorted.wav")
     assert (" ".join(frame), " ".join(frame["tones"][0])) == (
-        f"{ORIGIN} time tones",
+        f"{ORIGIN} time tones pitch",
         f"track {TONE} {SHAPE} {PEAK}",
     )
-    assert header == f"time track {TONE} {SHAPE} {PEAK}"
+    assert header == f"time track {TONE} {SHAPE} {PEAK} pitch"
     (answer,) = command("eig", DATA / "column.txt", "--history", "--format", "json").objects
     assert " ".join(answer) == "order value lower upper passes history"

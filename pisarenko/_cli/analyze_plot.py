@@ -9,7 +9,7 @@ import numpy as np
 from .._measure.batch import Measured
 from .._report import event_plot, figures, root_plots, shape_plot, spectrum_plot, waveform_plot
 from .._report.page import analysis_page, document, event_page, shape_page
-from .._report.text import harmonics_table, heading, summary_of
+from .._report.text import harmonics_table, heading, summary_of, tones_summary
 from .._results.fields import Fields
 from .._results.shapes import channel_name
 from .terminal import tell
@@ -124,7 +124,9 @@ def write_report(found: list[Measured], to: Any, *, is_joint: bool) -> None:
     if is_joint and len(found) > 1:
         names = [channel_name(each.fields) for each in found]
         parts.append(
-            document.opening(_title_of(loudest, len(found)), [summary_of(loudest.fields)], warnings)
+            document.opening(
+                _title_of(loudest, len(found)), [tones_summary(loudest.fields)], warnings
+            )
         )
         parts.append(shape_page.section([each.analysis for each in found], names, scale))
     for number, each in enumerate(shown, 1):

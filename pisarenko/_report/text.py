@@ -94,11 +94,14 @@ def harmonics_table(result: Fields, a4: float) -> HarmonicTable:
     return harmonic_table(measured, unit, center, is_audio=result["is_audio"], a4=a4)
 
 
-def summary_of(result: Fields) -> str:
+def tones_summary(result: Fields) -> str:
     factor, unit = unit_for(result)
-    tones = [rescaled(tone, factor) for tone in result["tones"]]
+    return _summary([rescaled(tone, factor) for tone in result["tones"]], unit)
+
+
+def summary_of(result: Fields) -> str:
     deviation = math.sqrt(max(result["noise_variance"] or 0.0, 0.0))
-    return f"{_summary(tones, unit)}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}"
+    return f"{tones_summary(result)}; noise {deviation:.3g} RMS, offset {result['offset']:.4g}"
 
 
 def _lasts(result: Fields) -> bool:

@@ -232,5 +232,8 @@ def tone_table(tones: list[Fields], unit: str, width: int = 80, **style: Any) ->
     briefer = {name: cells for name, cells in columns.items() if name != "dB"}
     if _width(briefer | changes) <= width < _width(columns | changes):
         columns = briefer
+    key = {"frequency": [frequency_text(tone)[0] for tone in tones]}
+    if "T60 (s)" in changes and _width(key | changes) > width:
+        changes.pop("damping\n(%)", None)  # which Q says too
     families = "".join(family_text(each, tones, unit) for each in families_in(tones))
     return in_pieces(tones, columns, changes, width) + families

@@ -306,3 +306,61 @@ def test_no_row_says_more_than_the_samples_show(random_lists):
             onset, end = int(found.onsets[row]), int(found.ends[row])
             falls.append(abs(waves[end:].mean()) < found.amplitudes[row] / 2 and onset < end)
     assert len(falls) > 20 and np.mean(falls) > 0.95
+
+
+def test_a_wide_sweep_is_one_row():
+    def scene(rng):
+        time, drift = np.arange(16000) / 8000, rng.uniform(100, 300)
+        found = analyze(noisy(rng, carrier(rng, (1000 + drift / 2 * time) * time), 0.01), 8000)
+        return lists(found, [1000 + drift], 0.1) and abs(found.drifts[0] - drift) < 0.01
+
+    assert share_right(scene, 10) >= 0.9
+
+
+def test_a_window_has_a_fast_sweep_and_a_slow_vibrato_as_one_row_each():
+    def scene(rng):
+        time = np.arange(4000) / 4000
+        sweep = carrier(rng, (1500 + rng.uniform(5, 10) * (time - 1)) * time)
+        vibrato = carrier(rng, 440 * time + 0.3 * np.sin(TAU * rng.uniform(4, 6) * time))
+        frames = (
+            pisarenko.track(noisy(rng, each, 0.01), 4000, window=1)[0] for each in (sweep, vibrato)
+        )
+        return all(lists(*pair, 1) for pair in zip(frames, ([1500], [440]), strict=True))
+
+    assert share_right(scene, 10) >= 0.9
+
+
+def test_the_lines_of_a_multiplet_are_rows_though_their_decay_is_not_exponential():
+    def scene(rng):
+        time, lines = np.arange(4096) / 2500, 300 + rng.uniform(2.8, 3.4) * np.arange(4)
+        lorentzians = np.exp(np.outer(time, 1j * TAU * lines - 1.5)) @ [1, 3, 3, 1]
+        noise = 0.005 * rng.standard_normal(8192).view(complex)
+        return lists(analyze(lorentzians * np.exp(-2 * time**2) + noise, 2500), lines, 0.6)
+
+    assert share_right(scene, 5) >= 0.8
+
+
+def test_a_known_tone_keeps_a_level_that_changes_slowly():
+    def scene(rng):
+        time = np.arange(4000)
+        samples = (1 + 0.1 * (time / 4000 - 0.5)) * carrier(rng, 0.08 * time)
+        found = analyze(noisy(rng, samples, 0.05), known=[0.08])
+        return len(found) == 1 and abs(found.amplitudes[0] - 1) < 0.01
+
+    assert share_right(scene, 10) >= 0.9
+
+
+def test_a_resonance_that_noise_drives_is_one_event():
+    def scene(rng):
+        pole = np.exp(TAU * 0.1 * (1j - 0.003))
+        ring = scipy.signal.lfilter([1], [1, -pole], rng.standard_normal(80000).view(complex)).real
+        return len(analyze(noisy(rng, ring / ring.std(), 0.05)).events) == 1
+
+    assert share_right(scene, 5) >= 0.8
+
+
+def test_the_log_says_what_was_offered_and_what_was_chosen(caplog):
+    time = np.arange(1000)
+    with caplog.at_level("DEBUG", "pisarenko"):
+        analyze(noisy(np.random.default_rng(0), np.exp(-time / 300) * np.cos(time), 0.01))
+    assert "numbers): " in caplog.text and "chose decaying at 0.159" in caplog.text

@@ -145,3 +145,118 @@ def test_a_workbook_has_numbers_and_text(command, tmp_path):
 def test_no_text_is_written_under_the_name_of_another_format(command, tmp_path, name):
     command("analyze", DATA / "chord.wav", "-o", tmp_path / name).refused(2, ".csv", ".xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def ranges_of(page, plot):
+    return page.evaluate(
+        f"['x', 'y'].map(a => document.getElementById('{plot}').layout[a + 'axis'].range)"
+    )
+
+
+def mark_of(page, plot):
+    return page.evaluate(f"['x', 'y'].map(a => document.getElementById('{plot}').data.at(-1)[a])")
+
+
+def assert_framed(page, plot):
+    for (low, high), points in zip(ranges_of(page, plot), mark_of(page, plot), strict=True):
+        assert low < min(points) <= max(points) < high
+
+
+@pytest.mark.parametrize(
+    ("arguments", "plot"),
+    [(("analyze", DATA / "chord.wav"), "spectrum-1"), (("track", DATA / "melody.wav"), "tracks")],
+)
+def test_a_row_is_framed_and_marked_after_any_zoom(report, arguments, plot):
+    page = report(*arguments, "--frequency-axis", "linear")
+    whole, _ = ranges_of(page, plot)
+    page.locator(f"#{plot}").scroll_into_view_if_needed()
+    box = page.locator(f"#{plot} .nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + 20, box["y"] + box["height"] - 80)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 90, box["y"] + box["height"] - 10, steps=5)
+    page.mouse.up()
+    assert ranges_of(page, plot)[0] != whole
+    page.locator(f"table[data-plot={plot}]").last.locator("tbody tr").nth(2).click()
+    assert_framed(page, plot)
+    assert np.ptp(ranges_of(page, plot)[0]) < np.ptp(whole) / 2
+
+
+def test_rows_are_reached_by_keyboard(report):
+    page = report("analyze", DATA / "chord.wav")
+    page.locator("th button").last.focus()
+    for key in ("Tab", "ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    assert mark_of(page, "spectrum-1")[0] == pytest.approx([440.8], abs=0.01)
+
+
+def test_a_click_on_an_event_plays_it_and_lists_its_tones(report):
+    page = report("analyze", DATA / "melody.wav")
+    page.wait_for_function("document.querySelector('audio').duration > 0")
+    page.evaluate(
+        "document.querySelector('audio').onseeking = (e) => (sought = e.target.currentTime)"
+    )
+    page.locator("#events").scroll_into_view_if_needed()
+    box = page.locator("#events .nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 15, steps=3)
+    page.wait_for_timeout(100)
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 15)
+    assert "G4" in page.locator("[data-tones-of]:visible").inner_text()
+    assert page.wait_for_function("window.sought").json_value() == pytest.approx(0.7, abs=0.05)
+    page.wait_for_function("document.querySelector('audio').paused")
+    assert 0.8 < page.evaluate("document.querySelector('audio').currentTime") < 1.6
+
+
+def test_a_long_table_says_that_it_scrolls_and_is_printed_whole(report, tmp_path):
+    lines = sum(cosine(0.01 + 0.0091 * k, 4000, 1, k * k) for k in range(50))
+    np.save(path := tmp_path / "lines.npy", lines + white(4000, 0.01))
+    page = report("analyze", path)
+    assert page.get_by_text("It has 50 rows").is_visible()
+    page.emulate_media(media="print")
+    assert page.locator(".rows").evaluate("box => box.scrollHeight <= box.clientHeight + 1")
+
+
+def test_joint_channels_lead_with_their_shapes_and_a_test_tone_with_its_thd(report):
+    page = report("analyze", DATA / "beam.csv", "--joint")
+    assert page.locator("h2").first.inner_text() == "Shapes" and not page.locator("pre").count()
+    assert page.locator("#shapes-1 .scatterlayer .trace").count() == 3
+    page = report("analyze", DATA / "distorted.wav", "--harmonics")
+    assert page.locator(".lead").first.inner_text().startswith("THD -39.96 dB")
+    assert all(each in page.locator("#spectrum-1").text_content() for each in ("H3", "worst spur"))
+
+
+def test_a_phone_scrolls_and_keeps_the_legend_and_the_frequencies_in_sight(report):
+    page = report("analyze", DATA / "ringdown.wav")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    page.wait_for_function("document.getElementById('spectrum-1').layout.dragmode === false")
+    toolbar, legend = (
+        page.locator(f"#spectrum-1 .{each}").bounding_box() for each in ("modebar", "legend")
+    )
+    assert toolbar["y"] + toolbar["height"] <= legend["y"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    rows = page.locator(".rows").last
+    rows.evaluate("box => box.scrollTo(2000, 0)")
+    assert rows.evaluate("box => box.scrollLeft") > 0
+    assert rows.locator("td").first.bounding_box()["x"] >= rows.bounding_box()["x"]
+
+
+def test_the_loudest_channels_are_shown_and_the_page_says_so(report, tmp_path):
+    channels = [cosine(0.03 * k, 1000, 0.05 * k) + white(1000, 1e-3, k) for k in range(1, 11)]
+    soundfile.write(path := tmp_path / "ten.wav", np.transpose(channels), 8000)
+    page = report("analyze", path, "--channel", "all")
+    assert "8 loudest of the 10" in page.locator(".warning").first.inner_text()
+    headings = page.locator("h1, h2").all_inner_texts()
+    assert "channel 10" in headings[headings.index("Listen") - 1]
+
+
+def test_a_page_of_tracks_names_notes_sorts_times_and_plays_to_the_end(report):
+    page = report("track", DATA / "melody.wav", "--window", "450ms", "--hop", "60ms")
+    page.wait_for_function("document.querySelector('audio').duration > 0")
+    assert page.evaluate("document.querySelector('audio').duration") >= 1.7
+    page = report("track", DATA / "melody.wav")
+    assert "E4" in page.locator("table").first.inner_text()
+    (table := page.locator("table").last).locator("th", has_text="from").click()
+    starts = table.locator("td:nth-child(6)").evaluate_all(
+        "cells => cells.map(c => +c.dataset.key)"
+    )
+    assert starts == sorted(starts) and len(set(starts)) >= 5

@@ -59,6 +59,7 @@ function choose(row, { isFramed }) {
   for (const list of document.querySelectorAll(`[data-tones-of="${chart.id}"]`)) {
     list.hidden = Number(list.dataset.event) !== view.event;
   }
+  noteScrolling();
   if (view.play) play(view.play);
   chart.scrollIntoView({ block: "nearest" });
 }
