@@ -21,7 +21,7 @@ FEWEST_PIECES = 16
 # The spectra of pieces of noise overlap that of their sum by 0.89, and those of one note by more.
 LEAST_OVERLAP = 0.75
 # One or two pieces with a line of their own may be chance, or a single brief tone.
-FEWEST_PIECES = 3
+FEWEST_WITH_LINES = 3
 
 
 def _pieces_of(rows: Array) -> Array:
@@ -61,7 +61,7 @@ def _hold_lines(pieces: Array, penalty: float) -> bool:
     energies = (np.abs(pieces) ** 2).sum(axis=1)
     loudest = np.argsort(-energies)[: 2 * FEWEST_PIECES]
     loud = pieces[loudest[energies[loudest] > NEGLIGIBLE * energies.max(initial=0)]]
-    return sum(_has_line(piece, penalty) for piece in loud) >= FEWEST_PIECES
+    return sum(_has_line(piece, penalty) for piece in loud) >= FEWEST_WITH_LINES
 
 
 def has_passing_tones(record: Record, residual: Array, share: float, *, is_exact: bool) -> bool:

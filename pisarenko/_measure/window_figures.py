@@ -74,7 +74,6 @@ def _figures(record: Record, bank: Bank, covariances: Array, levels: Array) -> d
         "floor": levels,
         "shape": np.where(bank.frees_drift, DRIFTING.name, shapes),
         "significant": np.ones(bank.size, bool),
-        "is_repeated": np.zeros(bank.size, bool),
         **dict.fromkeys(MODULATION_FIELDS, np.zeros(bank.size)),
     }
 

@@ -14,6 +14,7 @@ from .distortion.octave import (
     FILLED,
     HIGHEST_STRONGEST,
 )
+from .events.events import FEWEST_PARTIALS
 
 # A partial lies within this share of its multiple, which allows for the stretch of a
 # piano's string,
@@ -51,6 +52,7 @@ def pitch_of(frequencies: Array, amplitudes: Array) -> float:
         np.arange(COUNTED + 1) >= candidates[:, None], nats[:, :-1].cumsum(1), -np.inf
     )
     is_explained = shares >= np.where(filled[:, 1] > 0, EXPLAINED, EXPLAINED_WITHOUT_FIRST)
+    is_explained &= (filled[:, 1] > 0) | (is_partial.sum(axis=1) >= FEWEST_PARTIALS)
     if not is_explained.any():
         return math.nan
     evidence = totals.max(axis=1) - np.log(1 + CHANCE - shares)

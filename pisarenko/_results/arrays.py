@@ -32,7 +32,7 @@ def arrays_of(column: dict[str, Array], record: Record, rate: float) -> dict[str
     power = column["amplitude"] ** 2 * np.where(record.is_complex | (frequency == 0.5), 1, 0.5)
     shapes = column["shape"].astype("U9")
     is_lasting = column["end"] - column["onset"] == record.length
-    is_lasting &= np.logical_not(column["is_repeated"])
+    is_lasting &= np.logical_not(column.get("is_repeated", False))
     with np.errstate(over="ignore"):
         return {
             "frequencies": frequency * rate,

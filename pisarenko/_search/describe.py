@@ -206,12 +206,23 @@ def _each_described(description: Description) -> Description:
     return description
 
 
+def _unless_the_noise_does_better(before: Description, after: Description) -> Description:
+    """Return `after`, unless it has only parted a hump of coloured noise into wandering tones."""
+    is_parted = len(after.regions) > len(before.regions)
+    if not (is_parted and before.tones and hides_its_floor(before)):
+        return after
+    if lead_of(before, in_its_noise(after, turns=1)) < before.subband.record.penalties.tone:
+        return after
+    closed = (replace(each, chosen_at=0.0) if each.is_open else each for each in before.regions)
+    return replace(before, regions=tuple(closed))
+
+
 def describe(description: Description) -> Description:
     """Return a subband's description after one more turn for each region that is new or holds a
     tone.
     """
     before = sketched(description)
-    description = _each_described(before)
+    description = _unless_the_noise_does_better(before, _each_described(before))
     is_changed = description.outline != before.outline
     if is_changed and len(before.regions) > 1:
         description = description.jointly()

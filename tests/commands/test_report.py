@@ -40,7 +40,7 @@ def report(browser, command, tmp_path):
     def opened(*arguments):
         assert command(*arguments, "--plot", tmp_path / "r.html").status == 0
         page.goto((tmp_path / "r.html").as_uri())
-        page.wait_for_selector(".scatterlayer .trace")
+        page.wait_for_selector(".scatterlayer .trace", state="attached")
         return page
 
     yield opened
@@ -193,7 +193,7 @@ def test_a_click_on_an_event_plays_it_and_lists_its_tones(report):
     page = report("analyze", DATA / "melody.wav")
     page.wait_for_function("document.querySelector('audio').duration > 0")
     page.evaluate(
-        "document.querySelector('audio').onseeking = (e) => (sought = e.target.currentTime)"
+        "() => { document.querySelector('audio').onseeking = e => sought = e.target.currentTime }"
     )
     page.locator("#events").scroll_into_view_if_needed()
     box = page.locator("#events .nsewdrag").bounding_box()
