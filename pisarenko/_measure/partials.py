@@ -14,11 +14,10 @@ from .._model.envelopes.known import KNOWN
 from .._model.envelopes.rigid import Rigid
 from .._model.record import Record
 from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS
-from .._model.tone import Partial, Tone, apart, energy_of
+from .._model.tone import Partial, Tone, apart
 from .._model.waves import envelope_of
 from .._search.findings import Findings
 from .._search.known import SAME_BINS, judged
-from .._search.modulated import is_part_of_vibrato
 
 
 def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
@@ -108,19 +107,6 @@ def _main_term(terms: Sequence[Tone], record: Record) -> int | None:
     return 0 if _power_of([_steady_part(terms, record)], record) > (1 - MISFIT) * power else None
 
 
-def _with_whole_vibratos(rows: list[Row]) -> list[Row]:
-    """Join each row to the one next to it in frequency, if it is a part of that one's vibrato."""
-    joined: list[Row] = []
-    for row in sorted(rows, key=lambda each: each.tones[-1].frequency):
-        if joined and (row.tones[-1].is_spline or joined[-1].tones[-1].is_spline):
-            part, main = sorted([joined[-1], row], key=lambda r: sum(map(energy_of, r.tones)))
-            if is_part_of_vibrato(part.tones, main.tones):
-                joined[-1] = main._replace(tones=[*part.tones, *main.tones])
-                continue
-        joined.append(row)
-    return joined
-
-
 def rows_of_list(findings: Findings) -> list[Row]:
     """The known ones come first."""
     rows = [
@@ -129,7 +115,7 @@ def rows_of_list(findings: Findings) -> list[Row]:
         for tones in region.rows
         if not region.is_known
     ]
-    rows, known = _with_whole_vibratos(rows), []
+    known = []
     for tone in findings.tones:
         if tone.envelope is KNOWN:
             own = [row for row in rows if _belongs_to(tone, row, findings.record)]

@@ -1,4 +1,4 @@
-"""Tones that are the carrier and the sidebands of one slow rate, and so are one tone."""
+"""Exact lines that are a carrier and the sidebands of one slow rate, and so are one tone."""
 
 import math
 from collections.abc import Sequence
@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import Array
-from .._model.modulation import modulation_of, rate_of
+from .._model.modulation import modulation_of
 from .._model.penalties import FEATURE
-from .._model.thresholds import CLEARLY, SLOW_MODULATION
+from .._model.thresholds import SLOW_MODULATION
 from .._model.tone import Tone
 from .._model.waves import envelope_of
 from .region import Region
-from .valleys import NARROWEST_PART
 
 # Two frequencies are the same within so many errors, which noise passes once in 500 tries or less.
 SAME = math.sqrt(2 * FEATURE) + 0.5
@@ -86,23 +85,3 @@ def with_modulated_tones(regions: Sequence[Region]) -> tuple[Region, ...]:
         region = homes[id(family[0])].covering(tone.band for tone in family)
         kept.append(replace(region, tones=tuple(tone._replace(row=1) for tone in family)))
     return tuple(kept)
-
-
-def _unevenness(values: Array) -> float:
-    sizes = np.abs(values)
-    return float(sizes.var() / (np.mean(sizes**2) + 1e-300))
-
-
-def is_part_of_vibrato(part: Sequence[Tone], main: Sequence[Tone]) -> bool:
-    """Return whether some tones are a sideband that the spline of a slow vibrato has left out.
-
-    Without it the vibrato's level ripples, whereas a tone of its own would only add a beat.
-    """
-    spline = main[-1]
-    gap = max(part[-1].band[0] - spline.band[1], spline.band[0] - part[-1].band[1])
-    if not spline.is_spline or gap * spline.span > SLOW_MODULATION:
-        return False
-    whole = envelope_of([*main, *part])
-    is_slow = rate_of(whole.values) * len(whole.values) < NARROWEST_PART
-    is_evener = CLEARLY * _unevenness(whole.values) < _unevenness(envelope_of(main).values)
-    return is_slow and is_evener and modulation_of(whole.values).is_vibrato

@@ -9,7 +9,7 @@ from itertools import pairwise
 from .._checks import Array, Band
 from .._model.envelopes.known import KNOWN
 from .._model.record import Record
-from .._model.thresholds import CLEARLY, ROUGHNESS, VISIBLE
+from .._model.thresholds import CLEARLY, ROUGHNESS, SLOW_MODULATION, VISIBLE
 from .._model.tone import Tone, energy_of
 from .._survey.peaks import Peak
 
@@ -109,8 +109,11 @@ class Region:
         """The bands in which its splines have taken out the noise too."""
         return [tone.band for tone in self.tones if tone.is_spline]
 
-    def touches(self, peak: Peak) -> bool:
-        return self.low < peak.high and peak.low < self.high and not self.is_overlaid
+    def touches(self, peak: Peak, margin: float) -> bool:
+        """Return whether a peak overlaps it, or may be one more sideband of its inexact tones."""
+        is_sum = len(self.tones) > 2 and not self.is_exact
+        gap = max(self.low - peak.high, peak.low - self.high)
+        return gap < margin * is_sum and not self.is_overlaid
 
     def covering(self, bands: Iterable[Band]) -> "Region":
         """Return it grown to hold those bands."""
@@ -248,12 +251,13 @@ def with_peaks(
     regions = sorted(regions, key=lambda region: region.low)
     lows = [region.low for region in regions]
     widest = max((region.width for region in regions), default=0.0)
+    margin = SLOW_MODULATION / record.length
     changed = {region: region for region in regions}
     new = []
     for peak in peaks:
-        first = bisect.bisect(lows, peak.low - widest)
-        last = bisect.bisect(lows, peak.high)
-        touched = [region for region in regions[first:last] if region.touches(peak)]
+        first = bisect.bisect(lows, peak.low - margin - widest)
+        last = bisect.bisect(lows, peak.high + margin)
+        touched = [region for region in regions[first:last] if region.touches(peak, margin)]
         if _was_tried(peak, touched):
             continue
         if owner := _owner(peak, [region for region in touched if region.tones], record):

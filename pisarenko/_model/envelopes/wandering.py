@@ -44,7 +44,8 @@ WANDERING = Wandering()
 
 def wandering_tone(low: float, high: float, onset: int, end: int) -> Tone:
     """An unfitted one that can follow whatever lies between those frequencies in that gate."""
-    count = math.ceil((high - low) * (end - onset)) + SPARE_COEFFICIENTS
+    # A band of whole bins must not gain a coefficient by its rounding.
+    count = math.ceil(round((high - low) * (end - onset), 6)) + SPARE_COEFFICIENTS
     tone = Tone(WANDERING, onset, end, (low + high) / 2, origin=(onset + end) // 2, row=1)
     return tone._replace(coefficients=np.zeros(count, complex))
 
