@@ -22,19 +22,22 @@ def usual_size(rate: float, length: int | None) -> int:
 
 
 def _slowest_tones(samples: Array, size: int, band: Band | None) -> list[float]:
-    """For each frame of that size that has any, the lowest of its strong and sharp peaks."""
+    """Return the lowest strong and sharp peak of each frame of that size that has one.
+
+    A peak is strong beside the loudest of all frames, so the rumble of a pause is not.
+    """
     values = np.nan_to_num(samples - np.nanmean(samples))
     frames = spectrogram(values[None] / (np.abs(values).max() + 1e-300), size, size // 2)
     is_sought = in_band(frames.frequencies, band)
-    is_sought[: LOBE_BINS + 1] = False
-    slowest = []
+    is_sought[: 2 * LOBE_BINS + 1] = is_sought[-2 * LOBE_BINS :] = False
+    slowest, least = [], NEGLIGIBLE * (frames.power * is_sought).max(initial=0)
     for power in frames.power:
         is_top = (power > np.roll(power, 1)) & (power >= np.roll(power, -1)) & is_sought
-        strong = np.flatnonzero(is_top & (power > NEGLIGIBLE * (power * is_sought).max()))
+        strong = np.flatnonzero(is_top & (power > least))
         for top in strong[:NEAR_BINS].tolist():
-            if power[top] > PROMINENT * np.median(
-                power[max(top - NEAR_BINS // 2, 0) :][:NEAR_BINS]
-            ):
+            below = power[max(top - NEAR_BINS // 2, 0) : top - LOBE_BINS]
+            above = power[top + LOBE_BINS : top + NEAR_BINS // 2]
+            if power[top] > PROMINENT * max(np.median(below), np.median(above)):
                 slowest.append(top / size)
                 break
     return slowest

@@ -49,6 +49,7 @@ class Rivals(NamedTuple):
     best: Fit  # by the score
     peaks: Fit | None = None  # a tone for each clear peak
     pencil: Pencil | None = None
+    rigid: tuple[Tone, ...] = ()  # the best description without a profile
     without_profiles: tuple[Tone, ...] = ()  # rigid tones that do nearly as well as shaped ones
 
 
@@ -189,7 +190,7 @@ def is_needless(scorer: RegionScorer, spline: Fit, rigid: Fit) -> bool:
     return is_slight and scorer.left_by(rigid) < MISFIT
 
 
-def _wandering(scorer: RegionScorer, one: Fit, best: Fit) -> Choice | None:
+def _wandering(scorer: RegionScorer, one: Fit, rivals: Rivals) -> Choice | None:
     """Return one wandering tone, or None if the region cannot hold one.
 
     Where a spline for just a moment makes a rigid tone exact, that is taken. Otherwise one spline
@@ -202,8 +203,8 @@ def _wandering(scorer: RegionScorer, one: Fit, best: Fit) -> Choice | None:
         fit = wander(scorer, one)
     elif _is_blow(fit):
         return Choice(one, is_exact=True)
-    if fit and scorer.left_by(fit) < max(scorer.left_by(best), MISFIT):
-        return Choice(as_one_row(fit), is_exact=False, rigid=best.tones)
+    if fit and scorer.left_by(fit) < max(scorer.left_by(rivals.best), MISFIT):
+        return Choice(as_one_row(fit), is_exact=False, rigid=rivals.rigid)
     return None
 
 
@@ -241,7 +242,9 @@ def _offered(scorer: RegionScorer, one: Fit, gate: tuple[int, int]) -> Rivals:
     rigid = _several_tones(scorer, one, gate, pencil)
     best, peaks = _with_any_shapes(scorer, one, rigid, gate)
     is_near = len(rigid.tones) == len(best.tones) and scorer.left_by(rigid) < NEGLIGIBLE
-    return Rivals(best, peaks, pencil, rigid.tones if is_near and _has_profile(best) else ())
+    return Rivals(
+        best, peaks, pencil, rigid.tones, rigid.tones if is_near and _has_profile(best) else ()
+    )
 
 
 def _as_rows(fit: Fit) -> Fit:
@@ -285,6 +288,6 @@ def choose(scorer: RegionScorer) -> Choice:
     return (
         _by_its_peaks(scorer, one, rivals)
         or _parted(scorer, one, best)
-        or _wandering(scorer, one, best)
+        or _wandering(scorer, one, rivals)
         or _rough(scorer, best)._replace(rigid=rivals.without_profiles)
     )

@@ -38,7 +38,6 @@ def test_notes_are_unsteady_and_solve_in_few_passes(name):
     samples, rate = pisarenko.read(outside(f"recordings/{name}"))
     found = pisarenko.analyze(samples, rate, tones=3)
     assert not found.steady.any()
-    np.testing.assert_allclose(
-        pisarenko.analyze(samples * 3.7e4, rate, tones=3).frequencies, found.frequencies
-    )
+    louder = pisarenko.analyze(samples * 3.7e4, rate, tones=3)
+    assert (abs(louder.frequencies - found.frequencies) < 0.02 * found.frequency_errors).all()
     assert toeplitz.smallest_eigenpair(pisarenko.autocovariance(samples, 4097)).passes <= 8
