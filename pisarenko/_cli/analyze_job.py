@@ -12,7 +12,7 @@ from typing import Any
 from .._checks import positive
 from .._errors import InputError, ParameterError
 from .._measure.batch import FileResult, Request, analyses_of, files_in, request_from, run_request
-from .._measure.parallel import job_count
+from .._measure.parallel import job_count, using_cores
 from .._read.opening import files_of
 from .._report import figures, files, machine
 from .._report.journal import Journal
@@ -114,7 +114,8 @@ def _checked_sources(names: list[str], request: Request, to: Delivery) -> list[s
 def _with_files(source: str, request: Request, to: Delivery) -> FileResult:
     """Analyse one recording here, and write its plot and its files of samples."""
     try:
-        found = list(analyses_of(source, source, request))
+        with using_cores(job_count(to.jobs)):
+            found = list(analyses_of(source, source, request))
     except InputError as error:
         return FileResult(source, [], str(error))
     if to.residual:

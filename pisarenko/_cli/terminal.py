@@ -51,11 +51,16 @@ def progress(
     bar = Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
     )
-    task = bar.add_task(label, total=total)
+    task, shares = bar.add_task(label, total=total), list[float]()
 
     class Stage(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            bar.update(task, description=f"{label}: {record.getMessage()}")
+            """The pieces of a long recording are nearly all of its work, so they move the bar."""
+            if (share := getattr(record, "share", None)) is not None:
+                shares.append(share)
+                bar.update(task, description=label, total=1.0, completed=share)
+            elif not shares:
+                bar.update(task, description=f"{label}: {record.getMessage()}")
 
     log, handler, timer = logging.getLogger("pisarenko"), Stage(), threading.Timer(DELAY, bar.start)
     if total is None:

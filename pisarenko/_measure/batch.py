@@ -39,7 +39,7 @@ from .converter import Converter, converter_of_file, converter_of_result
 from .distortion.harmonics import harmonics
 from .distortion.weighting import Weighting, require_weighting
 from .known import require_in_band
-from .parallel import job_count, map_on_cores, submit_in_order
+from .parallel import job_count, map_on_cores, submit_in_order, using_cores
 
 
 class Measured(NamedTuple):
@@ -206,9 +206,10 @@ def _cause_of(error: Exception) -> str:
     return unforeseen(error)
 
 
-def _analyze_file(task: tuple[str, str, Request]) -> FileResult:
+def _analyze_file(task: tuple[str, str, Request], cores: int = 1) -> FileResult:
     try:
-        return FileResult(task[0], [each.fields for each in analyses_of(*task)], None)
+        with using_cores(cores):
+            return FileResult(task[0], [each.fields for each in analyses_of(*task)], None)
     except ParameterError:  # it would be the same for every file
         raise
     except Exception as error:
@@ -249,6 +250,9 @@ def run_request(
     tasks = [
         (name, name if name == STDIN else str(Path(name).absolute()), request) for name in sources
     ]
+    if executor is None and len(tasks) == 1:  # its pieces share the cores, as files otherwise do
+        yield _analyze_file(tasks[0], job_count(jobs))
+        return
     if executor is None or STDIN in sources:
         yield from map_on_cores(
             _analyze_file, tasks, 1 if STDIN in sources else job_count(jobs), _killed

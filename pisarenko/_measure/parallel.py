@@ -1,10 +1,12 @@
 """Maps that keep their order and hold only a few results at a time."""
 
+import contextlib
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -21,11 +23,28 @@ MOST_WAITING = 128
 # A caller's executor may be a cluster, so it is given so many items at a time.
 MOST_SUBMITTED = 1024
 
+_most_jobs: ContextVar[int | None] = ContextVar("most_jobs", default=None)
+
 
 def job_count(jobs: int | None) -> int:
     if jobs is not None:
         return whole("jobs", jobs, 1, 1024)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextlib.contextmanager
+def using_cores(jobs: int) -> Iterator[None]:
+    """Let the maps that start in here use at most so many processes."""
+    token = _most_jobs.set(jobs)
+    try:
+        yield
+    finally:
+        _most_jobs.reset(token)
+
+
+def spare_cores() -> int:
+    """Return how many processes the work on one recording may use."""
+    return _most_jobs.get() or job_count(None)
 
 
 def _helpers_for(jobs: int) -> int:
@@ -80,7 +99,7 @@ def map_on_cores(
     jobs: int,
     if_killed: Callable[[Item], Result] | None = None,
     may_pause: Callable[[], bool] = bool,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """This process does its share of the work, and all of it if that is little.
 
     So the first item compiles the code, and the workers find it in the cache. An item whose worker

@@ -13,11 +13,12 @@ from .._model.course import figures_of_sum
 from .._model.envelopes.known import KNOWN
 from .._model.envelopes.rigid import Rigid
 from .._model.record import Record
-from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS
-from .._model.tone import Partial, Tone, apart
+from .._model.thresholds import MISFIT, NEGLIGIBLE, ROUGHNESS, SLOW_MODULATION
+from .._model.tone import Partial, Tone, apart, energy_of
 from .._model.waves import envelope_of
 from .._search.findings import Findings
 from .._search.known import SAME_BINS, judged
+from .._search.modulated import are_sidebands_of
 
 
 def partial_of(tones: Sequence[Tone], record: Record) -> Partial:
@@ -107,6 +108,22 @@ def _main_term(terms: Sequence[Tone], record: Record) -> int | None:
     return 0 if _power_of([_steady_part(terms, record)], record) > (1 - MISFIT) * power else None
 
 
+def _with_their_sidebands(rows: list[Row], length: int) -> list[Row]:
+    """Join the faint rows within a few bins of a wandering one to it, if they are its sidebands."""
+    places = np.array([row.tones[-1].frequency for row in rows])
+    energies = np.array([sum(map(energy_of, row.tones)) for row in rows])
+    kept = dict(enumerate(rows))
+    for index, row in [each for each in kept.items() if each[1].is_wandering]:
+        is_near = np.abs(places - places[index]) * length < SLOW_MODULATION
+        near = np.flatnonzero(is_near & (energies < MISFIT * energies[index])).tolist()
+        if index in kept and (near := [each for each in near if each in kept]):
+            parts = [tone for each in near for tone in kept[each].tones]
+            if are_sidebands_of(parts, row.tones):
+                kept = {number: each for number, each in kept.items() if number not in near}
+                kept[index] = row._replace(tones=[*row.tones, *parts])
+    return list(kept.values())
+
+
 def rows_of_list(findings: Findings) -> list[Row]:
     """The known ones come first."""
     rows = [
@@ -115,7 +132,7 @@ def rows_of_list(findings: Findings) -> list[Row]:
         for tones in region.rows
         if not region.is_known
     ]
-    known = []
+    rows, known = _with_their_sidebands(rows, findings.record.length), []
     for tone in findings.tones:
         if tone.envelope is KNOWN:
             own = [row for row in rows if _belongs_to(tone, row, findings.record)]

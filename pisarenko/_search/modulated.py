@@ -1,4 +1,4 @@
-"""Exact lines that are a carrier and the sidebands of one slow rate, and so are one tone."""
+"""Tones that are the carrier and the sidebands of one slow rate, and so are one tone."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from .._checks import Array
 from .._model.modulation import modulation_of
 from .._model.penalties import FEATURE
-from .._model.thresholds import SLOW_MODULATION
+from .._model.thresholds import CLEARLY, SLOW_MODULATION
 from .._model.tone import Tone
 from .._model.waves import envelope_of
 from .region import Region
@@ -85,3 +85,18 @@ def with_modulated_tones(regions: Sequence[Region]) -> tuple[Region, ...]:
         region = homes[id(family[0])].covering(tone.band for tone in family)
         kept.append(replace(region, tones=tuple(tone._replace(row=1) for tone in family)))
     return tuple(kept)
+
+
+def _unevenness(tones: Sequence[Tone]) -> float:
+    """Return the variance of the level of their sum, as a share of its power."""
+    sizes = np.abs(envelope_of(tones).values)
+    return float(sizes.var() / (np.mean(sizes**2) + 1e-300))
+
+
+def are_sidebands_of(parts: Sequence[Tone], main: Sequence[Tone]) -> bool:
+    """Return whether some tones are slow sidebands that a wandering tone has left out.
+
+    A tone whose pitch moves has a ripple in its level without them. A tone of its own would only
+    add a beat to it.
+    """
+    return CLEARLY * _unevenness([*main, *parts]) < _unevenness(main)

@@ -1,5 +1,6 @@
 """The soundings of a record that is cut at its onsets, each piece of which is searched alone."""
 
+import contextlib
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,6 +22,7 @@ from ..._search.search import search
 from ..._survey.floor import floor_near
 from ..._survey.onsets import Onsets
 from ..._survey.peaks import highest_peaks
+from ..parallel import map_on_cores, spare_cores
 from ..shared_partials import shared_partials
 from .grouping import LONGEST_ATTACK
 from .joining import Chain, as_one, chains_in
@@ -43,6 +45,8 @@ SURE_DECAY = 5.0
 PULSE_CYCLES = 3
 # A short piece loses no more than this share of its samples to each margin.
 MARGIN_SHARE = 0.01
+# Another process takes two seconds to start, so it pays only for so many pieces or more.
+FEWEST_SHARED = 24
 
 
 class Task(NamedTuple):
@@ -104,20 +108,38 @@ def _holds_its_pitch(sounding: Sounding) -> bool:
     return (is_held or tone.decay > SURE_DECAY * tone.decay_error) and cycles > PULSE_CYCLES
 
 
-def _piece(task: Task, start: int, end: int) -> Piece:
-    margin = min(MARGIN, int(MARGIN_SHARE * (end - start)))
-    first, last = start + margin * (start > 0), end - margin * (end < task.records[0].length)
+class Part(NamedTuple):
+    """The samples between two cuts, and all that another process needs to search them."""
+
+    task: Task
+    start: int  # in ticks of the whole record
+    first_sample: int
+    is_last: bool
+
+
+def _part(task: Task, start: int, end: int) -> Part:
+    record = task.records[0]
+    first = start if (times := record.grid.times) is None else int(times.searchsorted(start - 0.5))
+    records = [each.piece(start, end) for each in task.records]
+    return Part(task._replace(records=records), start, first, end == record.length)
+
+
+def _piece(part: Part) -> Piece:
+    task, start = part.task, part.start
+    length = task.records[0].length
+    margin = min(MARGIN, int(MARGIN_SHARE * length))
+    first, last = margin * (start > 0), length - margin * (not part.is_last)
     records = [each.piece(first, last) for each in task.records]
     if min(each.capacity for each in records) < 1:
         return Piece([], np.empty(0, int), False)
     findings = task._replace(records=records).searched(Focus(DEPTH))
-    wholes = (each.piece(start, end) for each in task.records)
-    extended = [_extended(*pair, first - start) for pair in zip(findings, wholes, strict=True)]
-    soundings = [[in_piece(each, start, end) for each in row] for row in shared_partials(extended)]
+    extended = [_extended(*pair, first) for pair in zip(findings, task.records, strict=True)]
+    rows = shared_partials(extended)
+    soundings = [[in_piece(each, start, start + length) for each in row] for row in rows]
 
     record, times = records[0], task.records[0].grid.times
     clicks = np.setdiff1d(findings[0].record.absent, np.concatenate([e.absent for e in records]))
-    clicks += first if times is None else int(times.searchsorted(first - 0.5))
+    clicks += part.first_sample + (first if times is None else int(times.searchsorted(first - 0.5)))
     residual = record.residual_of(findings[0].model)
     power = record.periodogram(joined(residual)).power
     # What stands out of the noise and is not listed, such as a thump.
@@ -218,12 +240,15 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     record, pieces = task.records[0], []
     cuts = _without_attacks(onsets.samples, record.length)
     spans = list(pairwise(sorted({0, *cuts, record.length})))
-    probed = {span: _piece(task, *span) for span in _loudest(record, spans)}
+    probed = {span: _piece(_part(task, *span)) for span in _loudest(record, spans)}
     if 2 * sum(each.is_pitched for each in probed.values()) < len(probed):
         return None
-    for number, span in enumerate(spans, 1):
-        log.info("piece %d of %d", number, len(spans))
-        pieces.append(probed.get(span) or _piece(task, *span))
+    parts = (_part(task, *span) for span in spans if span not in probed)
+    jobs = spare_cores() if len(spans) >= FEWEST_SHARED else 1
+    with contextlib.closing(map_on_cores(_piece, parts, jobs)) as others:
+        for number, span in enumerate(spans, 1):
+            log.info("piece %d of %d", number, len(spans), extra={"share": number / len(spans)})
+            pieces.append(probed.get(span) or next(others))
     by_piece = [each.soundings for each in pieces]
     residuals = task.residuals(each for own in by_piece for each in own)
     chains = chains_in(by_piece, round(SIDE * onsets.frame), record, residuals)
