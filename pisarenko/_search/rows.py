@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._checks import Array
 from .._fit.fit import Fit
 from .._model.modulation import modulation_of
 from .._model.penalties import WEAK_EVIDENCE
 from .._model.profile import SOFT
 from .._model.thresholds import (
     BRIEF,
+    BRIEF_MISFIT,
     ROUGHNESS,
     SLOW_MODULATION,
 )
@@ -86,15 +88,29 @@ def _is_ramp(scorer: RegionScorer, fit: Fit) -> bool:
     return not error or scorer.in_nats(of_gap, fit) < WEAK_EVIDENCE
 
 
+def _keeps_its_magnitude(scorer: RegionScorer, fit: Fit, sizes: Array) -> bool:
+    """Return whether the level of a sum is even, to within its noise.
+
+    That of tones which only happen to lie like a vibrato's sidebands is not.
+    """
+    nats = scorer.in_nats(float(fit.weighted_energies.sum()), fit)
+    sidebands = 1 - fit.energies.max() / fit.energies.sum()
+    allowed = BRIEF_MISFIT * sidebands + len(fit.tones) * scorer.tone_penalty / nats
+    return bool(sizes.var() < allowed * np.mean(sizes**2))
+
+
 def is_modulated(scorer: RegionScorer, fit: Fit, *, is_exact: bool) -> bool:
-    """Return whether the tones are the terms of one tone: an exact ramp, or an inexact vibrato."""
+    """Return whether the tones are the terms of one tone, which is a ramp or a slow vibrato."""
     gaps = _gaps(fit.tones)
     if not gaps:
         return True
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
-    if is_exact:
-        return len(fit.tones) == 2 and widest < 1 and _is_ramp(scorer, fit)
-    return widest <= SLOW_MODULATION and modulation_of(envelope_of(fit.tones).values).is_vibrato
+    if is_exact and len(fit.tones) == 2:
+        return widest < 1 and _is_ramp(scorer, fit)
+    values = envelope_of(fit.tones).values
+    if widest > SLOW_MODULATION or not modulation_of(values).is_vibrato:
+        return False
+    return not is_exact or _keeps_its_magnitude(scorer, fit, np.abs(values))
 
 
 def _is_baseline(one: Tone, other: Tone) -> bool:

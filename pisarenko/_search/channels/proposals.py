@@ -14,11 +14,16 @@ from ..._survey.floor import Floor
 from ..findings import Findings
 from ..region import Region
 
+# Some mix of several modes looks like one tone that swells. So exact and rigid tones go first, even
+# from a component in which they have so many times less power over the noise.
+PLAINER = 10.0
+
 
 class Proposal(NamedTuple):
     """One row of a component's list."""
 
     nats: float
+    clarity: float  # by which it is ranked
     component: int
     region: Region
     tones: Sequence[Tone]
@@ -38,10 +43,15 @@ def _proposals(findings: Findings, component: int) -> Iterator[Proposal]:
         for tones in () if region.is_known else region.rows:
             height = sum(map(energy_of, tones)) * record.unit_height / record.length
             head = max(tones, key=energy_of)
-            nats = Floor(head.level + 1e-300, FEWEST_FOR_FLOOR).evidence_for(height)
-            nats -= head.envelope.features * FEATURE
+            floor, price = (
+                Floor(head.level + 1e-300, FEWEST_FOR_FLOOR),
+                head.envelope.features * FEATURE,
+            )
+            nats = floor.evidence_for(height) - price
+            is_plain = region.is_exact and head.is_rigid and not head.row
+            clarity = floor.evidence_for(height if is_plain else height / PLAINER) - price
             lows, highs = zip(*(tone.band for tone in tones), strict=True)
-            yield Proposal(nats, component, region, tones, min(lows), max(highs))
+            yield Proposal(nats, clarity, component, region, tones, min(lows), max(highs))
 
 
 def _joined(regions: Sequence[Region]) -> list[Region]:
@@ -70,7 +80,7 @@ def clearest(components: Sequence[Findings]) -> list[Region]:
     offered = [each for index, one in enumerate(components) for each in _proposals(one, index)]
     taken: list[Proposal] = []
     bands = np.empty((len(offered), 2))
-    for offer in sorted(offered, key=lambda each: -each.nats):
+    for offer in sorted(offered, key=lambda each: -each.clarity):
         lows, highs = bands[: len(taken)].T
         near = np.flatnonzero((lows < offer.high) & (highs > offer.low))
         if offer.nats > least and not any(offer.rivals(taken[index]) for index in near):
