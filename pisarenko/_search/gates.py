@@ -9,8 +9,9 @@ from .._fit.fit import Fit
 from .._model.baseband import Baseband
 from .._model.levels import quantile
 from .._model.penalties import EDGE
-from .._model.thresholds import DEPTH, VISIBLE
+from .._model.thresholds import DEPTH, PROMINENT, VISIBLE
 from .._survey.noise_map import USUAL
+from .region import OTHER_SCALE
 from .scorer import RegionScorer
 
 # The filter of a baseband smears an edge over so many of its samples.
@@ -73,9 +74,25 @@ def _variance_in_silences(sound: Baseband) -> float:
     return 2 * quantile(power, USUAL) / -math.log1p(-USUAL) + 1e-300
 
 
+def _with_steep_edges(scorer: RegionScorer, fit: Fit) -> Baseband:
+    """Return the region's sound in a wider band, as far as its neighbours and the noise allow.
+
+    A narrow filter smears an edge so far that a short silence after it does not show. Where noise
+    changes, a wider band would let in more of a blow, whose edges are not the tone's.
+    """
+    sound = scorer.sound
+    if not scorer.subband.is_steady:
+        return sound
+    ratio = float(np.mean(np.abs(sound.values) ** 2)) / scorer.variance_in(sound, fit)
+    lowest, highest = scorer.room
+    room = min(scorer.middle - lowest, highest - scorer.middle)
+    half = min(scorer.width / 2 * min(ratio / PROMINENT, OTHER_SCALE), room)
+    return scorer.baseband(scorer.current).narrowed(half) if half > scorer.width else sound
+
+
 def sounding(scorer: RegionScorer, fit: Fit) -> Sounding:
     """Return when the region is over its floor, from the last strike before which it is silent."""
-    sound = scorer.sound
+    sound = _with_steep_edges(scorer, fit)
     variance = min(scorer.variance_in(sound, fit), _variance_in_silences(sound))
     onset, end = gate_of_sound(sound, variance)
     strikes = sorted((s for s in scorer.subband.record.strikes if onset < s < end), reverse=True)
