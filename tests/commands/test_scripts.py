@@ -100,7 +100,7 @@ def test_tides_at_honolulu():
 
 def test_data_is_what_its_script_makes(tmp_path):
     script("make_data.py", tmp_path)
-    assert len(list(tmp_path.iterdir())) == 8
+    assert len(list(tmp_path.iterdir())) == 12
     for path in tmp_path.iterdir():
         np.testing.assert_allclose(
             pisarenko.read(path).samples, pisarenko.read(DATA / path.name).samples, atol=1e-4
