@@ -222,11 +222,11 @@ class Sounding(NamedTuple):
 
     @property
     def end(self) -> float:
-        """A tone that dies away ends when it has fallen by 40 dB."""
+        """A tone that dies away ends when it has fallen by 40 dB, and any other with its terms."""
         tone = self.figures
-        has_decay = tone.decay > 2 * tone.decay_error
-        life = -math.log(DEPTH) / (2 * tone.decay) if has_decay else math.inf
-        return self.origin + min(tone.end, tone.onset + life)
+        if tone.decay > 2 * tone.decay_error:
+            return self.origin + min(tone.end, tone.onset - math.log(DEPTH) / (2 * tone.decay))
+        return min(self.origin + tone.end, max(term.end for term in tone.members))
 
     @property
     def energy(self) -> float:

@@ -61,10 +61,6 @@ def _runs_on(
     size = math.ceil(min(needed, own.span, before[0].span))
     ends = (before, range(cut - size, cut)), (after, range(cut, cut + size))
     old, new = (_value(near, tone.frequency, ticks, record, residual) for near, ticks in ends)
-    # A tone that has stopped may leave an echo up to the cut, but not one as loud as itself.
-    has_stopped = all(each.end < cut - size for each in before)
-    if has_stopped and own.level > max(each.level for each in before) / 4:
-        return False
     is_same = abs(new - old) < MOST_CHANGE * abs(old) and abs(old) > own.level / 4
     return is_same or max(abs(new), own.level) < abs(old) / 2
 
