@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from .levels import hann
 from .penalties import FEATURE
 from .thresholds import CLEARLY
 
@@ -102,7 +103,8 @@ def periodic_in(values: Array, step: float, decay: float, noise: float) -> Perio
     span = step * len(values)
     fall = np.exp(-np.clip(decay * span, -20, 20) * np.linspace(0, 1, len(values)))
     sizes = np.abs(values) / fall
-    mean = np.average(sizes, weights=fall**2) + 1e-300
+    # The taper keeps a period that is cut short out of the mean.
+    mean = np.average(sizes, weights=fall**2 * hann(len(sizes))) + 1e-300
     level = _best_sine(sizes / mean, fall**2)
     turns = values[1:] * values[:-1].conj()
     pitch = _best_sine(np.angle(turns * turns.sum().conjugate()), np.abs(turns) + 1e-300)

@@ -228,7 +228,10 @@ def _with_any_shapes(
         single = rigid_or_shaped(scorer, [single, *swung])
     are_lines = is_exact and len(rigid.tones) <= 2 and all(tone.is_plain for tone in rigid.tones)
     peaks = None if are_lines or scorer.is_exact(single) else peak_by_peak(scorer, single, gate)
-    return rigid_or_shaped(scorer, [rigid, single, *filter(None, [peaks])]), peaks
+    best = rigid_or_shaped(scorer, [rigid, single, *filter(None, [peaks])])
+    if len(best.tones) > 1 and _has_profile(best):
+        best = improved(scorer, best, may_add=False)
+    return best, peaks
 
 
 def _offered(scorer: RegionScorer, one: Fit, gate: tuple[int, int]) -> Rivals:

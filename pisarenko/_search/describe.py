@@ -15,7 +15,7 @@ from .moves.edge import move_edges
 from .moves.shape import simplify
 from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
-from .moves.wander import covering, widened
+from .moves.wander import covering, is_too_broad, widened
 from .region import Region
 from .scorer import RegionScorer, named
 from .singles import MOST_SWEEPS, as_singles
@@ -40,8 +40,9 @@ def _was_misled(scorer: RegionScorer) -> bool:
 def _is_worth_another_choice(region: Region, scorer: RegionScorer) -> bool:
     """Return whether a region is new, or its residual has changed so that another choice
     may win."""
-    if region.is_open:
-        return True
+    if region.is_open:  # the survey's weights are coarser than its own, so its peak may be noise
+        is_reopened = region.tones and region.unexplained and not scorer.subband.is_steady
+        return not (is_reopened and scorer.is_exact(scorer.current))
     if region.is_rigid and not region.is_exact and scorer.is_exact(scorer.current):
         return True  # its misfit was the leakage of tones that are out by now
     # A spline may only have taken up the leakage of tones that are out by now.
@@ -90,6 +91,8 @@ def _updated(region: Region, scorer: RegionScorer) -> tuple[Region, Fit]:
     fit = scorer.current
     if _is_worth_another_choice(region, scorer):
         region, fit = _chosen_anew(region, scorer)
+    elif region.is_open:
+        region = replace(region, chosen_at=scorer.level_in_record(fit))
     elif not region.is_rigid:
         fit = covering(scorer, fit)
     if fit.tones and fit.tones[-1].is_spline:
@@ -115,6 +118,10 @@ def _with_region_described(description: Description, index: int) -> Description:
         settled = in_its_noise(described, turns=1)
         if lead_of(description, settled) > scorer.tone_penalty:
             return description.with_region(index, replace(before, chosen_at=0.0), scorer.current)
+    # Enough tones can imitate any rumble, and leave no floor by which to tell.
+    if len(fit.tones) > len(before.tones) and is_too_broad(scorer):
+        bare = description.with_region(index, replace(region, is_exact=False), scorer.blank)
+        return min(bare, in_its_noise(described), key=lambda each: each.score)
     return described
 
 

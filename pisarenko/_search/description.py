@@ -19,6 +19,8 @@ from .scorer import RegionScorer, has_wild_trend, tones_cancel
 HIGHEST_NOISE_ORDER = 16
 # A coefficient of the noise or of the trend needs so many samples.
 SAMPLES_PER_COEFFICIENT = 8
+# A joint fit that multiplies an amplitude by more than this has made two tones cancel.
+MOST_GROWTH = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +168,7 @@ class Description:
                 start = fit_of(self.subband, tones, described.trend, described.residual)
                 fit = start.refitted(tones, terms=terms, filters=filters, steps=TRIAL_STEPS)
                 pairs = zip(tones, fit.tones, strict=True)
-                staying = [old for old, new in pairs if self._stays(new, homes[id(old)])]
+                staying = [old for old, new in pairs if self._stays(old, new, homes[id(old)])]
                 is_cancelling = tones_cancel(fit) and fit.energies.sum() > start.energies.sum()
                 # A filter that whitens a misfit lets the tones run wild where it is deaf.
                 is_wild = terms is None and fit.energy > ROUGHNESS * start.energy
@@ -178,10 +180,12 @@ class Description:
                 tones = staying
         return described
 
-    def _stays(self, tone: Tone, home: Band) -> bool:
-        """Return whether a tone is still one, and lies in its region or in the skirts of that."""
+    def _stays(self, old: Tone, new: Tone, home: Band) -> bool:
+        """Return whether a tone is still in its region, and has not grown by cancelling another."""
         low, high = home
-        return abs(tone.frequency - (low + high) / 2) <= high - low and admits(self.subband, tone)
+        is_home = abs(new.frequency - (low + high) / 2) <= high - low
+        has_grown = 0 < MOST_GROWTH * abs(old.coefficients[0]) < abs(new.coefficients[0])
+        return is_home and admits(self.subband, new) and not has_grown
 
 
 def scores_of(rivals: Sequence[Description]) -> list[float]:

@@ -100,7 +100,7 @@ def _keeps_its_magnitude(scorer: RegionScorer, fit: Fit, sizes: Array) -> bool:
 
 
 def is_modulated(scorer: RegionScorer, fit: Fit, *, is_exact: bool) -> bool:
-    """Return whether the tones are the terms of one tone, which is a ramp or a slow vibrato."""
+    """Return whether the tones are the terms of one tone, which is a fade or a slow vibrato."""
     gaps = _gaps(fit.tones)
     if not gaps:
         return True
@@ -108,7 +108,10 @@ def is_modulated(scorer: RegionScorer, fit: Fit, *, is_exact: bool) -> bool:
     if is_exact and len(fit.tones) == 2:
         return widest < 1 and _is_ramp(scorer, fit)
     values = envelope_of(fit.tones).values
-    if widest > SLOW_MODULATION or not modulation_of(values).is_vibrato:
+    modulation = modulation_of(values)
+    if modulation.is_fade and len(fit.tones) > 2:
+        return widest < RESOLVED_BINS and all(tone.is_plain for tone in fit.tones)
+    if widest > SLOW_MODULATION or not modulation.is_vibrato:
         return False
     return not is_exact or _keeps_its_magnitude(scorer, fit, np.abs(values))
 
@@ -195,6 +198,7 @@ def _are_resolved(scorer: RegionScorer, fit: Fit, one: Tone, other: Tone) -> boo
     if not _are_close(one, other, RESOLVED_BINS if one.is_plain and other.is_plain else CLOSE):
         return True
     is_alike = (one.onset, one.end) == (other.onset, other.end) and not (one.drift or other.drift)
+    is_alike &= subband.is_steady  # noise that changes may be the misfit of a fade
     if is_alike and len(fit.tones) == 2 and one.is_plain and other.is_plain:
         return True
     energies = dict(zip(map(id, fit.tones), fit.weighted_energies.tolist(), strict=True))

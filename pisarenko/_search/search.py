@@ -116,6 +116,7 @@ def in_passes(
     for number in range(passes):
         mapped = mapped_for_pass(left, number)
         left = left.summary()  # a long record has no room for two residuals
+        count, is_weighted = len(findings.tones), not mapped.noise.is_even
         findings = surveyed(findings, mapped)
         findings = _described_pass(findings, mapped)
         log.info("pass %d: %d tones", number + 1, len(findings.tones))
@@ -124,7 +125,9 @@ def in_passes(
         if has_stand_in(record) and (left.is_rising or reaches_half_the_rate(findings.model)):
             return in_passes(without_stand_in(record), band, most_order, passes)
         is_enough = focus.depth and number + 1 >= ROUGH_PASSES and not findings.is_exact
-        if is_enough or _is_finished(findings, left):
+        # Weights hide what sounds while the residual is loud, and each new tone makes that less.
+        is_growing = findings.is_exact and len(findings.tones) > count and is_weighted
+        if is_enough or (_is_finished(findings, left) and not is_growing):
             break
     regions = [one_row_a_peak(region, record.length) for region in findings.regions]
     findings = replace(findings, regions=with_modulated_tones(regions))

@@ -161,7 +161,9 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
     spared = (each for each in description.regions if each.is_prominent or each.needs_wider_subband)
     splines = (region.tones[-1] for region in spared if not region.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
-    heights = _heights(description)
+    # Profiles have taken their share of the noise out of the floor.
+    spent = sum(tone.profile.parameters for tone in description.tones if tone.profile)
+    heights = _heights(description) * max(1 - spent / description.subband.reals, 0.5)
     for tone, height, own in zip(description.tones, heights, floors, strict=True):
         if id(tone) in beyond_doubt or not tone.significant:
             continue

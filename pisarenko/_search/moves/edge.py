@@ -24,6 +24,8 @@ def _places(scorer: RegionScorer, known: Collection[int], tone: Tone) -> tuple[A
     edges = subband.bounds.copy()
     penalties = np.full(subband.count + 1, EDGE)
     penalties[1 : 1 + END_SAMPLES] = penalties[-1 - END_SAMPLES : -1] = np.inf
+    if tone.decay > 0 and not subband.is_steady:  # there an edge would only trim its misfit
+        penalties[subband.index_of(tone.onset + 1 / tone.decay) :] = np.inf
     special = dict.fromkeys(known, WEAK_EVIDENCE) | {subband.record.length: 0.0}
     special |= subband.record.penalties.of_onsets(tone)
     for edge, penalty in sorted(special.items(), key=lambda item: -item[1]):
