@@ -26,6 +26,7 @@ from .rows import (
     is_modulated,
     is_multiplet,
     row_count,
+    starts_loud,
     with_exact_rows,
 )
 from .scorer import RegionScorer
@@ -218,7 +219,8 @@ def _with_any_shapes(
     is_exact = scorer.is_exact(rigid)
     if not scorer.subband.shows_profiles:
         return rigid_or_shaped(scorer, [rigid, with_a_profile(scorer, one)]), None
-    if is_multiplet(rigid.tones) and scorer.left_by(rigid) < NEGLIGIBLE:
+    are_modes = is_multiplet(rigid.tones) and scorer.left_by(rigid) < NEGLIGIBLE
+    if are_modes and starts_loud(rigid.tones):
         return rigid, None
     single = with_a_profile(scorer, one, is_due=is_exact and rigid is not one)
     if is_exact and not is_plain_line(scorer, rigid):
@@ -229,6 +231,8 @@ def _with_any_shapes(
     are_lines = is_exact and len(rigid.tones) <= 2 and all(tone.is_plain for tone in rigid.tones)
     peaks = None if are_lines or scorer.is_exact(single) else peak_by_peak(scorer, single, gate)
     best = rigid_or_shaped(scorer, [rigid, single, *filter(None, [peaks])])
+    if are_modes and is_exact and _has_profile(best) and not is_needless(scorer, rigid, best):
+        return rigid, None
     if len(best.tones) > 1 and _has_profile(best):
         best = improved(scorer, best, may_add=False)
     return best, peaks

@@ -187,15 +187,16 @@ def _is_beyond_doubt(description: Description) -> bool:
     """Return whether the tones are exact and leave white noise, and cannot be imitating other
     modes.
 
-    Tones in gates, or of several kinds side by side, may be such an imitation.
+    Shaped tones, tones in gates, and several kinds side by side may be such an imitation.
     """
+    length = description.subband.record.length
     is_little = description.left.energy < description.as_fit.energies.sum()
     return (
         description.noise.is_white
         and is_little
         and all(region.is_exact for region in description.regions)
         and all(len({tone.envelope for tone in r.tones}) < 2 for r in description.regions)
-        and all(tone.span == description.subband.record.length for tone in description.tones)
+        and all(tone.span == length and not tone.profile for tone in description.tones)
     )
 
 

@@ -64,10 +64,13 @@ def _gaps(tones: Sequence[Tone]) -> list[Gap]:
 def is_multiplet(tones: Sequence[Tone]) -> bool:
     """Return whether the tones are separate modes, even if their sum looks like one fade."""
     gaps = _gaps(tones)
-    if not (gaps and all(are_parted_modes(one, other) for one, other, _ in gaps)):
-        return False
+    return bool(gaps) and all(are_parted_modes(one, other) for one, other, _ in gaps)
+
+
+def starts_loud(tones: Sequence[Tone]) -> bool:
+    """Return whether a sum starts near its highest level. Modes that imitate a swell do not."""
     sizes = np.abs(envelope_of(tones).values)
-    return bool(sizes[0] > SOFT * sizes.max())  # those that imitate a swell cancel at their start
+    return bool(sizes[0] > SOFT * sizes.max())
 
 
 def _is_ramp(scorer: RegionScorer, fit: Fit) -> bool:

@@ -236,7 +236,7 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
 
 def _is_modes(whole: Heard) -> bool:
     """Whether it is inexact, but nearly all modes, whose beats then make the onsets."""
-    modes = sum(row.amplitude**2 for row in whole.rows if row.shape != "wandering")
+    modes = sum(row.amplitude**2 for row in whole.rows if row.shape == "decaying")
     others = sum(row.amplitude**2 for row in whole.rows) - modes + 2 * np.mean(whole.residual**2)
     return not whole.findings.is_exact and others < BRIEF_MISFIT * modes
 
