@@ -12,10 +12,10 @@ import numpy as np
 
 from toeplitz import _auto
 from toeplitz._fft import fast_length, transforms
-from toeplitz._jit import compilable, compiled
+from toeplitz._jit import compilable, compiled, inlined
 from toeplitz._superfast import superfast
 
-__all__ = ["compilable", "compiled", "fast_length", "superfast", "transforms"]
+__all__ = ["compilable", "compiled", "fast_length", "inlined", "superfast", "transforms"]
 
 # A long record is taken so many samples at a time, so that it needs little more memory.
 BLOCK_SAMPLES = 2**16

@@ -29,3 +29,8 @@ def compilable(function: Function) -> Function:
 def compilable_exactly(function: Function) -> Function:
     """As `compilable`, for scalar code that must round in the same way in both."""
     return cast(Function, register_jitable(**_OPTIONS | {"fastmath": False})(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile as a part of the caller. Numba would otherwise optimise all that it calls twice."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -38,8 +38,8 @@ def _after(wait: Callable[[], object], compile_: Callable[..., Any]) -> Callable
     return waiting
 
 
-def _hand_over(stack: contextlib.ExitStack) -> None:
-    """Have another process put the later stages of a search in Numba's cache.
+def _hand_over(stack: contextlib.ExitStack, names: list[str]) -> None:
+    """Have another process put those stages of a search in Numba's cache.
 
     Each of their kernels waits for its stage before it looks there. A job that ends without them
     does not wait.
@@ -48,7 +48,7 @@ def _hand_over(stack: contextlib.ExitStack) -> None:
 
     from .._measure.warming import STAGES
 
-    command = [sys.executable, "-P", "-m", __name__]
+    command = [sys.executable, "-P", "-m", __name__, *names]
     nowhere = subprocess.DEVNULL
     try:
         helper = subprocess.Popen(command, stdin=nowhere, stdout=subprocess.PIPE, stderr=nowhere)
@@ -59,12 +59,12 @@ def _hand_over(stack: contextlib.ExitStack) -> None:
     done: list[bytes] = []  # it writes a line for each stage
 
     def wait_for(number: int) -> None:
-        STAGES[number].meanwhile()
+        STAGES[names[number]].meanwhile()
         while helper.stdout and len(done) <= number:
             done.append(helper.stdout.readline())
 
-    for number, stage in enumerate(STAGES):
-        for kernel in stage.kernels:
+    for number, name in enumerate(names):
+        for kernel in STAGES[name].kernels:
             kernel.compile = _after(partial(wait_for, number), kernel.compile)
             stack.callback(delattr, kernel, "compile")
 
@@ -89,9 +89,11 @@ def noting_compilation(*, will_search: bool = True) -> Iterator[None]:
                 return
             self.has_started = True
             tell("compiling the code that this job needs, once; it takes some seconds")
-            is_early = kernel.py_func.__name__ != "fit_tones"  # after which little is left
-            if will_search and is_early and job_count(None) > 1 and kernel.stats.cache_path:
-                _hand_over(stack)
+            if will_search and job_count(None) > 1 and kernel.stats.cache_path:
+                from .._measure.warming import stages_after
+
+                if names := stages_after(kernel.py_func.__module__):
+                    _hand_over(stack, names)
 
         def on_end(self, ended: Any) -> None:
             """Nothing is left to do then."""
@@ -106,6 +108,6 @@ if __name__ == "__main__":
     _skip_blas_probe()
     from .._measure.warming import STAGES
 
-    for each in STAGES:
-        each.reach()
+    for each in sys.argv[1:]:
+        STAGES[each].reach()
         print(flush=True)

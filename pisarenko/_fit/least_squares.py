@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import LARGEST_EXPONENT, compilable, compiled, unfixed
+from .._kernels import LARGEST_EXPONENT, compilable, compiled, inlined, unfixed
 from .._model.grid import Grid
 from .._model.table import ratio_of
 from .functions import (
@@ -63,7 +63,7 @@ class Work(NamedTuple):
     energies: Array  # of each tone's largest function
 
 
-@compilable
+@inlined
 def _fill_functions(work: Work, equations: Equations, begin: int, done: int) -> None:
     """Their whitened values, and the factors by which their two parameters multiply them."""
     factors = equations.factors
@@ -89,7 +89,7 @@ def _fill_functions(work: Work, equations: Equations, begin: int, done: int) -> 
             factors[2 * f + 1] = -amplitude * row.frees_bell
 
 
-@compilable
+@inlined
 def _solved(
     work: Work, equations: Equations, left: Array, span: tuple[int, int], stiffness: float
 ) -> float:
@@ -169,13 +169,16 @@ def _copy_table(source: Array, target: Array) -> None:
         target[tone] = source[tone]
 
 
-@compilable
+@inlined
 def _descend(
     work: Work, equations: Equations, white: Array, linear: int, settings: Settings
 ) -> None:
     """Step until the rates have converged. The equations are then solved for those rates."""
     total = len(equations.functions)
-    spare = max(np.count_nonzero(work.whitening.depths) - total / len(white), 1)
+    present = 0
+    for depth in work.whitening.depths:
+        present += depth > 0
+    spare = max(present - total / len(white), 1.0)
     left = np.empty(white.shape)
     kept = work.table.copy()
     best = math.inf
@@ -210,7 +213,7 @@ def _descend(
         _step(work, equations, linear, share, settings)
 
 
-@compilable
+@inlined
 def _fill_covariances(table: Array, equations: Equations, out: Array) -> None:
     """The blocks of the normal matrix's inverse that belong to each tone without a spline."""
     size = out.shape[1]
@@ -227,7 +230,7 @@ def _fill_covariances(table: Array, equations: Equations, out: Array) -> None:
                 out[tone, i, j] = dot(inverse[i], inverse[j])
 
 
-@compilable
+@inlined
 def _outcome(work: Work, equations: Equations, linear: int, residual: Array) -> Array:
     """The coefficients, in the caller's order. Their functions are taken out of the residual."""
     firsts = np.zeros(len(work.table) + 2, np.int64)

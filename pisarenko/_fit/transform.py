@@ -58,7 +58,7 @@ class Transform:
     def periodogram(self) -> Spectrum:
         points, record = self._points, self._record
         if self.size >= 2 * record.length:
-            power = (points.real**2 + points.imag**2) / record.present
+            power = np.divide(points.real**2 + points.imag**2, record.present, dtype=float)
             return Spectrum(power, self.size, record.length)
         # The difference of two neighbours stands in for the point between them.
         power = np.empty(2 * len(points), np.float32)

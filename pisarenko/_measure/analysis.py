@@ -241,12 +241,12 @@ def analyze(
     while True:
         sampling = with_known(sampling, frequencies)
         record = sampling.record
-        lines = lines_for(sampling, order_given)
         task = Task([record], sampling.band, order_given or HIGHEST_ROOT_ORDER)
         (heard,) = heard_in(task, may_have_events=method == "refined")
         if band is not None or not (wider := higher_band(sampling, heard.residual)):
             break
         sampling = sampling_for(samples, rate, times, sigma, wider)
+    lines = lines_for(sampling, order_given)
     found = found_of(record, heard)
     if sampling.is_uneven:
         found = found._replace(doubts=[*aliases_in(heard.findings), *found.doubts])

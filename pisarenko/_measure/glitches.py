@@ -148,13 +148,13 @@ def _glitches_in(found: Found, record: Record, residual: Array, clicks: Array) -
     tone = max(found.partials, key=lambda each: each.amplitude, default=None)
     if tone is None or not record.is_even or tone.amplitude**2 < 2 * VISIBLE * found.variance:
         return None
-    if not _is_test_tone(tone):
-        return None
     views = [] if _is_calm(tone, residual) else [tone.members]
     # Glitches that come at a steady pace are fitted as a crowd of sidebands, and show in their sum.
     power = sum(each.amplitude**2 for each in found.partials)
     if len(found.partials) > FEWEST_SIDEBANDS and CLEARLY * tone.amplitude**2 > power:
         views.insert(0, found.model.tones)
+    if not (views and _is_test_tone(tone)):
+        return None
     for terms in views:
         if onsets := _onsets(_Watch(tone.frequency, terms, record, residual, clicks), record):
             return Glitches(tone.frequency, np.array(onsets))

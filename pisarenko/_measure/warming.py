@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._fit.bank.fit import bare_fit, descend_once
+from .._fit.bank.fit import Stop, bare_fit, descend_once, fit_bank
 from .._fit.bank.waves import take_out_in_blocks
 from .._fit.least_squares import fit_tones
+from .._fit.profile import best_profile
 from .._model.record import Record, record_from
-from .._search.at_once.scored import ScoredBank
+from .._search import at_once
 from .._search.description import Description
 from .._search.findings import Findings
 from .._search.region import Region
-from .._survey.floor import fill_floors, floor_near
 
 
 class Stage(NamedTuple):
@@ -32,29 +32,32 @@ def _description() -> Description:
     return findings.as_whole(record.rows.copy())
 
 
-def _reach_floors() -> object:
-    record = _record()
-    return floor_near(record.periodogram(record.rows[0]), np.array([0.25]))
-
-
 def _reach_bank() -> object:
-    record = _record()
-    bare = ScoredBank(record, bare_fit(record.rows))
-    return bare.refitted(bare.fit.bank, record.rows).fit.covariances()
+    rows = _record().rows
+    return fit_bank(bare_fit(rows).bank, rows, 0.0, Stop(1, 0.0, 0.0)).covariances()
 
 
 def _reach_least_squares() -> object:
     return _description().left.refitted(())
 
 
-def _reach_waves_and_noise() -> object:
-    description = _description()
-    return description.left.baseband(0.1), description.noise
+def _reach_other_kernels() -> object:
+    description, ones = _description(), np.ones(8)
+    profile = best_profile(np.arange(9.0), ones, 9 * ones, 8)
+    return description.left.baseband(0.1), description.noise, profile
 
 
-# In the order in which a search needs them, after the solver.
-STAGES = (
-    Stage((fill_floors,), _reach_floors, meanwhile=lambda: None),
-    Stage((take_out_in_blocks, descend_once), _reach_bank, meanwhile=lambda: None),
-    Stage((fit_tones,), _reach_least_squares, meanwhile=_reach_waves_and_noise),
-)
+STAGES = {
+    "bank": Stage((take_out_in_blocks, descend_once), _reach_bank, meanwhile=lambda: None),
+    "fit": Stage((fit_tones,), _reach_least_squares, meanwhile=_reach_other_kernels),
+}
+
+
+def stages_after(module: str) -> list[str]:
+    """Return the stages that a job will need, in order, if its first kernel is in that module.
+
+    A job that starts with a quick search needs a bank first, and any other needs none.
+    """
+    if module == fit_tones.__module__:  # after which little is left
+        return []
+    return ["bank", "fit"] if module.startswith(at_once.__name__) else ["fit"]

@@ -212,4 +212,5 @@ def is_uneven_in_time(residual: Array, nats: float) -> bool:
     """
     power = np.square(residual).sum(axis=0)
     power = power if len(residual) == 2 else power[:-1:2] / 2 + power[1::2] / 2
-    return bool(has_excess(power, 1.0, Floor(float(power.mean()) + 1e-300, len(power)), nats))
+    floor = Floor(float(power.mean()) + 1e-300, float(len(power)))
+    return bool(has_excess(power, 1.0, floor, nats))

@@ -50,6 +50,8 @@ FEWEST_CYCLES = 3
 FLOOR_BINS = 32
 # The noise is this quantile over time, so tones may sound for most of the record.
 QUIET = 0.2
+# It is taken from up to so many frames, which fix it to about a tenth.
+QUIET_FRAMES = 256
 # So many frames after a proposal are compared with as many before it, which evens out a beat.
 COMPARED_FRAMES = 3
 # An onset is clear if this share of the power is new in spectra as long as the frame that suits.
@@ -170,7 +172,7 @@ class _Block:
     @cached_property
     def noise(self) -> Array:
         power = self.sparsest.power
-        some = np.sort(power[:: 1 + len(power) // 64], axis=0)
+        some = np.sort(power[:: 1 + len(power) // QUIET_FRAMES], axis=0)
         quiet = _across_bins(some[int(QUIET * len(some))]) / float(-np.log1p(-QUIET))
         return quiet + 1e-9 * some.mean() + 1e-30
 

@@ -1,8 +1,11 @@
 """Time and memory of `analyze`, `track` and `read`, each beside its yardstick.
 
-python scripts/benchmarks/analysis_speed.py [--only short long start track hour table]
+python scripts/benchmarks/analysis_speed.py [--recordings FILE...] [--only PART...]
+
+The parts are short, shorter, long, track, hour, table and start.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -17,7 +20,7 @@ import numpy as np
 import soundfile
 from reporting import best_time, best_times, duration, heading, peak_megabytes, row, run_parts
 from rivals import esprit
-from signals import CASES, trial
+from signals import CASES, Case, misses, trial
 
 import pisarenko
 
@@ -49,6 +52,24 @@ def short():
             row(name, duration(ours), duration(theirs), f"{ours / theirs:.2f}")
 
 
+def shorter():
+    columns = "analyze", "time over that of 1,024", "right count", "RMSE / bound"
+    heading("Two tones at 20 dB, with no options", "samples", *columns)
+    rng = np.random.default_rng(1)
+    trials = {n: [trial(Case(n, (1, 1), 20), rng) for _ in range(200)] for n in (64, 1024)}
+
+    def analyses(length):
+        return [pisarenko.analyze(each.samples) for each in trials[length]]
+
+    times = best_times(*(partial(analyses, length) for length in trials), rounds=5)
+    for length, seconds in zip(trials, times, strict=True):
+        pairs = list(zip(analyses(length), trials[length], strict=True))
+        errors = [misses(found.frequencies, t.frequencies) ** 2 / t.bounds for found, t in pairs]
+        right = np.mean([len(found) == 2 for found, _ in pairs])
+        figures = f"{seconds / times[-1]:.2f}", f"{right:.1%}", f"{np.sqrt(np.mean(errors)):.2f}"
+        row(f"{length:,}", duration(seconds / len(pairs)), *figures)
+
+
 def analyze_minutes(minutes):
     pisarenko.analyze(four_tones(2**21))
     samples = four_tones(minutes * 60 * RATE)
@@ -77,11 +98,11 @@ def process_time(command, **environment):
     return time.perf_counter() - start
 
 
-def start():
+def start(paths):
     heading("A whole process", "file", "run", "time", "time over the imports'")
     imports = [sys.executable, "-c", "import numba, scipy.fft, soundfile"]
-    for name in ("chord.wav", "ringdown.wav"):
-        command = [*COMMAND, "analyze", str(Path(__file__).parents[2] / "data" / name)]
+    for path in (Path(__file__).parents[2] / "data" / "chord.wav", *map(Path, paths)):
+        command, name = [*COMMAND, "analyze", str(path)], path.name
         with tempfile.TemporaryDirectory() as folder:
             run = partial(process_time, command, NUMBA_CACHE_DIR=folder)
             cold = run()
@@ -150,5 +171,9 @@ def table():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (short, long, start, track, hour, table)}
-    run_parts(parts, sys.argv[2:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--recordings", nargs="*", default=[])
+    parser.add_argument("--only", nargs="*")
+    options = parser.parse_args()
+    parts = {part.__name__: part for part in (short, shorter, long, track, hour, table)}
+    run_parts(parts | {"start": partial(start, options.recordings)}, options.only)

@@ -6,15 +6,18 @@ The parts are many, few, decompose, recordings, busy and tracking.
 """
 
 import argparse
+import os
 import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 from lists import spectrum_of
 from reporting import best_time, best_times, duration, heading, peak_megabytes, row, run_parts
 from scipy import ndimage, signal
-from signals import cramer_rao, misses, noise
+from signals import cramer_rao, misses
 
 import pisarenko
 import toeplitz
@@ -169,16 +172,27 @@ def medley(paths, seconds):
     return music
 
 
-def busy(paths):
-    heading("Busy sounds", "sound", "length", "time", "tones listed", "events", "peak MB")
+def analyze_music(paths, seconds, cores):
+    """In a process of its own, held to so many cores. Returns the time, the memory and the list."""
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
     pisarenko.analyze(medley(paths, 1))
-    pink = noise("pink", 441_000, np.random.default_rng(0))
-    for name, seconds in (("pink noise", 10), ("music", 10), ("music", 60), ("music", 600)):
-        samples, start = medley(paths, seconds) if name == "music" else pink, time.perf_counter()
-        found = pisarenko.analyze(samples, AUDIO_RATE)
-        events = len(found.events)
-        taken = duration(time.perf_counter() - start)
-        row(name, duration(seconds), taken, len(found), events, f"{peak_megabytes():.0f}")
+    samples, start = medley(paths, seconds), time.perf_counter()
+    found = pisarenko.analyze(samples, AUDIO_RATE)
+    return time.perf_counter() - start, peak_megabytes(), found.frequencies, len(found.events)
+
+
+def busy(paths):
+    columns = "one core", "two cores", "times as fast", "tones listed", "events", "the same"
+    heading("Music", "length", *columns, "peak MB")
+    for seconds in (60, 600):
+        runs = []
+        for cores in (1, 2):
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                runs.append(pool.submit(analyze_music, paths, seconds, cores).result())
+        (one, two), memories, lists, (events, _) = zip(*runs, strict=True)
+        times = duration(one), duration(two), f"{one / two:.2f} ×"
+        is_same = "yes" if np.array_equal(*lists) else "no"
+        row(duration(seconds), *times, len(lists[0]), events, is_same, f"{max(memories):.0f}")
 
 
 if __name__ == "__main__":

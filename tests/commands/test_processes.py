@@ -164,16 +164,18 @@ def test_eig_on_standard_input():
 
 
 def test_another_process_can_compile_each_stage():
-    helper = subprocess.run([sys.executable, "-m", compiling.__name__], capture_output=True)
+    helper = subprocess.run(
+        [sys.executable, "-m", compiling.__name__, *warming.STAGES], capture_output=True
+    )
     assert helper.returncode == 0, helper.stderr
     assert len(helper.stdout.splitlines()) == len(warming.STAGES)
 
 
 def test_a_kernel_waits_for_its_stage_and_is_then_left_as_it_was():
-    kernel, _ = warming.STAGES[1].kernels
-    warming.STAGES[1].reach()
+    kernel, _ = warming.STAGES["bank"].kernels
+    warming.STAGES["bank"].reach()
     with contextlib.ExitStack() as stack:
-        compiling._hand_over(stack)
+        compiling._hand_over(stack, ["bank"])
         assert kernel.compile(kernel.signatures[0])
     assert "compile" not in vars(kernel)
 

@@ -39,6 +39,8 @@ def _together_with(top: Partial, tones: list[Partial], record: Record) -> list[P
         sizes = np.abs(envelope_of(tone.members, tone.frequency, record.length, TIMES))
         return sizes / (np.linalg.norm(sizes) + 1e-300)
 
+    if all(t.shape == "steady" and t.end - t.onset >= record.length for t in tones):
+        return tones
     own, faint = course(top), top.amplitude * 10 ** (CLEAR_DB / 20)
     return [t for t in tones if t is top or t.amplitude < faint or course(t) @ own > TOGETHER]
 

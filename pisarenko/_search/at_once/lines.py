@@ -19,8 +19,10 @@ from ..._model.penalties import FEATURE, WEAK_EVIDENCE
 from ..._model.record import Record
 from ..._model.thresholds import (
     BRIEF_MISFIT,
+    CLEARLY,
     FEWEST_FOR_FLOOR,
     NEAR_BINS,
+    PROMINENT,
     ROUGHNESS,
     SLOW_MODULATION,
     VISIBLE,
@@ -38,8 +40,16 @@ from .window import WINDOW_PASSES
 
 # So many samples show whether the floor is flat, even between a thousand lines.
 PROBED_SAMPLES = 2**15
+# The level is compared in so many parts. No beat of two tones puts one 6 dB over their median.
+LEVEL_PARTS = 8
 # Two tones that lie closer never beat so that both ends of the record are soft.
 SWELLING_BINS = 2 / 3
+
+
+def _keeps_its_level(rows: Array) -> bool:
+    """Return whether no part of a record is far louder than most, as a struck sound's start is."""
+    powers = np.sort([np.vdot(part, part) for part in np.array_split(rows, LEVEL_PARTS, axis=1)])
+    return bool(powers[-1] <= CLEARLY * powers[LEVEL_PARTS // 2])
 
 
 def _has_flat_floor(spectrum: Spectrum) -> bool:
@@ -116,14 +126,31 @@ def _tones_of(scored: ScoredBank) -> list[Tone]:
 def _may_be_one_tone(record: Record, tones: list[Tone]) -> bool:
     """Whether neighbours that beat slowly may be the terms of a fade, a swell or a vibrato."""
     gaps = np.diff([tone.frequency for tone in tones])
+    bins = gaps.min() * record.length
+    chance = len(tones) * record.penalties.tone * tones[0].level / record.unit_height
     if len(tones) == 2:
         error = sum(math.sqrt(tone.variance_of("frequency")) for tone in tones)
         is_ramp = gaps[0] ** 2 < 2 * record.penalties.tone * (2 * error) ** 2
-        return bool(is_ramp or SWELLING_BINS < gaps[0] * record.length < RESOLVED_BINS)
+        # The spectrum of a swell is symmetric, so its two terms are equal but for the noise.
+        difference = abs(tones[0].coefficients[0]) - abs(tones[1].coefficients[0])
+        are_equal = difference**2 < PROMINENT * chance
+        return bool(is_ramp or (are_equal and SWELLING_BINS < bins < RESOLVED_BINS))
     sizes = np.abs(envelope_of(tones).values)
-    chance = len(tones) * record.penalties.tone * tones[0].level / record.unit_height
     is_vibrato = sizes.var() < BRIEF_MISFIT * np.mean(sizes**2) + chance
-    return bool(gaps.min() * record.length < RESOLVED_BINS or is_vibrato)
+    return bool(bins < RESOLVED_BINS or is_vibrato)
+
+
+def _are_beyond_doubt(scored: ScoredBank) -> bool:
+    """Return whether each tone has a floor on both its sides, or is too high to need one.
+
+    In a short record and next to 0, only the score can tell a faint tone, or no tone at all, from
+    coloured noise, from a crowd of tones or from the trend.
+    """
+    record, bank = scored.record, scored.fit.bank
+    is_short = record.count < FEWEST_FOR_FLOOR
+    lacks_floor = is_short | ((bank.frequencies < SLOW_BINS) & (not record.is_complex))
+    is_high = scored.heights > PROMINENT * record.penalties.tone * scored.levels
+    return bool(is_high[lacks_floor].all()) if bank.size else not is_short
 
 
 def _are_plain(scored: ScoredBank, tones: list[Tone]) -> bool:
@@ -132,8 +159,6 @@ def _are_plain(scored: ScoredBank, tones: list[Tone]) -> bool:
     Among so many tones chance gives one a rate, so the penalty grows with their number.
     """
     frequencies = scored.fit.bank.frequencies
-    if not scored.record.is_complex and frequencies[0] < SLOW_BINS:
-        return False  # only the score can tell it from the trend, or from noise that rises there
     nats = nats_of_rates(scored.fit) * len(scored.record.rows) / scored.levels
     if nats.max() > FEATURE + math.log(len(tones)):
         return False
@@ -145,16 +170,18 @@ def _are_plain(scored: ScoredBank, tones: list[Tone]) -> bool:
 def plain_lines(record: Record) -> tuple[Model, Array] | None:
     """Return the model and the residual of such a record, or None for any other record."""
     is_whole = record.is_even and not (len(record.absent) or record.known)
-    if not (is_whole and FEWEST_FOR_FLOOR <= record.count <= LONGEST_AT_ONCE):
+    if not (is_whole and 2 * NEAR_BINS <= record.count <= LONGEST_AT_ONCE):
         return None
     rows = record.rows / record.scale
     bare = ScoredBank(record, bare_fit(rows))
+    if not _keeps_its_level(bare.fit.residual):
+        return None
     probe = record.piece(0, min(record.count, PROBED_SAMPLES))
     survey = survey_of(probe, bare.fit.residual[:, : probe.count])
-    if not _has_flat_floor(survey.spectrum):
+    if record.count >= FEWEST_FOR_FLOOR and not _has_flat_floor(survey.spectrum):
         return None
     survey = survey if probe.count == record.count else survey_of(record, bare.fit.residual)
-    if (scored := _with_lines(bare, rows, survey)) is None:
+    if (scored := _with_lines(bare, rows, survey)) is None or not _are_beyond_doubt(scored):
         return None
     tones = _tones_of(scored)
     if tones and not _are_plain(scored, tones):

@@ -20,7 +20,6 @@ from ..._model.thresholds import (
     SLOW_MODULATION,
     VISIBLE,
 )
-from ..._model.waves import FEWEST_POINTS
 from ..._survey.floor import floor_near
 from .pairs import with_pairs
 from .scored import ScoredBank, plainer
@@ -93,7 +92,7 @@ def _has_lost_a_tone(scored: ScoredBank, survey: Survey, band: Band | None) -> b
 def _has_a_vibrato(bank: Bank) -> bool:
     """Whether a run of its tones are the sidebands of one slow vibrato, which is one row."""
     gaps = np.diff(bank.frequencies, prepend=-np.inf, append=np.inf)
-    times = np.linspace(-0.5, 0.5, FEWEST_POINTS)
+    times = np.linspace(-0.5, 0.5, 2 * SLOW_MODULATION)  # which follow the fastest beat
     for first, after in pairwise(np.flatnonzero(gaps > SLOW_MODULATION).tolist()):
         run = bank.only(np.arange(first, after))
         powers = np.abs(run.amplitudes) ** 2
