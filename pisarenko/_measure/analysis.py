@@ -14,7 +14,6 @@ from .._model.clock import Clock
 from .._model.record import Record
 from .._model.thresholds import DEPTH
 from .._model.tone import Model, Partial
-from .._model.waves import joined
 from .._read.recording import Recording
 from .._results.analysis import Analysis
 from .._results.arrays import arrays_of, columns_of
@@ -77,7 +76,7 @@ def _with_count(heard: Heard, found: Found, tones: int) -> tuple[Array, list[Par
 def lines_for(sampling: Sampling, order: int | None) -> Lines:
     """The decomposition of the samples, before any tone is taken out."""
     record = sampling.record
-    values = joined(record.residual_of(Model((), record.plain_trend())))
+    values = record.centred()
     values = values if record.is_even else values * record.weights
     spectrum = record.periodogram(values, record.resolution**2)
     return lines_in(spectrum, sampling.band, order or default_order(record.length))

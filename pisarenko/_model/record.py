@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import Array, Band, band_up_to
 from .._kernels import BLOCK_SAMPLES, ROUNDING
-from .._lines.spectrum import Spectrum, periodogram
+from .._lines.spectrum import LONGEST_AT_ONCE, Spectrum, periodogram
 from .grid import Grid
 from .penalties import Penalties, penalties_for
 from .quantisation import (
@@ -185,11 +185,34 @@ class Record:
         """The rows that the model leaves of these samples, with 0 where one is missing."""
         stop = self.count if stop is None else stop
         grid = self.grid.part(start, stop)
-        rows = self.rows[:, start:stop] / self.scale
-        add_tones(model.tones, grid, rows, -1.0)
+        rows = np.divide(self.rows[:, start:stop], self.scale, dtype=float)
+        is_part = self.is_even and stop - start < self.count
+        tones = [t for t in model.tones if not is_part or (start < t.end and t.onset < stop)]
+        add_tones(tones, grid, rows, -1.0)
         add_trend(model.trend, grid, rows[0], -1.0)
         rows[:, self.absent_between(start, stop)] = 0.0
         return rows
+
+    def lean_residual_of(self, model: Model) -> Array:
+        """Return the residual, for a long record in single precision, which halves its memory."""
+        if self.count <= LONGEST_AT_ONCE or not self.is_even:
+            return self.residual_of(model)
+        rows = np.empty(self.rows.shape, np.float32)
+        for start in range(0, self.count, LONGEST_AT_ONCE):
+            stop = min(start + LONGEST_AT_ONCE, self.count)
+            rows[:, start:stop] = self.residual_of(model, start, stop)
+        return rows
+
+    def centred(self) -> Array:
+        """Return the real or complex samples less their mean, with 0 where one is missing."""
+        return joined(self.lean_residual_of(Model((), self.plain_trend())))
+
+    def holding(self, residual: Array) -> "Record":
+        """Return the record that has one of its residuals in the place of its samples."""
+        if len(self.absent):
+            residual = residual.copy()
+            residual[:, self.absent] = np.nan
+        return replace(self, rows=residual, scale=1.0)
 
     def absent_between(self, start: int, stop: int) -> Array:
         """The indices of the missing samples among those, counted from `start`."""

@@ -108,11 +108,12 @@ def survey(
         is_one: Whether a peak holds one tone whose pitch or level moves.
         limits: The frequencies outside which the periodogram holds nothing.
     """
+    by_resolution = [
+        peaks_in(smooth, pool, pool / spectrum.size, duty, least_evidence, limits)
+        for smooth, pool in resolutions(spectrum)
+    ]
     peaks: list[Peak] = []
-    waiting = list(resolutions(spectrum))
-    while waiting:  # each is let go when it is done, which leaves a long record room for the finest
-        smooth, pool = waiting.pop()
-        finer = peaks_in(smooth, pool, pool / spectrum.size, duty, least_evidence, limits)
+    for finer in reversed(by_resolution):
         if spectrum.is_complex:
             finer = sorted(map(_turned, finer))
         else:

@@ -11,6 +11,8 @@ import numpy as np
 
 from ..._checks import Array, Band
 from ..._fit.uneven_subband import whole_of
+from ..._kernels import BLOCK_SAMPLES, return_freed_memory
+from ..._lines.spectrum import Spectrum
 from ..._model.levels import smoothed
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, MISFIT, NEAR_BINS, NEGLIGIBLE
@@ -45,6 +47,8 @@ SURE_DECAY = 5.0
 PULSE_CYCLES = 3
 # A short piece loses no more than this share of its samples to each margin.
 MARGIN_SHARE = 0.01
+# The running power of a residual is taken from about so many sums in each frame.
+CELLS_PER_FRAME = 24
 # Another process takes two seconds to start, so it pays only for so many pieces or more.
 FEWEST_SHARED = 24
 
@@ -66,15 +70,12 @@ class Task(NamedTuple):
         soundings, residuals = list(soundings), []
         for channel, record in enumerate(self.records):
             tones = tuple(tone for each in soundings for tone in each[channel].figures.members)
-            residuals.append(record.residual_of(Model(tones, record.plain_trend())))
+            residuals.append(record.lean_residual_of(Model(tones, record.plain_trend())))
         return residuals
 
     def without(self, soundings: Iterable[Versions]) -> "Task":
-        records = []
-        for record, rows in zip(self.records, self.residuals(soundings), strict=True):
-            rows[:, record.absent] = np.nan
-            records.append(replace(record, rows=rows * record.scale))
-        return self._replace(records=records)
+        pairs = zip(self.records, self.residuals(soundings), strict=True)
+        return self._replace(records=[record.holding(rows) for record, rows in pairs])
 
 
 class Piece(NamedTuple):
@@ -149,21 +150,42 @@ def _piece(part: Part) -> Piece:
     return Piece(soundings, clicks, held > max(energies.sum() / 2, MISFIT * left))
 
 
+def _evened(record: Record, residual: Array, size: int) -> Array:
+    """Return the residual over its own running power, so that its loud times count for less."""
+    blocks = [slice(each, each + BLOCK_SAMPLES) for each in range(0, record.count, BLOCK_SAMPLES)]
+    # A power of 2, so that no cell straddles two blocks.
+    cell = min(2 ** (1 + size // CELLS_PER_FRAME).bit_length() // 2, BLOCK_SAMPLES)
+    squares = (np.square(residual[:, block], dtype=float).sum(axis=0) for block in blocks)
+    sums = np.concatenate([np.add.reduceat(e, np.arange(0, len(e), cell)) for e in squares])
+    power = smoothed(sums, size // cell)
+    gains = 1 / (1 + power / (np.median(power) + 1e-300))
+    values = joined(residual).copy() if record.is_even else joined(residual) * record.weights
+    for block in blocks:
+        places = (block.start + np.arange(len(values[block])) + 0.5) / cell - 0.5
+        values[block] *= np.interp(places, np.arange(len(gains)), gains)
+    return values
+
+
 def _faint_lines(record: Record, residual: Array, band: Band, frame: int) -> list[float]:
-    """Those that stand out in both halves of the residual, when its loud times count for less."""
-    size = max(frame * record.count // record.length, 1)
-    power = smoothed(np.square(residual).sum(axis=0), size)
-    power += np.median(power[::size]) + 1e-300
-    values = joined(residual) * record.weights / power
-    del power
-    spectrum = record.periodogram(values, 1e-300)
-    places, limits = np.array(highest_peaks(spectrum, band)[:NEAR_BINS]), whole_of(record).limits
-    whole, halves = spectrum.near(places) / floor_near(spectrum, places, limits), []
-    for is_late in (False, True):
-        half = values.copy()
-        half[slice(record.count // 2) if is_late else slice(record.count // 2, None)] = 0
-        spectrum = record.periodogram(half, 1e-300)
-        halves.append(spectrum.near(places) / floor_near(spectrum, places, limits))
+    """Return the frequencies that stand out in both halves of the evened residual."""
+    values = _evened(record, residual, max(frame * record.count // record.length, 1))
+    limits, middle = whole_of(record).limits if not record.is_even else None, record.count // 2
+
+    def ratios(spectrum: Spectrum, places: Array) -> Array:
+        return spectrum.near(places) / (floor_near(spectrum, places, limits) + 1e-300)
+
+    def half(part: slice) -> Spectrum:
+        if record.is_even:
+            return record.periodogram(values[part])
+        kept = np.zeros_like(values)
+        kept[part] = values[part]
+        return record.periodogram(kept)
+
+    spectrum = record.periodogram(values, 1e-30)
+    places = np.array(highest_peaks(spectrum, band)[:NEAR_BINS])
+    whole = ratios(spectrum, places)
+    del spectrum
+    halves = [ratios(half(part), places) for part in (slice(middle), slice(middle, None))]
     is_line = (whole > record.penalties.tone) & (np.minimum(*halves) > whole / (2 * CLEARLY))
     return list(places[is_line])
 
@@ -254,5 +276,6 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     chains = chains_in(by_piece, round(SIDE * onsets.frame), record, residuals)
     faint = _faint_lines(record, residuals[0], task.band or record.band, onsets.frame)
     del residuals
+    return_freed_memory()
     clicks = np.concatenate([each.clicks for each in pieces])
     return Cut(_with_lasting_tones(task, chains, faint), clicks, cuts)

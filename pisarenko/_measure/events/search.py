@@ -129,12 +129,10 @@ def _of_several(task: Task, cut: Cut) -> list[Heard]:
     for channel, record in enumerate(task.records):
         own = [row[channel] for row in rows]
         tones = tuple(tone for each in own for tone in each.members)
-        trend = _trend_in(record, record.residual_of(Model(tones, np.empty(0))))
+        trend = _trend_in(record, record.lean_residual_of(Model(tones, np.empty(0))))
         residual = record.residual_of(Model(tones, trend))
-        left = residual * record.scale
-        left[:, record.absent] = np.nan
-        rest = replace(record, rows=left, known=())
-        findings = Findings(rest, task.band, task.most_order, (), rest.plain_trend())
+        rest = replace(record.holding(residual), known=())
+        findings = Findings(rest, task.band, task.most_order, (), np.zeros(min(len(trend), 1)))
         heard.append(Heard(Model(tones, trend), own, residual, clicks, findings, cut.cuts))
     return heard
 

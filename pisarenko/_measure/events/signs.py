@@ -8,7 +8,7 @@ from ..._checks import Array, Band
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
-from ..._model.tone import Model, Tone, energy_of
+from ..._model.tone import Tone, energy_of
 from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
 from ..._search.findings import Findings
@@ -34,7 +34,7 @@ def is_dense(record: Record) -> bool:
 
 def onsets_of(records: Sequence[Record], band: Band | None) -> Onsets:
     record = records[0]
-    values = np.array([joined(e.residual_of(Model((), e.plain_trend()))) for e in records])
+    values = np.array([each.centred() for each in records])
     counts = None
     if len(record.absent) or not record.is_even:
         times = record.grid.centres(record.count).astype(int).clip(0, record.length - 1)
