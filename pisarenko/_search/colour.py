@@ -16,15 +16,13 @@ from .._model.envelopes import STEADY
 from .._model.thresholds import FEWEST_FOR_FLOOR, LOBE_BINS
 from .._survey.floor import floor_near
 from .choice import all_modes
-from .description import Description, scores_of
+from .description import Description, in_its_noise, scores_of
 from .improvement import improved, one_tone
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
 from .region import regions_for
-from .verdict import SLOW_BINS, evidences, may_be_trend
+from .verdict import SLOW_BINS, evidences
 
-# The tones and the noise are fitted in turn at most so often. Each turn gains some 20 dB.
-MOST_TURNS = 6
 # In so few samples a crowd of tones looks like noise, and a pencil of all of them is cheap.
 SHORT_RECORD = 400
 # Only so many of the strongest regions are tried with a tone more, since each try fits them all.
@@ -37,22 +35,6 @@ MOST_ADDED = 12
 CERTAIN_PENALTIES = 4
 
 Descriptions = Iterator[Description | None]
-
-
-def in_its_noise(description: Description, turns: int = MOST_TURNS) -> Description:
-    """Fit the tones and the noise in turn, since each shows the other more clearly.
-
-    Half a nat is what one free number explains by chance, so a smaller fall of the score ends that.
-    """
-    for _ in range(turns):
-        if description.noise.is_white:
-            break
-        again = description.jointly(description.noise.filters)
-        fall = description.score - again.score
-        description = again if fall > 0 else description
-        if not fall > 0.5:
-            break
-    return description
 
 
 def better(
@@ -131,13 +113,6 @@ def _additions(description: Description) -> Descriptions:
             yield with_line(description, root)
             if rank == 0 and subband.is_whole and subband.count <= SHORT_RECORD:
                 yield _with_any_shape(description, root)
-
-
-def _for_the_slope(description: Description) -> Descriptions:
-    """Offer a slow tone in the place of the trend's slope."""
-    for offer in filter(None, _additions(description.jointly(terms=1))):
-        if may_be_trend(offer, offer.tones[-1]):
-            yield offer
 
 
 def splits(description: Description) -> Iterator[tuple[int, Fit]]:
@@ -232,8 +207,6 @@ def by_score(description: Description) -> Description:
     subband = description.subband
     description = as_crowd(in_its_noise(description))
     description = better(description, _as_more(description))
-    if len(description.trend) == 2 and subband.count <= SHORT_RECORD:
-        description = better(description, _for_the_slope(description))
     for _ in range(MOST_ADDED):
         if description.noise.is_white and subband.count > FEWEST_FOR_FLOOR:
             break  # the survey has seen all that there is

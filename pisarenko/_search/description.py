@@ -13,7 +13,7 @@ from .._model.thresholds import ROUGHNESS
 from .._model.tone import Tone
 from .admission import admits
 from .region import Region, regions_for, trusted_edges
-from .scorer import RegionScorer, has_wild_trend, tones_cancel
+from .scorer import RegionScorer, tones_cancel
 
 # The noise's highest order, which follows a filter of order 8 and the floor under it.
 HIGHEST_NOISE_ORDER = 16
@@ -21,6 +21,8 @@ HIGHEST_NOISE_ORDER = 16
 SAMPLES_PER_COEFFICIENT = 8
 # A joint fit that multiplies an amplitude by more than this has made two tones cancel.
 MOST_GROWTH = 4.0
+# The tones and the noise are fitted in turn at most so often. Each turn gains some 20 dB.
+MOST_TURNS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +174,7 @@ class Description:
                 is_cancelling = tones_cancel(fit) and fit.energies.sum() > start.energies.sum()
                 # A filter that whitens a misfit lets the tones run wild where it is deaf.
                 is_wild = terms is None and fit.energy > ROUGHNESS * start.energy
-                if is_cancelling or is_wild or has_wild_trend(fit):
+                if is_cancelling or is_wild:
                     break
                 if len(staying) == len(tones) and math.isfinite(fit.energy):
                     described = described.with_tones(tones, fit)
@@ -186,6 +188,22 @@ class Description:
         is_home = abs(new.frequency - (low + high) / 2) <= high - low
         has_grown = 0 < MOST_GROWTH * abs(old.coefficients[0]) < abs(new.coefficients[0])
         return is_home and admits(self.subband, new) and not has_grown
+
+
+def in_its_noise(description: Description, turns: int = MOST_TURNS) -> Description:
+    """Fit the tones and the noise in turn, since each shows the other more clearly.
+
+    Half a nat is what one free number explains by chance, so a smaller fall of the score ends that.
+    """
+    for _ in range(turns):
+        if description.noise.is_white:
+            break
+        again = description.jointly(description.noise.filters)
+        fall = description.score - again.score
+        description = again if fall > 0 else description
+        if not fall > 0.5:
+            break
+    return description
 
 
 def scores_of(rivals: Sequence[Description]) -> list[float]:
