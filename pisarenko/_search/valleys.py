@@ -124,7 +124,9 @@ def wide_valleys(scorer: RegionScorer) -> list[float]:
     size = 2 * fast_length(count)
     offsets = np.fft.fftshift(np.fft.fftfreq(size, sound.step))
     power = np.abs(np.fft.fftshift(np.fft.fft(sound.values * hann(count), size))) ** 2
-    is_inside = np.abs(offsets) < scorer.width / 2
+    # Past 0 and half the rate lie only the mirror images of real tones.
+    is_mirrored = sound.is_real & (np.abs(scorer.middle + offsets - 0.25) >= 0.25)
+    is_inside = (np.abs(offsets) < scorer.width / 2) & ~is_mirrored
     narrowest = round(SLOW_MODULATION * size * sound.step / _duration_of(sound))
     peaks = _Peaks(scorer.middle + offsets[is_inside], power[is_inside], size / count, narrowest)
     return _valleys(scorer, peaks, (spline.onset, spline.end))

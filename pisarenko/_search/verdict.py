@@ -16,6 +16,7 @@ from .._model.waves import wave_of
 from .._survey.floor import Floor, evidence
 from .description import SAMPLES_PER_COEFFICIENT, Description, in_its_noise, lead_of, scores_of
 from .errors import Floors, floor_of, floor_without_leakage, measured
+from .scorer import MOST_CANCELLING_WITH_RATES
 
 # In bins. This near to 0 the noise may rise unseen, so it is taken to be pink, or else brown.
 SLOW_BINS = 8.0
@@ -173,13 +174,21 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
             yield tone
 
 
+def _wild_splines(description: Description) -> list[Tone]:
+    """Return the splines with far more energy than the samples have, which only cancel out."""
+    fit = description.as_fit
+    most = MOST_CANCELLING_WITH_RATES * float(np.vdot(fit.target, fit.target))
+    pairs = zip(fit.tones, fit.energies, strict=True)
+    return [tone for tone, energy in pairs if tone.is_spline and energy > most]
+
+
 def confirmed(description: Description) -> Description:
     """Return the description without the tones that do not stand out, and with the
     others' errors."""
     if not description.tones:
         return description
     described, floors = measured(description)
-    failing = list(_failing(described, floors))
+    failing = _wild_splines(described) or list(_failing(described, floors))
     if not failing:  # tones that only imitate one another go one at a time: the last may be real
         is_complex = description.subband.record.is_complex
         failing = [t for t in described.tones if _is_undetermined(t, is_complex=is_complex)][:1]

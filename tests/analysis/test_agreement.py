@@ -5,6 +5,7 @@ import pytest
 import scipy.ndimage
 import scipy.signal
 from common import outside
+from shapes import DECAYING, shaped_trial
 
 import pisarenko
 from pisarenko import analyze
@@ -364,3 +365,30 @@ def test_the_log_says_what_was_offered_and_what_was_chosen(caplog):
     with caplog.at_level("DEBUG", "pisarenko"):
         analyze(noisy(np.random.default_rng(0), np.exp(-time / 300) * np.cos(time), 0.01))
     assert "numbers): " in caplog.text and "chose decaying at 0.159" in caplog.text
+
+
+@pytest.mark.slow
+def test_a_triplet_among_crowded_modes_is_no_shaped_tone():
+    def scene(rng):
+        return (
+            len(analyze(shaped_trial(DECAYING["eleven crowded modes, complex"], rng).samples)) == 11
+        )
+
+    assert share_right(scene, 120) >= 0.97
+
+
+def test_a_smooth_step_is_mostly_trend():
+    def scene(rng):
+        time = np.linspace(-1, 1, 500) - rng.uniform(-0.3, 0.3)
+        return len(analyze(noisy(rng, 30 * np.tanh(2.5 * time), 1))) == 0
+
+    assert share_right(scene) >= 0.9
+
+
+@pytest.mark.slow
+def test_a_wandering_tone_beside_half_the_rate_is_no_larger_than_the_samples():
+    def scene(rng):
+        samples = noisy(rng, wavering(rng, 1200, 12) * (-1) ** np.arange(1200), 1e-5)
+        return analyze(samples).amplitudes.max(initial=0) < 3 * np.abs(samples).max()
+
+    assert share_right(scene, 10) == 1

@@ -10,6 +10,7 @@ from common import cosine, outside, white
 from numpy.testing import assert_allclose as close
 
 from pisarenko import analyze, analyze_channels, harmonics
+from pisarenko._measure.parallel import using_cores
 
 SEEDS = range(5)
 MODES = {0.012: 1.5e-3, 0.032: 2.4e-3, 0.15: 9e-3}
@@ -174,3 +175,23 @@ def test_real_morse_is_one_row_with_its_elements():
     found = analyze(outside("field/recordings/morse.wav"))
     assert len(found) <= 3 and abs(len(found.events) - 163) <= 3
     assert found.frequencies[found.amplitudes.argmax()] == pytest.approx(600, abs=0.05)
+
+
+@pytest.mark.slow
+def test_pieces_on_two_cores_give_what_they_give_on_one():
+    samples, results = np.concatenate([phrase(seed) for seed in range(5)]), []
+    for cores in (1, 2):
+        with using_cores(cores):
+            results.append(analyze(samples, 8000))
+    assert len(results[0].events) >= 30  # which is enough pieces to share out
+    close(results[0].frequencies, results[1].frequencies, rtol=1e-9)
+    close(starts_of(results[0]), starts_of(results[1]))
+
+
+@pytest.mark.slow
+def test_hum_under_a_long_record_of_notes_keeps_its_precision():
+    """So long a record has its residuals in single precision."""
+    notes = np.concatenate([phrase(seed, 48000) for seed in range(7)])
+    found = analyze(notes + cosine(50.03 / 48000, len(notes), 0.002), 48000)
+    assert len(notes) > 2**20 and len(found.events) == 43
+    close([found.frequencies[0], found.amplitudes[0]], [50.03, 0.002], atol=1e-4)

@@ -127,3 +127,21 @@ NOT_PLAIN = {
 @pytest.mark.parametrize("name", NOT_PLAIN)
 def test_anything_else_is_left_to_the_passes(name):
     assert plain_lines(record_from(NOT_PLAIN[name] + white(2000, 0.01))) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_strong_lines_of_a_short_record_are_fitted_at_once(seed):
+    samples = cosine(0.07, 64) + cosine(0.31, 64, 0.5) + white(64, 0.03, seed)
+    assert plain_lines(record_from(samples))
+    at_once, in_passes = analyze(samples), analyze(samples, order=64)
+    assert (abs(at_once.frequencies - in_passes.frequencies) < in_passes.frequency_errors).all()
+
+
+def test_a_faint_line_of_a_short_record_is_left_to_the_score():
+    assert plain_lines(record_from(cosine(0.2, 64) + white(64, 0.5))) is None
+
+
+def test_two_unequal_lines_under_a_bin_apart_are_no_swell():
+    pair = cosine(0.1, 2000) + cosine(0.1004, 2000, 0.6) + white(2000, 0.01)
+    (tones, _), _ = plain_lines(record_from(pair))
+    close([tone.frequency for tone in tones], [0.1, 0.1004], atol=2e-6)
