@@ -9,15 +9,11 @@ from .grid import Grid
 
 # Terms. A polynomial of higher degree would follow tones of three cycles and more.
 MOST_TERMS = 8
-# A slow tone is tested against a trend of up to so many terms, which follows six cycles.
-TESTED_TERMS = 14
 
 
 def trend_rows(times: Array, length: int) -> Array:
     """Each polynomial at the times."""
-    return np.ascontiguousarray(
-        legendre.legvander((2 * times + 1) / length - 1, TESTED_TERMS - 1).T
-    )
+    return np.ascontiguousarray(legendre.legvander((2 * times + 1) / length - 1, MOST_TERMS - 1).T)
 
 
 def add_trend(terms: Array, grid: Grid, out: Array, sign: float = 1.0) -> None:

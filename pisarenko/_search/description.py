@@ -13,7 +13,7 @@ from .._model.thresholds import ROUGHNESS
 from .._model.tone import Tone
 from .admission import admits
 from .region import Region, regions_for, trusted_edges
-from .scorer import RegionScorer, tones_cancel
+from .scorer import RegionScorer, has_wild_trend, tones_cancel
 
 # The noise's highest order, which follows a filter of order 8 and the floor under it.
 HIGHEST_NOISE_ORDER = 16
@@ -174,7 +174,7 @@ class Description:
                 is_cancelling = tones_cancel(fit) and fit.energies.sum() > start.energies.sum()
                 # A filter that whitens a misfit lets the tones run wild where it is deaf.
                 is_wild = terms is None and fit.energy > ROUGHNESS * start.energy
-                if is_cancelling or is_wild:
+                if is_cancelling or is_wild or has_wild_trend(fit):
                     break
                 if len(staying) == len(tones) and math.isfinite(fit.energy):
                     described = described.with_tones(tones, fit)

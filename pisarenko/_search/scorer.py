@@ -13,7 +13,7 @@ from .._fit.fit import STEPS, Fit
 from .._fit.subband import Subband
 from .._model.baseband import Baseband
 from .._model.levels import quantile
-from .._model.thresholds import PROMINENT
+from .._model.thresholds import PROMINENT, ROUGHNESS
 from .._model.tone import Tone
 from .._survey.floor import FEWEST_BESIDE, Floor, floor_beside, has_excess
 from .admission import admits
@@ -37,6 +37,19 @@ def tones_cancel(fit: Fit, energy: float = math.inf) -> bool:
         MOST_CANCELLING if all(tone.is_plain for tone in fit.tones) else MOST_CANCELLING_WITH_RATES
     )
     return bool(fit.energies.sum() > most * energy)
+
+
+def has_wild_trend(fit: Fit) -> bool:
+    """Return whether a fit's trend swings more than the samples do.
+
+    A filter that whitens the noise hides slow swings, so a fit may use them to smooth over a blow.
+    """
+    if len(fit.trend) < 2:
+        return False
+    weights = fit.subband.weights
+    swing = fit.trend[1:] @ fit.subband.trend[1 : len(fit.trend)]
+    samples = fit.target[0] - np.average(fit.target[0], weights=weights)
+    return bool(swing**2 @ weights > ROUGHNESS * (samples**2 @ weights))
 
 
 def typical_level(fit: Fit) -> float:

@@ -11,15 +11,17 @@ from .._kernels import ROUNDING
 from .._model.penalties import FEATURE, WEAK_EVIDENCE
 from .._model.thresholds import CLEARLY, LOBE_BINS, NEAR_BINS, ROUGHNESS
 from .._model.tone import Tone
-from .._model.trend import TESTED_TERMS
+from .._model.trend import MOST_TERMS
 from .._model.waves import wave_of
 from .._survey.floor import Floor, evidence
-from .description import SAMPLES_PER_COEFFICIENT, Description, in_its_noise, lead_of, scores_of
+from .description import Description, lead_of
 from .errors import Floors, floor_of, floor_without_leakage, measured
 from .scorer import MOST_CANCELLING_WITH_RATES
 
 # In bins. This near to 0 the noise may rise unseen, so it is taken to be pink, or else brown.
 SLOW_BINS = 8.0
+# A trend with up to so many terms has no bend that a tone could be the rest of.
+PARABOLA_TERMS = 3
 
 
 def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
@@ -53,22 +55,22 @@ def _rise_towards_zero(description: Description, tone: Tone) -> float:
     return (1 + distance / cycles) ** (1 if is_level else 2)
 
 
-def _is_more_of_the_trend(description: Description, tone: Tone) -> bool:
-    """Return whether the score is as low if the trend takes a slow tone's place.
+def _height_in_trend(description: Description, tone: Tone) -> float:
+    """Return the height up to which a slow tone may be only more of what the trend follows.
 
-    Coloured noise is fitted to what the trend leaves, and so seems less red for each bend of the
-    trend. The tone must win by that much more.
+    Each term of a polynomial follows half a cycle more. In coloured noise it holds one real number
+    of that noise. A curve that has used up the terms leaves less than the last two have taken.
     """
-    subband, terms = description.subband, len(description.trend)
-    cycles = tone.frequency * subband.record.length  # each term follows half a cycle more
-    if terms < 2 or cycles >= TESTED_TERMS / 2 - 1:
-        return False
-    bare = description.without([tone])
-    most = max(min(TESTED_TERMS, subband.present // SAMPLES_PER_COEFFICIENT), terms)
-    rivals = [in_its_noise(bare.jointly(terms=count), turns=1) for count in range(1, most + 1)]
-    own, *others = scores_of([description, *rivals])
-    bends = 0 if description.noise.is_white else terms - 2
-    return min(others) < own + description.chance_nats + FEATURE * bends
+    subband = description.subband
+    terms = len(description.trend)
+    cycles = terms / 2 + LOBE_BINS
+    if terms <= PARABOLA_TERMS or tone.frequency * tone.duration >= cycles:
+        return 0.0
+    bends = description.trend[2:] ** 2 * (subband.trend[2:terms] ** 2 @ subband.weights)
+    if not description.noise.is_white:
+        return subband.record.penalties.tone * float(bends.mean())
+    is_slow = tone.frequency * subband.record.length < cycles  # a brief ring is not
+    return float(bends[-2:].sum()) / 2 if is_slow and terms >= MOST_TERMS - 1 else 0.0
 
 
 def _heights(description: Description) -> Array:
@@ -135,7 +137,7 @@ def _stands_out(description: Description, tone: Tone, height: float, floors: Flo
     tone must stand out under a taper, or else lower the score.
     """
     record = description.subband.record
-    if _is_more_of_the_trend(description, tone):
+    if height < _height_in_trend(description, tone):
         return False
     rise = _rise_towards_zero(description, tone)
     # Where noise changes, its colour over the whole record says nothing about a moment.

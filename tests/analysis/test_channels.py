@@ -78,6 +78,15 @@ def test_twin_modes_are_told_apart_by_their_shapes():
     close(np.transpose([each.onset_amplitudes for each in found]), np.abs(shapes), atol=0.15)
 
 
+def test_twin_modes_that_start_in_phase_are_two():
+    """Their sum is then nearly one mode, whose misfit has the shape of their difference."""
+    time, around = np.arange(1024), TAU * np.arange(8) / 8
+    waves = np.exp(-time / 512)[:, None] * np.cos(TAU * np.outer(time, [0.2, 0.2001]))
+    clean = waves @ [np.cos(2 * around), np.sin(2 * around)]
+    noises = (np.random.default_rng(seed).normal(0, 0.005, clean.shape) for seed in range(10))
+    assert sum(len(analyze_channels(clean + noise)[0]) == 2 for noise in noises) >= 9
+
+
 def test_three_wandering_phases_keep_their_angles():
     time = np.arange(9000)[:, None] / 3000
     angle = TAU * (50 * time - np.arange(3) / 3) + np.sin(5 * time) + 0.4 * np.sin(13 * time**1.3)

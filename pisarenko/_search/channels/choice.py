@@ -25,6 +25,7 @@ from ..region import Region
 from ..rows import are_apart, in_row
 from .description import JointDescription
 from .measures import Left, left_in, stands_out
+from .mixing import whitening_of
 
 
 def _basebands(blank: JointFit, region: Region, gate: tuple[int, int]) -> list[Baseband]:
@@ -91,8 +92,14 @@ def _alike_in_shape(fit: JointFit) -> list[tuple[Tone, Tone]]:
 
 
 def _are_distinct(fit: JointFit) -> bool:
-    """Whether some differ in their shapes, and the others make peaks of their own."""
-    alike, length = _alike_in_shape(fit), fit.subband.record.length
+    """Return whether some differ in their shapes, and the others make peaks of their own.
+
+    The shapes are seen in the noise that this fit leaves. The noise of an earlier one may hold the
+    very difference between them.
+    """
+    subband = fit.subband
+    fit = replace(fit, whitening=whitening_of(fit.residual, subband.weights, subband.least_level))
+    alike, length = _alike_in_shape(fit), subband.record.length
     is_one_shape = len(alike) == math.comb(len(fit.starts), 2)
     return not is_one_shape and all(are_apart(*pair, length) for pair in alike)
 
