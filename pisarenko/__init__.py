@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ._results.frames import Frame, Tracks
     from ._results.harmonics import Harmonics
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "Analysis",

@@ -178,10 +178,14 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
 
 def _wild_splines(description: Description) -> list[Tone]:
     """Return the splines with far more energy than the samples have, which only cancel out."""
-    fit = description.as_fit
-    most = MOST_CANCELLING_WITH_RATES * float(np.vdot(fit.target, fit.target))
-    pairs = zip(fit.tones, fit.energies, strict=True)
-    return [tone for tone, energy in pairs if tone.is_spline and energy > most]
+    subband, target = description.subband, description.as_fit.target
+    most = MOST_CANCELLING_WITH_RATES * float(np.vdot(target, target))
+
+    def energy_at_samples(tone: Tone) -> float:
+        wave = wave_of([tone], subband.grid, subband.count)[subband.weights > 0]
+        return float(np.vdot(wave, wave).real) * subband.parts / 2
+
+    return [t for t in description.tones if t.is_spline and energy_at_samples(t) > most]
 
 
 def confirmed(description: Description) -> Description:
