@@ -20,6 +20,7 @@ from .._results.arrays import arrays_of, columns_of
 from .._results.found import Found
 from .._results.numbers import counted
 from .._search.filling import filled_up
+from .._search.findings import Findings
 from .._search.search import HIGHEST_ROOT_ORDER
 from .._units import seconds_in
 from .aliases import aliases_in
@@ -27,7 +28,7 @@ from .classic import classic
 from .converter import converter_of
 from .events.events import events_of
 from .events.pieces import Task
-from .events.search import Heard, heard_in
+from .events.search import heard_in
 from .found import found_of
 from .higher_band import higher_band
 from .inputs import Samples, checked_rate, opened, provenance_in
@@ -58,9 +59,9 @@ def _require_room(record: Record, tones: int | None, order: int | None) -> None:
         raise InputError(f"the order can be at most the {record.length} samples; got {order}")
 
 
-def _with_count(heard: Heard, found: Found, tones: int) -> tuple[Array, list[Partial]]:
+def _with_count(findings: Findings, found: Found, tones: int) -> tuple[Array, list[Partial]]:
     """The trend and the strongest so many, filled up with the best other candidates."""
-    findings, partials, trend = heard.findings, found.partials, found.model.trend
+    partials, trend = found.partials, found.model.trend
     soundings = [tone for tone in partials if tone.soundings]  # which the findings do not hold
     is_silent = not partials and found.variance < DEPTH * findings.record.resolution**2
     while len(partials) < tones and not is_silent:
@@ -245,13 +246,14 @@ def analyze(
         if band is not None or not (wider := higher_band(sampling, heard.residual)):
             break
         sampling = sampling_for(samples, rate, times, sigma, wider)
+    found, findings = found_of(record, heard), heard.findings
+    del heard  # a long record has no room for its residual beside the spectrum of the lines
     lines = lines_for(sampling, order_given)
-    found = found_of(record, heard)
     if sampling.is_uneven:
-        found = found._replace(doubts=[*aliases_in(heard.findings), *found.doubts])
+        found = found._replace(doubts=[*aliases_in(findings), *found.doubts])
     trend, partials = found.model.trend, found.partials
     if tones is not None:
-        trend, partials = _with_count(heard, found, tones)
+        trend, partials = _with_count(findings, found, tones)
     changes: dict[str, Any] = {"_is_order_given": order is not None or method == "classic"}
     if method == "classic":
         trend, lines, partials = classic(record, found, partials, tones, order)

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -257,6 +257,23 @@ def _loudest(record: Record, spans: Sequence[tuple[int, int]]) -> list[tuple[int
     return [spans[each] for each in places if energies[each] > NEGLIGIBLE * max(energies)]
 
 
+@contextlib.contextmanager
+def _searched(parts: Iterator[Part], count: int) -> Iterator[Iterator[Piece]]:
+    """Give the pieces in their order, searched on all cores if there are enough of them.
+
+    This process then keeps to one BLAS thread, as the others do. More would compete with them, and
+    would give a piece other last digits here than there.
+    """
+    if count < FEWEST_SHARED:
+        yield map(_piece, parts)
+        return
+    from threadpoolctl import threadpool_limits
+
+    pieces = map_on_cores(_piece, parts, spare_cores())
+    with threadpool_limits(1), contextlib.closing(pieces):
+        yield pieces
+
+
 def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     """None if the loudest pieces hold no pitch, as the syllables of speech do not."""
     record, pieces = task.records[0], []
@@ -266,8 +283,7 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     if 2 * sum(each.is_pitched for each in probed.values()) < len(probed):
         return None
     parts = (_part(task, *span) for span in spans if span not in probed)
-    jobs = spare_cores() if len(spans) >= FEWEST_SHARED else 1
-    with contextlib.closing(map_on_cores(_piece, parts, jobs)) as others:
+    with _searched(parts, len(spans)) as others:
         for number, span in enumerate(spans, 1):
             log.info("piece %d of %d", number, len(spans), extra={"share": number / len(spans)})
             pieces.append(probed.get(span) or next(others))
