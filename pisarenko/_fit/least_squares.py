@@ -175,7 +175,7 @@ def _descend(
 ) -> None:
     """Step until the rates have converged. The equations are then solved for those rates."""
     total = len(equations.functions)
-    present = 0
+    present = 0  # NumPy's own count would take a quarter of a second to compile
     for depth in work.whitening.depths:
         present += depth > 0
     spare = max(present - total / len(white), 1.0)

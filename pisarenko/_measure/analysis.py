@@ -248,6 +248,7 @@ def analyze(
         sampling = sampling_for(samples, rate, times, sigma, wider)
     found, findings = found_of(record, heard), heard.findings
     del heard  # a long record has no room for its residual beside the spectrum of the lines
+    # After the search, whose first kernel tells a first run what else to compile.
     lines = lines_for(sampling, order_given)
     if sampling.is_uneven:
         found = found._replace(doubts=[*aliases_in(findings), *found.doubts])

@@ -63,6 +63,11 @@ class Record:
         return self.grid.times is None
 
     @property
+    def is_long(self) -> bool:
+        """Whether it has so many even samples that it is worked on in single precision."""
+        return self.is_even and self.count > LONGEST_AT_ONCE
+
+    @property
     def weights(self) -> Array:
         """Of each sample in a fit."""
         weights = np.ones(self.count)
@@ -195,7 +200,7 @@ class Record:
 
     def lean_residual_of(self, model: Model) -> Array:
         """Return the residual, for a long record in single precision, which halves its memory."""
-        if self.count <= LONGEST_AT_ONCE or not self.is_even:
+        if not self.is_long:
             return self.residual_of(model)
         rows = np.empty(self.rows.shape, np.float32)
         for start in range(0, self.count, LONGEST_AT_ONCE):
@@ -208,7 +213,10 @@ class Record:
         return joined(self.lean_residual_of(Model((), self.plain_trend())))
 
     def holding(self, residual: Array) -> "Record":
-        """Return the record that has one of its residuals in the place of its samples."""
+        """Return the record that has one of its residuals in the place of its samples.
+
+        Where no sample is missing the two share their memory.
+        """
         if len(self.absent):
             residual = residual.copy()
             residual[:, self.absent] = np.nan

@@ -16,13 +16,15 @@ from .._model.envelopes import STEADY
 from .._model.thresholds import FEWEST_FOR_FLOOR, LOBE_BINS
 from .._survey.floor import floor_near
 from .choice import all_modes
-from .description import Description, in_its_noise, scores_of
+from .description import Description, scores_of
 from .improvement import improved, one_tone
 from .moves.lines import line_at
 from .moves.modes import modes, pencil_of
 from .region import regions_for
 from .verdict import SLOW_BINS, evidences
 
+# The tones and the noise are fitted in turn at most so often. Each turn gains some 20 dB.
+MOST_TURNS = 6
 # In so few samples a crowd of tones looks like noise, and a pencil of all of them is cheap.
 SHORT_RECORD = 400
 # Only so many of the strongest regions are tried with a tone more, since each try fits them all.
@@ -35,6 +37,22 @@ MOST_ADDED = 12
 CERTAIN_PENALTIES = 4
 
 Descriptions = Iterator[Description | None]
+
+
+def in_its_noise(description: Description, turns: int = MOST_TURNS) -> Description:
+    """Fit the tones and the noise in turn, since each shows the other more clearly.
+
+    Half a nat is what one free number explains by chance, so a smaller fall of the score ends that.
+    """
+    for _ in range(turns):
+        if description.noise.is_white:
+            break
+        again = description.jointly(description.noise.filters)
+        fall = description.score - again.score
+        description = again if fall > 0 else description
+        if not fall > 0.5:
+            break
+    return description
 
 
 def better(

@@ -8,8 +8,8 @@ from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
 from .._model.thresholds import BRIEF, CLEARLY, NEGLIGIBLE, ROUGHNESS
 from .choice import Choice, choose, is_needless
-from .colour import as_crowd, by_score, hides_its_floor
-from .description import Description, in_its_noise, lead_of
+from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
+from .description import Description, lead_of
 from .moves.alias import at_best_aliases
 from .moves.edge import move_edges
 from .moves.shape import simplify

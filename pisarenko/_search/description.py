@@ -21,8 +21,6 @@ HIGHEST_NOISE_ORDER = 16
 SAMPLES_PER_COEFFICIENT = 8
 # A joint fit that multiplies an amplitude by more than this has made two tones cancel.
 MOST_GROWTH = 4.0
-# The tones and the noise are fitted in turn at most so often. Each turn gains some 20 dB.
-MOST_TURNS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,22 +186,6 @@ class Description:
         is_home = abs(new.frequency - (low + high) / 2) <= high - low
         has_grown = 0 < MOST_GROWTH * abs(old.coefficients[0]) < abs(new.coefficients[0])
         return is_home and admits(self.subband, new) and not has_grown
-
-
-def in_its_noise(description: Description, turns: int = MOST_TURNS) -> Description:
-    """Fit the tones and the noise in turn, since each shows the other more clearly.
-
-    Half a nat is what one free number explains by chance, so a smaller fall of the score ends that.
-    """
-    for _ in range(turns):
-        if description.noise.is_white:
-            break
-        again = description.jointly(description.noise.filters)
-        fall = description.score - again.score
-        description = again if fall > 0 else description
-        if not fall > 0.5:
-            break
-    return description
 
 
 def scores_of(rivals: Sequence[Description]) -> list[float]:

@@ -9,7 +9,6 @@ import numpy as np
 from .._checks import Array
 from .._fit.transform import Transform
 from .._kernels import return_freed_memory
-from .._lines.spectrum import LONGEST_AT_ONCE
 from .._model.record import Record
 from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
 from .._model.waves import joined
@@ -103,10 +102,10 @@ def mapped_for_pass(left: Residual, number: int) -> MappedResidual:
     """Return the residual with its map, for the pass with that number. The first finds
     the strikes."""
     record = left.record
-    if is_long := record.is_even and record.length > LONGEST_AT_ONCE:
+    if record.is_long:
         return_freed_memory()
     # The transform of a long record has no more digits than single precision has.
-    residual = left.rows.astype(np.float32 if is_long else float)
+    residual = left.rows.astype(np.float32 if record.is_long else float)
     residual[:, record.absent] = 0.0
     noise = with_noise_map(record, residual).noise
     if number == 0 and record.is_even:

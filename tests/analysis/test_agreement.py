@@ -392,3 +392,13 @@ def test_a_wandering_tone_beside_half_the_rate_is_no_larger_than_the_samples():
         return analyze(samples).amplitudes.max(initial=0) < 3 * np.abs(samples).max()
 
     assert share_right(scene, 10) == 1
+
+
+def test_a_spline_in_a_codecs_empty_band_is_no_larger_than_the_samples():
+    """Beside half the rate, its mirror image could cancel a spline of any size."""
+    bell, ring = (
+        pisarenko.read(outside(f"field/sounds/{name}.mp3")).samples
+        for name in ("smalltemplebell", "metal_ring1")
+    )
+    samples = np.r_[bell[::5][614:868], ring[::2][31672:32782]]
+    assert analyze(samples).amplitudes.max() < 3 * np.abs(samples).max()

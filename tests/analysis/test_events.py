@@ -184,6 +184,8 @@ def test_pieces_on_two_cores_give_what_they_give_on_one():
         with using_cores(cores):
             results.append(analyze(samples, 8000))
     assert len(results[0].events) >= 30  # which is enough pieces to share out
+    notes = np.add.outer(3.5 * np.arange(5), 0.25 + 0.5 * np.arange(6)).ravel()
+    assert np.abs(notes[:, None] - starts_of(results[0])).min(axis=1).max() < 0.01
     close(results[0].frequencies, results[1].frequencies, rtol=1e-9)
     close(starts_of(results[0]), starts_of(results[1]))
 

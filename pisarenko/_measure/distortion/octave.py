@@ -34,13 +34,13 @@ EXPLAINED_WITHOUT_FIRST = 0.95
 
 def _together_with(top: Partial, tones: list[Partial], record: Record) -> list[Partial]:
     """Those that sound while it does, or that are too faint to matter."""
+    if all(t.shape == "steady" and t.end - t.onset >= record.length for t in tones):
+        return tones  # which spares a first run the compiling of their waves
 
     def course(tone: Partial) -> Array:
         sizes = np.abs(envelope_of(tone.members, tone.frequency, record.length, TIMES))
         return sizes / (np.linalg.norm(sizes) + 1e-300)
 
-    if all(t.shape == "steady" and t.end - t.onset >= record.length for t in tones):
-        return tones
     own, faint = course(top), top.amplitude * 10 ** (CLEAR_DB / 20)
     return [t for t in tones if t is top or t.amplitude < faint or course(t) @ own > TOGETHER]
 

@@ -172,7 +172,7 @@ def _faint_lines(record: Record, residual: Array, band: Band, frame: int) -> lis
     limits, middle = whole_of(record).limits if not record.is_even else None, record.count // 2
 
     def ratios(spectrum: Spectrum, places: Array) -> Array:
-        return spectrum.near(places) / (floor_near(spectrum, places, limits) + 1e-300)
+        return spectrum.near(places) / floor_near(spectrum, places, limits)
 
     def half(part: slice) -> Spectrum:
         if record.is_even:

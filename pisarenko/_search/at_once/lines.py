@@ -38,6 +38,8 @@ from .scored import ScoredBank
 from .starts import Survey, new_tones, survey_of
 from .window import WINDOW_PASSES
 
+# Fewer samples leave no floor between the tapered lobes of even two lines.
+SHORTEST_AT_ONCE = 48
 # So many samples show whether the floor is flat, even between a thousand lines.
 PROBED_SAMPLES = 2**15
 # The level is compared in so many parts. No beat of two tones puts one 6 dB over their median.
@@ -140,7 +142,7 @@ def _may_be_one_tone(record: Record, tones: list[Tone]) -> bool:
     return bool(bins < RESOLVED_BINS or is_vibrato)
 
 
-def _are_beyond_doubt(scored: ScoredBank) -> bool:
+def _need_no_score(scored: ScoredBank) -> bool:
     """Return whether each tone has a floor on both its sides, or is too high to need one.
 
     In a short record and next to 0, only the score can tell a faint tone, or no tone at all, from
@@ -170,7 +172,7 @@ def _are_plain(scored: ScoredBank, tones: list[Tone]) -> bool:
 def plain_lines(record: Record) -> tuple[Model, Array] | None:
     """Return the model and the residual of such a record, or None for any other record."""
     is_whole = record.is_even and not (len(record.absent) or record.known)
-    if not (is_whole and 2 * NEAR_BINS <= record.count <= LONGEST_AT_ONCE):
+    if not (is_whole and SHORTEST_AT_ONCE <= record.count <= LONGEST_AT_ONCE):
         return None
     rows = record.rows / record.scale
     bare = ScoredBank(record, bare_fit(rows))
@@ -181,7 +183,7 @@ def plain_lines(record: Record) -> tuple[Model, Array] | None:
     if record.count >= FEWEST_FOR_FLOOR and not _has_flat_floor(survey.spectrum):
         return None
     survey = survey if probe.count == record.count else survey_of(record, bare.fit.residual)
-    if (scored := _with_lines(bare, rows, survey)) is None or not _are_beyond_doubt(scored):
+    if (scored := _with_lines(bare, rows, survey)) is None or not _need_no_score(scored):
         return None
     tones = _tones_of(scored)
     if tones and not _are_plain(scored, tones):

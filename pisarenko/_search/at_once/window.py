@@ -92,7 +92,7 @@ def _has_lost_a_tone(scored: ScoredBank, survey: Survey, band: Band | None) -> b
 def _has_a_vibrato(bank: Bank) -> bool:
     """Whether a run of its tones are the sidebands of one slow vibrato, which is one row."""
     gaps = np.diff(bank.frequencies, prepend=-np.inf, append=np.inf)
-    times = np.linspace(-0.5, 0.5, 2 * SLOW_MODULATION)  # which follow the fastest beat
+    times = np.linspace(-0.5, 0.5, 2 * SLOW_MODULATION)  # two to a beat of any neighbours
     for first, after in pairwise(np.flatnonzero(gaps > SLOW_MODULATION).tolist()):
         run = bank.only(np.arange(first, after))
         powers = np.abs(run.amplitudes) ** 2

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..._lines.lines import roots_between
 from ..._model.trend import MOST_TERMS
-from ..colour import Descriptions, better, with_line
-from ..description import SAMPLES_PER_COEFFICIENT, Description, in_its_noise
+from ..colour import Descriptions, better, in_its_noise, with_line
+from ..description import SAMPLES_PER_COEFFICIENT, Description
 
 
 def _best_term_count(description: Description) -> int:
@@ -28,9 +28,9 @@ def _trends(description: Description) -> Descriptions:
     # A slow tone that is still in the residual makes that count too high, so one more is tried too.
     for count in sorted({most, min(terms + 1, most), terms - 1, 1} - {0, terms}):
         yield description.jointly(terms=count)
-    for count in range(1, min(terms, 3)):  # a polynomial makes one bend for each half of a cycle
+    for count in range(1, min(terms, 3)):  # the tone lies on an offset, or on a slope
         plain = description.jointly(terms=count)
-        top = MOST_TERMS / description.subband.bins
+        top = MOST_TERMS / description.subband.bins  # each term follows half a cycle more
         roots, _ = roots_between(plain.left.spectrum, 0.0, top, description.most_order)
         if len(roots):
             yield with_line(plain, roots[0])
