@@ -25,6 +25,7 @@ from .._results.arrays import arrays_of, columns_of
 from .._results.frames import Frame, Tracks
 from .._results.provenance import Provenance
 from .._search.at_once.window import WINDOW_PASSES, search_window
+from .._search.findings import Focus
 from .._search.search import HIGHEST_ROOT_ORDER, in_passes
 from .._units import SLOW_RATE, span_in, typed_span
 from .converter import converter_of
@@ -119,7 +120,7 @@ def _is_sounding(record: Record) -> bool:
 def _searched_as_a_record(record: Record, band: Band | None) -> dict[str, Array]:
     if not _is_sounding(record):
         return columns_of([])
-    findings, _ = in_passes(record, band, HIGHEST_ROOT_ORDER, WINDOW_PASSES)
+    findings, _ = in_passes(record, band, HIGHEST_ROOT_ORDER, Focus(passes=WINDOW_PASSES))
     return columns_of(listed(findings))
 
 

@@ -1,8 +1,9 @@
-"""The figures of the tones of many windows at once. They are those that `Rigid.figures` gives."""
+"""The figures of the tones of many windows at once."""
 
 import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from .._checks import Array
 from .._fit.bank.bank import Bank
 from .._model.envelopes import DECAYING, DRIFTING, STEADY
 from .._model.envelopes.exponential import SLIGHTEST_DECAY
+from .._model.envelopes.rigid import Extent, Moments, rigid_figures
 from .._model.record import Record
-from .._results.fields import MODULATION_FIELDS
+from .._model.tone import Tone
+from .._results.arrays import FIGURES
 from .._search.at_once.scored import ScoredBank
 
 
@@ -31,50 +34,31 @@ def _power_in_time(decays: Array, middle: float) -> tuple[Array, Array, Array, A
 
 
 def _figures(record: Record, bank: Bank, covariances: Array, levels: Array) -> dict[str, Array]:
-    count, values, drifts = record.count, bank.amplitudes, bank.drifts
-    start = -(count // 2) / count
-    power, mean, variance, duration = _power_in_time(bank.decays, start + (1 - 1 / count) / 2)
-
-    gradients = np.zeros((bank.size, 3, 5))
-    of_frequency, of_logarithm, of_phase = gradients.swapaxes(0, 1)
-    of_frequency[:, 2:] = np.transpose([np.ones(bank.size), -2 * variance * drifts, mean])
-    of_logarithm[:, :2] = np.transpose([(1 / values).real, -(1 / values).imag])
-    of_logarithm[:, 3] = -mean
-    of_phase[:, :2] = np.transpose([(1 / values).imag, (1 / values).real])
-    of_phase[:, 2:] = 2 * math.pi * start, 0, math.pi * start**2
-    variances = (gradients @ covariances * gradients).sum(axis=2)
-    frequency_errors, relative_errors, phase_errors = np.sqrt(np.abs(variances)).T
-    *_, decay_errors, drift_errors = np.sqrt(np.abs(covariances.diagonal(0, 1, 2))).T
-    decay_errors = np.where(bank.frees_decay, decay_errors, 2 * math.pi * frequency_errors)
-    of_steady = math.sqrt(60) * frequency_errors / duration
-
-    frequencies = (bank.frequencies + drifts * mean) / count
-    amplitudes = np.abs(values) * np.sqrt(power)
-    cycles = (bank.frequencies + drifts * start / 2) * start
-    swept_bins = np.maximum(np.abs(drifts) * duration**2, 1)
-    shapes = np.where(bank.frees_decay, DECAYING.name, STEADY.name)
-    return {
-        "frequency": frequencies - np.rint(frequencies) if record.is_complex else frequencies,
-        "frequency_error": frequency_errors / count,
-        "amplitude": amplitudes,
-        "amplitude_error": relative_errors * amplitudes,
-        "phase": np.angle(values * np.exp(2j * math.pi * (cycles % 1))),
-        "phase_error": np.minimum(phase_errors, math.pi),
+    """Return the figures of a bank, whose own time is counted in windows and not in samples."""
+    count = record.count
+    middle = (count - 1) / 2 - count // 2
+    power, mean, variance, duration = _power_in_time(bank.decays, middle / count)
+    moments = Moments(np.log(power * count), mean * count, variance * count**2)
+    width = np.maximum(np.abs(bank.decays) / math.pi, np.abs(bank.drifts) * duration)
+    units = np.array([1, 1, count, count, count**2, 1.0])
+    numbers: dict[str, Any] = {
+        "frequency": bank.frequencies / count,
         "decay": bank.decays / count,
-        "decay_error": decay_errors / count,
-        "drift": drifts / count**2,
-        "drift_error": np.where(bank.frees_drift, drift_errors, of_steady) / count**2,
-        "onset": np.zeros(bank.size),
-        "end": np.full(bank.size, float(count)),
-        "onset_amplitude": np.abs(values) * np.exp(-bank.decays * start),
-        "width": np.maximum(np.abs(bank.decays) / math.pi, np.abs(drifts) * duration) / count,
-        "damping": bank.decays / count,
-        "peak": amplitudes**2 * record.unit_height * duration / swept_bins,
+        "drift": bank.drifts / count**2,
+        "coefficients": bank.amplitudes[None],
+        "covariance": np.pad(covariances, ((0, 0), (0, 1), (0, 1))) / np.outer(units, units),
         "level": levels,
         "floor": levels,
+    }
+    tones = Tone(DRIFTING, 0, count, origin=count // 2, **numbers)
+    extent = Extent(moments, duration * count, width / count)
+    frees = bank.frees_decay, bank.frees_drift
+    figures = rigid_figures(tones, extent, *frees, count, record.unit_height)
+    shapes = np.where(bank.frees_decay, DECAYING.name, STEADY.name)
+    columns = {name: np.full(bank.size, getattr(figures, name)) for name in FIGURES}
+    return columns | {
+        "frequency": figures.frequency - np.rint(figures.frequency) * record.is_complex,
         "shape": np.where(bank.frees_drift, DRIFTING.name, shapes),
-        "significant": np.ones(bank.size, bool),
-        **dict.fromkeys(MODULATION_FIELDS, np.zeros(bank.size)),
     }
 
 

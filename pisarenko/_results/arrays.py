@@ -14,13 +14,16 @@ def _decibels(powers: Array) -> Array:
     return 10 * np.log10(powers.clip(1e-300, 1e300))
 
 
+# The fields of a partial that are listed.
+FIGURES = (*Partial._fields[: Partial._fields.index("members")], *MODULATION_FIELDS)
+
+
 def columns_of(partials: list[Partial]) -> dict[str, Array]:
     """One for each of their figures."""
     kinds = {"shape": str, "significant": bool}
-    figures = (*Partial._fields[: Partial._fields.index("members")], *MODULATION_FIELDS)
     return {
         name: np.array([getattr(tone, name) for tone in partials], kinds.get(name, float))
-        for name in figures
+        for name in FIGURES
     } | {"is_repeated": np.array([len(tone.soundings) > 1 for tone in partials], bool)}
 
 
