@@ -56,6 +56,11 @@ QUIET_FRAMES = 256
 COMPARED_FRAMES = 3
 # An onset is clear if this share of the power is new in spectra as long as the frame that suits.
 CLEAR_SHARE = 0.5
+# A period of a voice, an engine or a buzzer holds fewer cycles of its loudest partial. That of a
+# beeper holds more.
+BEEP_CYCLES = 50
+# Samples. A frame so short lies inside a beep or a pause, and still parts a beep from hum.
+FITFUL_FRAME = 128
 # Predictors are compared over at most so many samples on each side of it, which bounds their time.
 PREDICTED = 2048
 
@@ -101,6 +106,12 @@ def _highest_before(power: Array) -> Array:
     return highest[np.maximum(np.arange(len(power)) - HOPS, 0)]
 
 
+def _are_even(samples: list[int]) -> bool:
+    """Return whether there are three or more, and nearly all gaps match the next to a twentieth."""
+    gaps = np.diff(samples)
+    return len(gaps) > 1 and bool(np.mean(np.abs(np.diff(gaps)) < gaps[1:] / 20) > 0.9)
+
+
 def _onset_frames(longest: int) -> list[int]:
     """The lengths of the frames that show the onsets of a sound which frames so long suit."""
     return [size for size in (longest // 16, longest // 4) if size >= SHORTEST_FRAME]
@@ -144,15 +155,37 @@ class _Block:
             spreads.append(np.log1p(power / level).sum())
         return spectrograms[int(np.argmin(spreads))]
 
-    def ends_of_pauses(self, size: int) -> list[int]:
-        """Where some loud frames of that size follow as many silent ones."""
+    @cached_property
+    def fitful_frequency(self) -> float:
+        """The frequency whose power varies most from one short frame to the next."""
+        frames = spectrogram(self.channels, FITFUL_FRAME, FITFUL_FRAME)
+        spread = frames.power.std(axis=0) * self.is_heard(frames.frequencies, FITFUL_FRAME)
+        power = self.sparsest.power.sum(axis=0)
+        distances = np.abs(self.sparsest.frequencies - frames.frequencies[spread.argmax()])
+        return float(self.sparsest.frequencies[(power * (distances * FITFUL_FRAME < 1)).argmax()])
+
+    @cached_property
+    def _lowered(self) -> Array:
+        """The channels with that frequency shifted to 0."""
+        angles = (2 * np.pi * (self.fitful_frequency * np.arange(self.length) % 1)).astype("f4")
+        return self.channels * (np.cos(angles) - 1j * np.sin(angles))
+
+    def ends_of_pauses(self, size: int, *, is_narrow: bool) -> list[int]:
+        """Return where some loud frames of that size follow as many silent ones.
+
+        A narrow look sees only the fitful frequency, and so no hum and little of the noise.
+        """
         hop = size // HOPS
         first = self.anchor % hop
-        cells = sliding_window_view(self.channels, hop, axis=1)[:, first::hop]
-        power = sliding_window_view(np.einsum("cfi,cfi->f", cells, cells.conj()).real, HOPS).sum(1)
+        values = self._lowered if is_narrow else self.channels
+        cells = sliding_window_view(values, hop, axis=1)[:, first::hop]
         sums = sliding_window_view(cells.sum(axis=2), HOPS, axis=1).sum(axis=2)
-        # A rumble pauses at each of its zeros, so a frame is loud only by what swings within it.
-        swings = power - (np.abs(sums) ** 2).sum(axis=0) / size
+        power = swings = (np.abs(sums) ** 2).sum(axis=0) / size
+        if not is_narrow:
+            of_cells = np.einsum("cfi,cfi->f", cells, cells.conj()).real
+            power = sliding_window_view(of_cells, HOPS).sum(axis=1)
+            # A rumble pauses at each of its zeros, so a frame is loud only by what swings in it.
+            swings = power - swings
         before, after = (
             sliding_window_view(each, (COMPARED_FRAMES - 1) * HOPS + 1)[:, ::HOPS]
             for each in (power, swings)
@@ -244,17 +277,30 @@ class _Block:
                 samples.append(sample)
         return sorted(samples)
 
+    def _after_pauses(self, *, is_narrow: bool) -> list[int]:
+        samples: list[int] = []
+        for size in frame_sizes(SHORTEST_FRAME, self.sparsest.size / 64):
+            proposals = self.ends_of_pauses(size, is_narrow=is_narrow)
+            samples = self._with_onsets(samples, proposals, size)
+        return samples
+
+    def _are_beeps(self, samples: list[int]) -> bool:
+        """Return whether those onsets come at an even pace, with many cycles between two."""
+        if not _are_even(samples):
+            return False
+        return bool(abs(self.fitful_frequency) * np.median(np.diff(samples)) > BEEP_CYCLES)
+
     def _keyed(self) -> list[int]:
         """A tone that is keyed is sparse in long frames too, so short ones look for its pauses.
 
-        Pulses at an even pace are the periods of one sound.
+        Pulses at an even pace are the periods of one sound, unless they are beeps. Those are sought
+        at their own frequency too, since another sound may fill their pauses.
         """
-        samples: list[int] = []
-        for size in frame_sizes(SHORTEST_FRAME, self.sparsest.size / 64):
-            samples = self._with_onsets(samples, self.ends_of_pauses(size), size)
-        gaps = np.diff(samples)
-        is_even = len(gaps) < 2 or np.mean(np.abs(np.diff(gaps)) < gaps[1:] / 20) > 0.9
-        return [] if is_even else samples
+        samples = self._after_pauses(is_narrow=False)
+        if len(samples) > 2:
+            return samples if self._are_beeps(samples) or not _are_even(samples) else []
+        samples = self._after_pauses(is_narrow=True)
+        return samples if self._are_beeps(samples) else []
 
     def _leaps_at(self, sample: int, size: int) -> bool:
         """Whether all the power does, or that of the high partials, as when a bell rings on."""

@@ -197,3 +197,24 @@ def test_hum_under_a_long_record_of_notes_keeps_its_precision():
     found = analyze(notes + cosine(50.03 / 48000, len(notes), 0.002), 48000)
     assert len(notes) > 2**20 and len(found.events) == 43
     close([found.frequencies[0], found.amplitudes[0]], [50.03, 0.002], atol=1e-4)
+
+
+@pytest.mark.parametrize(("hum", "noise"), [(0, 0.01), (0.3, 0.01), (0, 0.3)])
+def test_a_beeper_at_an_even_pace_is_one_row_with_an_event_for_each_beep(hum, noise):
+    def is_right(seed):
+        rng = np.random.default_rng(seed)
+        period, pitch = rng.integers(1500, 4000), rng.uniform(0.1, 0.35)
+        length = 20 * period
+        beeps = (np.arange(length) % period < period / 2) * cosine(pitch, length)
+        found = analyze(beeps + cosine(1 / 160, length, hum) + white(length, noise, seed))
+        is_listed = len(found) == 1 + bool(hum) and abs(found.frequencies[-1] - pitch) < 1e-4
+        return is_listed and begins_at(found, period * np.arange(20), 20)
+
+    assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8
+
+
+def test_the_even_pulses_of_a_buzzer_are_the_harmonics_of_one_sound():
+    since = np.arange(40000) % 400
+    found = analyze(np.exp(-since / 15) * np.sin(0.4 * since) + white(40000, 1e-3))
+    assert len(found.events) == 1
+    close(found.frequencies * 400, np.rint(found.frequencies * 400), atol=0.01)

@@ -17,21 +17,21 @@ from ..._model.envelopes.known import known_tone
 from ..._model.noise import noise_of
 from ..._model.profile import Pieces
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF
+from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF, NEGLIGIBLE
 from ..._model.tone import Model, Partial, Sounding, apart
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.description import HIGHEST_NOISE_ORDER, SAMPLES_PER_COEFFICIENT
 from ..._search.findings import Findings
 from ..._search.known import SAME_BINS
 from ..._search.moves.click import LONGEST_CLICK
-from ..._search.search import MOST_PASSES, at_once, in_passes
+from ..._search.search import at_once, in_passes
 from ..._survey.floor import is_uneven_in_time
 from ..._survey.onsets import Onsets
 from ..partials import is_known
 from ..shared_partials import shared_partials
 from .pieces import Cut, Task, in_pieces
 from .pooling import by_peaks, row_of
-from .signs import is_dense, may_come_again, onsets_of
+from .signs import hides_its_jumps, is_dense, may_come_again, onsets_of
 from .soundings import Versions, lead
 from .trains import in_trains
 
@@ -44,6 +44,8 @@ MOST_TRIED = 24
 LONGEST_IN_TRAINS = 2**21
 # Trains that need more segments than this for each row of the whole only imitate it.
 SEGMENTS_PER_ROW = 12
+# A whole that has so many rows for each of another description lists the sidebands of those.
+LINES_PER_ROW = 6
 
 
 class Heard(NamedTuple):
@@ -177,7 +179,7 @@ def _cut_at(task: Task, onsets: Onsets) -> Cut | None:
 def _whole(task: Task) -> list[Heard]:
     record, *others = task.records
     if not others:
-        findings, residual = in_passes(record, task.band, task.most_order, MOST_PASSES)
+        findings, residual = in_passes(record, task.band, task.most_order)
         return _as_a_whole(task, [findings], [residual])
     channels = task.searched()
     pairs = zip(task.records, channels, strict=True)
@@ -201,21 +203,29 @@ def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
 
 
 def _better(task: Task, whole: list[Heard], several: list[Heard] | None) -> list[Heard]:
-    """The one with the lower score. Neither has been fitted to the clicks of the whole."""
+    """Return the one with the lower score. Neither has been fitted to the clicks of the whole.
+
+    Enough lines imitate a tone that comes at an even pace, and do so exactly. So a description with
+    far fewer rows wins if it leaves next to nothing.
+    """
     if several is None:
         return whole
+    power = sum(row.amplitude**2 for row in several[0].rows) / 2
+    is_brief = LINES_PER_ROW * len(several[0].rows) < len(whole[0].rows)
+    if is_brief and np.mean(several[0].residual ** 2) < NEGLIGIBLE * power:
+        return several
     return min(whole, several, key=lambda heard: _score(task, heard, whole[0].clicks))
 
 
 def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
-    """Those that are not far longer than the whole's description."""
-    findings = whole[0].findings
-    numbers = sum(tone.parameters for tone in findings.tones)
-    most = (
-        numbers + SEGMENTS_PER_ROW
-        if findings.is_exact
-        else SEGMENTS_PER_ROW * (1 + len(whole[0].rows))
-    )
+    """Return the trains, unless they need far more segments than the whole has rows or numbers."""
+    findings, rows = whole[0].findings, len(whole[0].rows)
+    if hides_its_jumps(findings, whole[0].residual):
+        most = SEGMENTS_PER_ROW * max(1 + rows, MOST_BRIEF)
+    elif findings.is_exact:
+        most = SEGMENTS_PER_ROW + sum(tone.parameters for tone in findings.tones)
+    else:
+        most = SEGMENTS_PER_ROW * (1 + rows)
     return _in_trains(task, whole[0].clicks, most=most)
 
 

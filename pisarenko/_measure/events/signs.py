@@ -76,6 +76,16 @@ def _has_brief_tone(record: Record, residual: Array) -> bool:
     return bool(peaks) and view.is_narrow(peaks[0], record.penalties.tone)
 
 
+def hides_its_jumps(findings: Findings, residual: Array) -> bool:
+    """Return whether a record is short, and its search has left a residual that is uneven in time.
+
+    There the skirts of jumps hide every floor, and with that the jumps and their tones. The steps
+    of the residual are tested, since the slow swings of pink noise would pass for unevenness.
+    """
+    nats = findings.record.penalties.tone
+    return findings.is_one_subband and is_uneven_in_time(np.diff(residual), nats)
+
+
 def may_come_again(findings: Findings, residual: Array) -> bool:
     """Whether a search for one event has imitated a tone that jumps, or has missed a brief one."""
     record = findings.record
@@ -86,9 +96,11 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     sums.sort(key=lambda each: -sum(map(energy_of, each)))
     if any(map(_jumps_again, sums[:TESTED_SUMS])):
         return True
-    if not is_uneven_in_time(residual, record.penalties.tone):
-        return False
-    # In a short record the skirts of jumps hide every floor, and with that the jumps themselves.
-    if findings.is_one_subband and any(tone.edges(record.length) for tone in findings.tones):
+    if findings.tones and hides_its_jumps(findings, residual):
         return True
-    return findings.is_exact and not sums and _has_brief_tone(record, residual)
+    is_plain = findings.is_exact and not sums
+    return (
+        is_plain
+        and is_uneven_in_time(residual, record.penalties.tone)
+        and _has_brief_tone(record, residual)
+    )
