@@ -54,14 +54,6 @@ class Subband:
         return self.parts == 2 and not self.is_whole
 
     @property
-    def shows_profiles(self) -> bool:
-        """Whether a slight change in a tone's course can be told from a change of its noise.
-
-        The noise of a whole record may seem to change only by the misfit of tones far away.
-        """
-        return self.is_steady or not self.is_narrow
-
-    @property
     def has_trend(self) -> bool:
         return self.parts == 1 and not self.grid.carrier
 

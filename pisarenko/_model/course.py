@@ -95,7 +95,7 @@ def _frequency_and_drift(
 ) -> tuple[Estimate, Estimate]:
     """In the baseband, where noise of that level adds its own error to the frequency's spread."""
     (frequency,), (weight,) = course.slopes(np.zeros(len(course.times), np.intp))
-    of_noise = math.sqrt(level / (2 * weight * step**2 + 1e-300)) / (2 * math.pi)
+    of_noise = math.sqrt(level) / math.sqrt(2 * weight * step**2 + 1e-300) / (2 * math.pi)
     energy = course.powers.cumsum()
     parts = np.minimum(PARTS * (energy - course.powers / 2) / energy[-1], PARTS - 1).astype(np.intp)
     slopes, weights = course.slopes(parts)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Array
 from .._kernels import compiled
-from .penalties import FEATURE
+from .penalties import EDGE, FEATURE
 
 # The most coefficients of one piece. So many follow half a cycle of a cosine to one part in 10⁴.
 MOST_TERMS = 7
@@ -96,11 +96,17 @@ class Pieces:
         first, last = (self.levels(self.breaks[[0, -1]]) > SOFT).tolist()
         return first, last
 
+    @cached_property
+    def jumps(self) -> int:
+        """How often its level leaps by half at a break, which is as much an edge as an onset is."""
+        starts, ends = np.polynomial.polynomial.polyval([-1, 1], self.polynomials.T).T.clip(0)
+        return int(np.count_nonzero(np.abs(starts[1:] - ends[:-1]) > SOFT))
+
     def penalty(self, of_tone: float) -> float:
         """A fade comes from silence and goes to it. Any other course is as likely a beat."""
         of_level = (not self.is_fade) * of_tone + max(COEFFICIENT * self.of_level, LEAST_PENALTY)
         of_phase = FEATURE + COEFFICIENT * len(self.bends)
-        return of_level * bool(self.of_level) + of_phase * bool(self.bends)
+        return of_level * bool(self.of_level) + of_phase * bool(self.bends) + EDGE * self.jumps
 
     def delayed(self, ticks: int) -> "Pieces":
         return replace(self, breaks=self.breaks + ticks)

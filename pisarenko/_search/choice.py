@@ -10,7 +10,7 @@ from .._model.modulation import modulation_of
 from .._model.profile import COEFFICIENT
 from .._model.thresholds import BRIEF_MISFIT, MISFIT, MOST_BRIEF, NEGLIGIBLE
 from .._model.tone import Tone
-from .improvement import improved, is_plain_line, is_progress, one_tone
+from .improvement import improved, is_plain_line, is_progress, one_tone, size_of
 from .moves import Offers
 from .moves.crowd import crowd
 from .moves.lines import add_lines
@@ -40,7 +40,7 @@ class Choice(NamedTuple):
 
     fit: Fit
     is_exact: bool
-    rigid: tuple[Tone, ...] = ()  # the best description by rigid tones, if this is none
+    rigid: tuple[Tone, ...] = ()  # the best description by rigid tones, if this is a spline
     valleys: tuple[float, ...] = ()  # at which the region is to be parted instead
 
 
@@ -51,7 +51,6 @@ class Rivals(NamedTuple):
     peaks: Fit | None = None  # a tone for each clear peak
     pencil: Pencil | None = None
     rigid: tuple[Tone, ...] = ()  # the best description without a profile
-    without_profiles: tuple[Tone, ...] = ()  # rigid tones that do nearly as well as shaped ones
 
 
 def _has_profile(fit: Fit) -> bool:
@@ -181,14 +180,10 @@ def _exact_or_brief(
     return Choice(few, is_exact=False) if few else None
 
 
-def is_needless(scorer: RegionScorer, spline: Fit, rigid: Fit) -> bool:
-    """Return whether a spline explains only noise beyond tones that explain most of the region.
-
-    Those may be inexact because of a neighbour in their skirts, over which the spline would grow.
-    """
-    gain = scorer.in_nats(rigid.energy - spline.energy, spline)
-    is_slight = gain < COEFFICIENT * (spline.parameters - rigid.parameters)
-    return is_slight and scorer.left_by(rigid) < MISFIT
+def _gain_by_chance(scorer: RegionScorer, modes: Fit, shaped: Fit) -> bool:
+    """Return whether some modes explain no more than a shaped tone does, number for number."""
+    gain = scorer.in_nats(shaped.energy - modes.energy, modes)
+    return gain < COEFFICIENT * (size_of(scorer, modes) - size_of(scorer, shaped))
 
 
 def _wandering(scorer: RegionScorer, one: Fit, rivals: Rivals) -> Choice | None:
@@ -217,7 +212,7 @@ def _with_any_shapes(
     `one` is the best rigid tone, and `rigid` is the best sum of such tones.
     """
     is_exact = scorer.is_exact(rigid)
-    if not scorer.subband.shows_profiles:
+    if not scorer.subband.is_steady:
         return rigid_or_shaped(scorer, [rigid, with_a_profile(scorer, one)]), None
     are_modes = is_multiplet(rigid.tones) and scorer.left_by(rigid) < NEGLIGIBLE
     if are_modes and starts_loud(rigid.tones):
@@ -231,7 +226,7 @@ def _with_any_shapes(
     are_lines = is_exact and len(rigid.tones) <= 2 and all(tone.is_plain for tone in rigid.tones)
     peaks = None if are_lines or scorer.is_exact(single) else peak_by_peak(scorer, single, gate)
     best = rigid_or_shaped(scorer, [rigid, single, *filter(None, [peaks])])
-    if are_modes and is_exact and _has_profile(best) and not is_needless(scorer, rigid, best):
+    if are_modes and is_exact and _has_profile(best) and not _gain_by_chance(scorer, rigid, best):
         return rigid, None
     if len(best.tones) > 1 and _has_profile(best):
         best = improved(scorer, best, may_add=False)
@@ -248,10 +243,7 @@ def _offered(scorer: RegionScorer, one: Fit, gate: tuple[int, int]) -> Rivals:
     pencil = pencil_of(scorer, one, gate) if needs_pencil else None
     rigid = _several_tones(scorer, one, gate, pencil)
     best, peaks = _with_any_shapes(scorer, one, rigid, gate)
-    is_near = len(rigid.tones) == len(best.tones) and scorer.left_by(rigid) < NEGLIGIBLE
-    return Rivals(
-        best, peaks, pencil, rigid.tones, rigid.tones if is_near and _has_profile(best) else ()
-    )
+    return Rivals(best, peaks, pencil, rigid.tones)
 
 
 def _as_rows(fit: Fit) -> Fit:
@@ -291,10 +283,10 @@ def choose(scorer: RegionScorer) -> Choice:
     rivals = _offered(scorer, one, gate)
     best = rivals.best
     if (best is rivals.peaks or _has_profile(best)) and scorer.is_exact(best):
-        return Choice(_as_rows(best), is_exact=True, rigid=rivals.without_profiles)
+        return Choice(_as_rows(best), is_exact=True)
     return (
         _by_its_peaks(scorer, one, rivals)
         or _parted(scorer, one, best)
         or _wandering(scorer, one, rivals)
-        or _rough(scorer, best)._replace(rigid=rivals.without_profiles)
+        or _rough(scorer, best)
     )

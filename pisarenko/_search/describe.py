@@ -7,12 +7,10 @@ from dataclasses import replace
 from .._fit.fit import TRIAL_STEPS, Fit
 from .._model.penalties import FEATURE
 from .._model.thresholds import BRIEF, CLEARLY, NEGLIGIBLE, ROUGHNESS
-from .choice import Choice, choose, is_needless
+from .choice import Choice, choose
 from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description, lead_of
 from .moves.alias import at_best_aliases
-from .moves.edge import move_edges
-from .moves.shape import simplify
 from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
 from .moves.wander import covering, is_too_broad, widened
@@ -29,33 +27,18 @@ log = logging.getLogger("pisarenko")
 MOST_JUDGED = 32
 
 
-def _was_misled(scorer: RegionScorer) -> bool:
-    """Return whether its tones have edges or rates that only made up for a neighbour's leakage."""
-    fit = scorer.current
-    if all(tone.is_plain and tone.span == scorer.subband.record.length for tone in fit.tones):
-        return False
-    return scorer.best([fit, *move_edges(scorer, fit), *simplify(scorer, fit)]) is not fit
-
-
 def _is_worth_another_choice(region: Region, scorer: RegionScorer) -> bool:
-    """Return whether a region is new, or its residual has changed so that another choice
-    may win."""
+    """Return whether a region is new, or its floor has fallen so that another choice may win."""
     if region.is_open:  # the survey's weights are coarser than its own, so its peak may be noise
         is_reopened = region.tones and region.unexplained and not scorer.subband.is_steady
         return not (is_reopened and scorer.is_exact(scorer.current))
     if region.is_rigid and not region.is_exact and scorer.is_exact(scorer.current):
         return True  # its misfit was the leakage of tones that are out by now
-    # A spline may only have taken up the leakage of tones that are out by now.
-    rigid = scorer.trial(region.rigid, TRIAL_STEPS) if region.rigid else None
-    if rigid and not region.is_rigid and is_needless(scorer, scorer.current, rigid):
-        return True
-    is_steadier = scorer.subband.is_steady and not region.was_steady
-    if not is_steadier and CLEARLY * scorer.level_in_record(scorer.current) > region.chosen_at:
-        return region.leaves_steady_noise and _was_misled(scorer)
-    if not (region.is_exact or region.rigid):
-        return scorer.left_by(scorer.current) < NEGLIGIBLE
+    if CLEARLY * scorer.level_in_record(scorer.current) > region.chosen_at:
+        return False
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.
-    return not rigid or scorer.left_by(rigid) < NEGLIGIBLE
+    rigid = scorer.trial(region.rigid, TRIAL_STEPS) if region.rigid else scorer.current
+    return region.is_exact or not rigid or scorer.left_by(rigid) < NEGLIGIBLE
 
 
 def _verdict_on(choice: Choice) -> str:
@@ -70,14 +53,13 @@ def _chosen_anew(region: Region, scorer: RegionScorer) -> tuple[Region, Fit]:
     choice = choose(scorer)
     if log.isEnabledFor(logging.DEBUG):
         log.debug("from %.6g to %.6g: chose %s", scorer.low, scorer.high, _verdict_on(choice))
-    is_steady = scorer.subband.is_steady
     tones = choice.fit.tones
     chosen = replace(
         region.covering(tone.band for tone in tones),
         unexplained=region.unexplained if len(tones) <= len(region.tones) else 0.0,
         rigid=choice.rigid,
         is_exact=choice.is_exact,
-        was_steady=is_steady,
+        was_steady=scorer.subband.is_steady,
         chosen_at=scorer.level_in_record(choice.fit),
         needs_wider_subband=False,
         valleys=choice.valleys,
@@ -112,7 +94,7 @@ def _with_region_described(description: Description, index: int) -> Description:
     scorer = description.scorer(index)
     region, fit = _updated(before, scorer)
     described = description.with_region(index, region, fit)
-    if not description.has_colour or len(described.tones) > MOST_JUDGED:
+    if fit is scorer.current or not description.has_colour or len(described.tones) > MOST_JUDGED:
         return described
     if before.tones and not description.noise.is_white and described.regions[index].is_rigid:
         settled = in_its_noise(described, turns=1)
@@ -146,22 +128,6 @@ def _by_the_noise_alone(description: Description) -> Description:
     return refitted if is_sound else description
 
 
-def _without_needless_profiles(description: Description) -> Description:
-    """Return the description with rigid tones in the place of shaped ones, if that scores better.
-
-    A profile and the rates of the other tones may only make up for each other, so all are changed
-    at once.
-    """
-    offer = description
-    for index, region in enumerate(description.regions):
-        if region.rigid and any(tone.profile for tone in region.tones):
-            fit = offer.scorer(index).current.refitted(region.rigid, steps=0)
-            offer = offer.with_region(index, replace(region, rigid=()), fit)
-    if offer is description or len(description.tones) < 2:
-        return description
-    return min(without_false_edges(offer.jointly()), description, key=lambda each: each.score)
-
-
 def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     """Return the description after the moves that concern all its regions together.
 
@@ -170,7 +136,7 @@ def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     """
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
-    description = without_false_edges(_without_needless_profiles(description))
+    description = without_false_edges(description)
     if description.subband.has_trend:
         description = with_best_trend(description)
     is_ready = is_calm or not description.subband.is_whole or hides_its_floor(description)

@@ -12,6 +12,8 @@ from .region import Region, trusted_edges
 
 # Samples. A record up to this long is one subband.
 LONGEST_WHOLE = 2048
+# Each pass gains 20 dB or more, so these are enough for all the digits that a sample has.
+MOST_PASSES = 12
 
 
 class Focus(NamedTuple):
@@ -19,6 +21,7 @@ class Focus(NamedTuple):
 
     depth: float = 0.0  # beside inexact tones, all under this share of the strongest's power
     frequencies: tuple[float, ...] = ()  # all peaks but those at these, if there are any
+    passes: int = MOST_PASSES  # all that only further passes would find
 
 
 EVERYTHING = Focus()
@@ -33,6 +36,8 @@ class Findings:
     trend: Array
     is_settled: bool = False  # whether the last pass has left nothing for another
     focus: Focus = EVERYTHING
+    loudness: float = 1.0  # the mean of the last map of the noise
+    has_steady_noise: bool = False  # whether that is taken for granted, so that it needs no map
 
     @property
     def tones(self) -> tuple[Tone, ...]:

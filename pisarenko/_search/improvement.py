@@ -46,13 +46,13 @@ def improved(scorer: RegionScorer, fit: Fit, *, may_add: bool) -> Fit:
         better = scorer.best([fit, *_offers(scorer, fit, may_add=may_add)])
         if better is fit or not better:
             break
-        if not is_progress(scorer, fit, better) and _size(scorer, better) >= _size(scorer, fit):
-            return better if _size(scorer, better) == _size(scorer, fit) else fit
+        if not is_progress(scorer, fit, better) and size_of(scorer, better) >= size_of(scorer, fit):
+            return better if size_of(scorer, better) == size_of(scorer, fit) else fit
         fit = better
     return fit
 
 
-def _size(scorer: RegionScorer, fit: Fit) -> int:
+def size_of(scorer: RegionScorer, fit: Fit) -> int:
     """Return the count of a fit's free numbers and edges."""
     edges = {edge for tone in fit.tones for edge in tone.edges(scorer.subband.record.length)}
     return fit.parameters + len(edges - scorer.edges)

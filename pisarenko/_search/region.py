@@ -38,6 +38,7 @@ class Region:
     is_under_wide_sound: bool = (
         False  # whether its tones stay as they are, since a wide sound covers them
     )
+    is_harmonic: bool = False  # whether it has stood out as a member of a harmonic series
     needs_wider_subband: bool = False  # whether its spline needs a wider subband than it has had
     valleys: tuple[float, ...] = ()  # between its peaks, if it is to be parted
     left: Array | None = None  # the residual's transform in it, after its last fit

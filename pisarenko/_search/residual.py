@@ -12,7 +12,7 @@ from .._kernels import return_freed_memory
 from .._model.record import Record
 from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
 from .._model.waves import joined
-from .._survey.noise_map import NoiseMap, map_noise, typical_power
+from .._survey.noise_map import STEADY_NOISE, NoiseMap, map_noise, typical_power
 from .._survey.strikes import strikes_in
 from .findings import Findings
 from .moves.click import without_clicks
@@ -98,16 +98,16 @@ def with_noise_map(record: Record, residual: Array) -> MappedResidual:
     )
 
 
-def mapped_for_pass(left: Residual, number: int) -> MappedResidual:
+def mapped_for_pass(left: Residual, number: int, *, is_steady: bool = False) -> MappedResidual:
     """Return the residual with its map, for the pass with that number. The first finds
-    the strikes."""
+    the strikes. Noise that `is_steady` is not mapped."""
     record = left.record
     if record.is_long:
         return_freed_memory()
     # The transform of a long record has no more digits than single precision has.
     residual = left.rows.astype(np.float32 if record.is_long else float)
     residual[:, record.absent] = 0.0
-    noise = with_noise_map(record, residual).noise
+    noise = STEADY_NOISE if is_steady else with_noise_map(record, residual).noise
     if number == 0 and record.is_even:
         record = replace(record, strikes=frozenset(strikes_in(joined(residual), noise)))
     return MappedResidual(record, residual, noise, number, left.is_falling, left.is_clearer)

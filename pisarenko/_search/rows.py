@@ -105,8 +105,8 @@ def _keeps_its_magnitude(scorer: RegionScorer, fit: Fit, sizes: Array) -> bool:
 def is_modulated(scorer: RegionScorer, fit: Fit, *, is_exact: bool) -> bool:
     """Return whether the tones are the terms of one tone, which is a fade or a slow vibrato."""
     gaps = _gaps(fit.tones)
-    if not gaps:
-        return True
+    if not gaps:  # they follow one another
+        return all(_are_close(fit.tones[0], tone, 1) for tone in fit.tones)
     widest = max(gap * min(a.duration, b.duration) for a, b, gap in gaps)
     if is_exact and len(fit.tones) == 2:
         return widest < 1 and _is_ramp(scorer, fit)

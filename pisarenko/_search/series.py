@@ -96,6 +96,7 @@ def with_series(description: Description) -> Description:
             power,
             VISIBLE,
             tones=(t,),
+            is_harmonic=True,
             was_steady=True,
             chosen_at=0.0,
         )

@@ -43,8 +43,6 @@ LEAST_FALL = 0.2
 SHAPED_APART = 1.25
 # With more peaks than this, tones could imitate the speckle of any spectrum.
 MOST_PEAKS = 8
-# A profile that explains less of its tone waits, since it may only follow the others' misfit.
-SLIGHT_AT_FIRST = 2e-3
 # So many steps show whether a tone at each peak explains the region.
 ROUGH_STEPS = 3
 
@@ -71,9 +69,6 @@ def _best_single(scorer: RegionScorer) -> Fit:
     if len(current.tones) < 2 and is_plain_line(scorer, one):
         return one
     single = with_a_profile(scorer, one, ROUGH_PENALTY)
-    is_slight = one.energy - single.energy < SLIGHT_AT_FIRST * one.energies.sum()
-    if is_slight and all(tone.is_rigid for tone in current.tones):
-        single = one
     offers = [single, current] if current.tones else [single]
     if scorer.left_by(single) > MISFIT:
         offers += filter(None, vibratos(scorer, single, gate))
@@ -130,7 +125,7 @@ def as_singles(description: Description) -> Description:
     live = {i: each for i, each in enumerate(description.regions) if each.tones or each.is_open}
     is_alone = len(live) == 1  # then an open region has no neighbour to wait for
     due = [i for i, each in live.items() if each.is_rigid and not (is_alone and each.is_open)]
-    if not description.subband.shows_profiles:
+    if not description.subband.is_steady:
         due = [i for i in due if any(tone.profile for tone in live[i].tones)]
     if not due:
         return description

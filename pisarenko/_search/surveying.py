@@ -133,7 +133,7 @@ def _peaks_after_strikes(findings: Findings, mapped: MappedResidual) -> Iterator
 
 def _in_focus(peaks: list[Peak], findings: Findings) -> list[Peak]:
     """Return the peaks that the focus of the search does not leave out."""
-    depth, frequencies = findings.focus
+    depth, frequencies, _ = findings.focus
     if frequencies:
         peaks = [each for each in peaks if any(each.low < f < each.high for f in frequencies)]
     if not depth or (findings.tones and findings.is_exact):

@@ -38,7 +38,7 @@ def _nats(tone: Tone, height: float, floor: Floor, length: int) -> float:
 
 def _rise_towards_zero(description: Description, tone: Tone) -> float:
     """Return how many times higher the noise may be at a slow tone than the floor above it is."""
-    cycles = tone.frequency * tone.duration
+    cycles = max(tone.frequency * tone.duration, ROUNDING)  # a fit may have moved it onto 0
     if description.subband.record.is_complex or cycles > SLOW_BINS:
         return 1.0
     noise = description.noise
@@ -156,12 +156,14 @@ def _failing(description: Description, floors: Sequence[Floors]) -> Iterator[Ton
     """Yield the tones that do not stand out.
 
     A spline that holds a prominent peak is spared. So is one that has yet to be widened, since its
-    floor is still its own skirt.
+    floor is still its own skirt, and so is a member of a series, whose floor is the next members.
     """
     plain_to_see = _plain_to_see(description)
     spared = (each for each in description.regions if each.is_prominent or each.needs_wider_subband)
     splines = (region.tones[-1] for region in spared if not region.is_rigid)
     beyond_doubt = plain_to_see.intersection(map(id, splines))
+    harmonics = (each for each in description.regions if each.is_harmonic and len(each.tones) == 1)
+    beyond_doubt.update(id(each.tones[0]) for each in harmonics)
     # Profiles have taken their share of the noise out of the floor.
     spent = sum(tone.profile.parameters for tone in description.tones if tone.profile)
     heights = _heights(description) * max(1 - spent / description.subband.reals, 0.5)

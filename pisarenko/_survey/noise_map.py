@@ -58,6 +58,10 @@ class NoiseMap:
     def is_even(self) -> bool:
         return bool(self.loudness.max() == 1)
 
+    @property
+    def mean_loudness(self) -> float:
+        return float(self.loudness.mean())
+
     def _bands_at(self, frequencies: Array) -> Array:
         shares = frequencies % 1 if self.is_complex else 2 * np.abs(frequencies)
         bands = self.loudness.shape[1]
@@ -95,6 +99,10 @@ class NoiseMap:
             out[first:last] += frames[:, :hop]
             out[first + 1 : last + 1] += frames[:, hop:]
         return out.ravel()[hop : hop + len(values)]
+
+
+# The map of noise that is known to keep its level.
+STEADY_NOISE = NoiseMap(1, np.ones((1, 1)), np.ones(1), is_complex=False)
 
 
 def typical_power(rows: Array, least: float) -> float:

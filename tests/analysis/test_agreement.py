@@ -5,7 +5,7 @@ import pytest
 import scipy.ndimage
 import scipy.signal
 from common import outside
-from shapes import DECAYING, shaped_trial
+from shapes import DECAYING, OTHERS, shaped_trial
 
 import pisarenko
 from pisarenko import analyze
@@ -153,6 +153,18 @@ def test_a_few_cycles_of_a_waveform_have_their_fundamental():
     assert share_right(scene) >= 0.9
 
 
+def test_a_sawtooth_keeps_its_harmonics_though_the_highest_are_not_listed():
+    """Those are the floor of the next ones down, which must not be dropped one after the other."""
+
+    def scene(rng):
+        cycles = rng.uniform(2.3, 3.2)
+        wave = scipy.signal.sawtooth(TAU * (cycles * np.arange(2500) / 2500 + rng.random()))
+        found = analyze(noisy(rng, wave, 0.02), 2500)
+        return all(np.isclose(found.frequencies, k * cycles, rtol=0.05).any() for k in (1, 2, 3))
+
+    assert share_right(scene, 8) >= 0.85
+
+
 def test_a_faint_ring_after_a_loud_blow():
     def scene(rng):
         since = (np.arange(20000) - 12000).clip(0)
@@ -284,7 +296,7 @@ def clear_peaks(samples):
 @pytest.mark.slow
 def test_each_clear_peak_is_one_row(random_lists):
     counts = [
-        np.count_nonzero(np.abs(found.frequencies - peak) < 0.01)
+        np.count_nonzero(np.abs(found.frequencies - peak) < 0.01 + found.frequency_deviations)
         for samples, found in random_lists
         for peak in clear_peaks(samples)
     ]
@@ -375,6 +387,14 @@ def test_a_triplet_among_crowded_modes_is_no_shaped_tone():
         )
 
     assert share_right(scene, 120) >= 0.97
+
+
+@pytest.mark.slow
+def test_a_late_strike_is_a_mode_and_no_shaped_tone():
+    """A profile could follow its jump, and the noise before it, if the jump cost nothing."""
+    rng = np.random.default_rng(10)
+    trials = (shaped_trial(OTHERS["a strike over a hum"], rng) for _ in range(400))
+    assert not any("wandering" in analyze(each.samples).shapes for each in trials)
 
 
 def test_a_smooth_step_is_mostly_trend():

@@ -108,7 +108,8 @@ def _with_best_rate(cells: Cells, match: Match, *, may_decay: bool) -> Match:
     for _ in range(STEPS):
         gradient, curvature = complex(match.gradients.sum()), float(match.curvatures.sum()) + 1e-300
         step = gradient / curvature
-        longest = math.sqrt(match.nats / curvature)  # which turns the phase by about a radian
+        # The longest step turns the phase by about a radian, within a segment or within a cell.
+        longest = min(math.sqrt(match.nats / curvature), len(cells.times) / (2 * cells.times[-1]))
         step *= min(1.0, longest / (abs(step) + 1e-300))
         rate = complex(min((match.rate + step).real, 0.0) * may_decay, (match.rate + step).imag)
         is_last = abs(rate - match.rate) < 1e-3 * longest

@@ -90,7 +90,8 @@ class View:
             (bins,) = np.nonzero(is_top & (heights > least_nats * self._floors.min()))
             frequencies = bins / points
             is_clear = heights[bins] > least_nats * self.levels(frequencies).mean(axis=0)
-            bins = bins[is_clear]
+            # Under one cycle of a real tone is a part of a slower one, which longer frames show.
+            bins = bins[is_clear & (self._record.is_complex | (frequencies * size >= 1))]
             bins = bins[np.argsort(-heights[bins])[:MOST_FLOORS]]
             frequencies = wrapped(bins / points) if self._record.is_complex else bins / points
             columns = heights[bins].tolist(), frequencies.tolist(), starts[bins].tolist()

@@ -15,7 +15,6 @@ from ..._model.baseband import Baseband
 from ..._model.envelopes import DECAYING, STEADY
 from ..._model.envelopes.steady import steady_tone
 from ..._model.envelopes.wandering import wandering_tone
-from ..._model.penalties import FEATURE
 from ..._model.thresholds import BRIEF_MISFIT, CLEARLY, LOBE_BINS, MISFIT, MOST_BRIEF, VISIBLE
 from ..._model.tone import Tone
 from ..admission import admits
@@ -106,18 +105,18 @@ def _are_distinct(fit: JointFit) -> bool:
 
 def _lowest_score(fits: Sequence[JointFit], level: float, rank: int) -> JointFit:
     def score(fit: JointFit) -> float:
-        penalty = fit.subband.record.penalties.of_shared_tone(rank)
-        features = sum(tone.envelope.features for tone in fit.starts)
+        penalties = fit.subband.record.penalties
+        of_channels = penalties.of_shared_tone(rank) - penalties.tone
         nats = fit.energy * fit.subband.parts / 2 / level
-        return nats + len(fit.starts) * penalty + features * FEATURE
+        return nats + sum(penalties.of_tone(tone) + of_channels for tone in fit.starts)
 
     return min(fits, key=score)
 
 
 def _with_decays(fit: JointFit, region: Region, rank: int) -> JointFit:
-    """Give a decay to each steady tone whose score that lowers."""
+    """Make each steady or shaped tone a decaying one, if that lowers the score."""
     for index, tone in enumerate(fit.starts):
-        if tone.envelope is STEADY and not tone.row:
+        if (tone.envelope is STEADY or tone.profile) and not tone.row:
             starts = [*fit.starts[:index], tone.as_kind(DECAYING), *fit.starts[index + 1 :]]
             offer = fit.refitted(starts)
             if all(_holds(fit, region, each) for each in offer.starts):

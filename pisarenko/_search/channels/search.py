@@ -21,13 +21,13 @@ from ..._model.tone import Model, Tone, energy_of
 from ..._model.waves import joined, rows_of
 from ..._survey.floor import floor_near
 from ..._survey.peaks import highest_peaks
-from ..findings import Findings
+from ..findings import MOST_PASSES, Findings
 from ..groups import groups_of
 from ..known import known_regions
 from ..moves.lines import MOST_LINES, STRONGEST_ORDER
 from ..region import CLOSE, Region, regions_for
 from ..residual import with_noise_map
-from ..search import HIGHEST_ROOT_ORDER, MOST_PASSES, search
+from ..search import HIGHEST_ROOT_ORDER, search
 from ..verdict import SLOW_BINS
 from ..weighting import weighted
 from .choice import with_region_chosen, without_faint_lines

@@ -88,15 +88,15 @@ def may_be_shaped(scorer: RegionScorer, one: Fit) -> bool:
     """
     tone, subband = one.tones[0], scorer.subband
     # In a whole record, the misfit of other tones hides its own.
-    if subband.is_whole or (tone.drift and subband.shows_profiles):
+    if subband.is_whole or (tone.drift and subband.is_steady):
         return True
     if scorer.is_exact(one):
-        return subband.shows_profiles and scorer.floor(one).level > ROUGHNESS * typical_level(one)
+        return subband.is_steady and scorer.floor(one).level > ROUGHNESS * typical_level(one)
     left = scorer.envelope(one.of_only(None), tone.frequency)
     turn = np.exp(-2j * np.pi * (tone.frequency * tone.origin % 1)) * tone.coefficients[0]
     in_phase, in_quadrature = rows_of(left.values * turn.conjugate(), 2) ** 2 @ left.weights
     is_noise = in_quadrature < abs(turn) ** 2 * scorer.variance_in(left, one) * left.weights.sum()
-    return bool(in_phase > VISIBLE * in_quadrature or (is_noise and subband.shows_profiles))
+    return bool(in_phase > VISIBLE * in_quadrature or (is_noise and subband.is_steady))
 
 
 def _is_blurred(subband: Subband, tones: Sequence[Tone], count: int) -> Array:
