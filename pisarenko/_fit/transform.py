@@ -6,7 +6,8 @@ last.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,21 +23,39 @@ from .subband import FLAT, Subband
 LEAST_PRESENT = 0.2
 
 
-@lru_cache(maxsize=4)
-def _offsets_and_taper(width: int, is_real: bool) -> tuple[Array, Array]:
-    """The taper keeps what is loud at one time from ringing on at others."""
-    if is_real:  # its noise gets a model of its colour, which a taper would spoil
-        return np.arange(width // 2 + 1), np.ones(width // 2 + 1)
-    offsets = np.r_[: width // 2, -width // 2 : 0]
+class Layout(NamedTuple):
+    """What all the subbands of one width have in common."""
+
+    step: float  # between their samples
+    weights: Array  # of those
+    offsets: Array  # of their points from the carrier
+    to_subband: Array  # the factors that make those points their own
+    to_record: Array  # and those that put a change of them back
+
+
+def _shares_present(record: Record, step: float) -> Array:
+    """Return the share of the samples that is present in each step, or 0 if that is small."""
+    bounds = np.minimum(np.arange(math.ceil(record.length / step) + 1) * step, record.length)
+    whole = bounds.astype(int)
+    absent = np.searchsorted(record.absent, whole)
+    absent = absent + (bounds - whole) * (np.searchsorted(record.absent, whole + 1) - absent)
+    shares = np.diff(bounds - absent) / step
+    return np.where(shares > LEAST_PRESENT * shares.max(), shares, 0.0)
+
+
+def _layout_of(record: Record, size: int, width: int, parts: int) -> Layout:
+    """Return the layout of `width` points out of a transform of that size.
+
+    A taper keeps what is loud at one time from ringing on at others. A real subband has none, since
+    its noise gets a model of its colour, which a taper would spoil.
+    """
+    step = size / width
+    offsets = np.arange(width // 2 + 1) if parts == 1 else np.r_[: width // 2, -width // 2 : 0]
     beyond = np.maximum(np.abs(offsets) / width - FLAT, 0) / (0.5 - FLAT)
-    return offsets, np.cos(np.pi / 2 * beyond) ** 2
-
-
-@lru_cache(maxsize=4)
-def _delays(width: int, is_real: bool, share: float) -> Array:
-    """What moves the first sample to that share of the transform's length."""
-    offsets, _ = _offsets_and_taper(width, is_real)
-    return np.exp(2j * np.pi * share * offsets)
+    taper = 1.0 if parts == 1 else np.cos(np.pi / 2 * beyond) ** 2
+    # These move each sample to the middle of its step.
+    factors = np.exp(1j * np.pi * (step - 1) / size * offsets) * (parts / len(record.rows) / step)
+    return Layout(step, _shares_present(record, step), offsets, taper * factors, taper / factors)
 
 
 class Transform:
@@ -54,6 +73,7 @@ class Transform:
 
             self.size = PIECES * next_fast_len(record.length // PIECES + 1, real=True)
             self._points = in_pieces(values, self.size)
+        self._layouts = lru_cache(maxsize=8)(partial(_layout_of, record, self.size))
 
     def periodogram(self) -> Spectrum:
         points, record = self._points, self._record
@@ -82,7 +102,9 @@ class Transform:
 
     def between(self, low: float, high: float) -> Array:
         """The points in an interval, scaled so that their squares sum to its periodogram's bins."""
-        points = self._at(np.arange(math.floor(low * self.size), math.ceil(high * self.size) + 1))
+        first, stop = math.floor(low * self.size), math.ceil(high * self.size) + 1
+        is_plain = 0 <= first < stop <= len(self._points)
+        points = self._points[first:stop] if is_plain else self._at(np.arange(first, stop))
         return points * math.sqrt(self._record.length / self.size / self._record.present)
 
     def envelope(self, low: float, high: float) -> Array:
@@ -95,29 +117,21 @@ class Transform:
         """One with so many bins around that frequency. A real one lies at 0 or at half the rate."""
         record = self._record
         width = 2 * round_length(math.ceil(bins * self.size / record.length / 2))
-        step = self.size / min(width, self.size // 4 * 2)
+        parts = 1 if is_real else 2
+        step, weights, *_ = self._layouts(min(width, self.size // 4 * 2), parts)
         carrier = round(frequency * self.size) / self.size
-        bounds = np.minimum(np.arange(math.ceil(record.length / step) + 1) * step, record.length)
-        whole = bounds.astype(int)
-        absent = np.searchsorted(record.absent, whole)
-        absent = absent + (bounds - whole) * (np.searchsorted(record.absent, whole + 1) - absent)
-        shares = np.diff(bounds - absent) / step
         grid = Grid((step - 1) / 2, step, carrier, float(record.length))
-        weights = np.where(shares > LEAST_PRESENT * shares.max(), shares, 0.0)
-        return Subband(record, grid, 1 if is_real else 2, weights)
+        return Subband(record, grid, parts, weights)
 
-    def _layout(self, subband: Subband) -> tuple[Array, Array, Array]:
-        """The indices of its points, the factors that make them its own, and its taper."""
-        width = round(self.size / subband.grid.step)
-        offsets, taper = _offsets_and_taper(width, subband.parts == 1)
-        gain = subband.parts / len(self._record.rows) / subband.grid.step
-        factors = gain * _delays(width, subband.parts == 1, subband.grid.first / self.size)
-        return round(subband.grid.carrier * self.size) + offsets, factors, taper
+    def _points_of(self, subband: Subband) -> tuple[Array, Layout]:
+        """Return the indices of a subband's points, and its layout."""
+        layout = self._layouts(round(self.size / subband.grid.step), subband.parts)
+        return round(subband.grid.carrier * self.size) + layout.offsets, layout
 
     def cut(self, subband: Subband) -> Array:
         """The residual's rows in a subband that `subband` has made."""
-        indices, factors, taper = self._layout(subband)
-        points = self._at(indices) * factors * taper
+        indices, layout = self._points_of(subband)
+        points = self._at(indices) * layout.to_subband
         if subband.parts == 1:
             rows = np.fft.irfft(points)[None, : subband.count]
         else:
@@ -128,11 +142,11 @@ class Transform:
 
     def put_back(self, subband: Subband, change: Array) -> None:
         """Add a change of the residual in a subband, so that those which overlap it see it."""
-        indices, factors, taper = self._layout(subband)
+        indices, layout = self._points_of(subband)
         width = round(self.size / subband.grid.step)
         values = joined(change * subband.weights)
         forward, _ = transforms(values)
-        points = forward(values, width) * taper / factors
+        points = forward(values, width) * layout.to_record
         if indices.min() >= 0 and indices.max() < len(self._points):
             self._points[indices] += points
             return

@@ -6,27 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._kernels import BLOCK_SAMPLES, fast_length
+from .._kernels import fast_length
 
 # A narrowed baseband has so many samples for each bin that it holds.
 OVERSAMPLED = 3
 # It holds at least so many bins, or its edges would be all that it shows.
 NARROWEST_BINS = 16
+# Points. The gains of a filter that is flat over fewer are kept, which takes 8 MB at most.
+LONGEST_KEPT = 256
 
 
-def _filter(size: int, half: int) -> tuple[Array, Array]:
-    """The points of a transform that a low-pass keeps, and their gains for a shorter inverse."""
-    kept = 2 * fast_length(OVERSAMPLED * half)
-    if kept >= size:
-        return np.arange(size), np.ones(size)
-    offsets = np.r_[: kept // 2, -kept // 2 : 0]
-    factor = size / kept
-    taper = np.cos(np.pi / 2 * np.clip(np.abs(offsets) / half - 1, 0, 1)) ** 2
-    return offsets, taper * np.exp(1j * np.pi * (factor - 1) / size * offsets) / factor
+def _gains(size: int, half: int, kept: int) -> Array:
+    """Return the gains of a low-pass from 0 up, for an inverse transform of `kept` points."""
+    offsets, factor = np.arange(2 * half), size / kept
+    taper = np.cos(np.pi / 2 * np.maximum(offsets / half - 1, 0)) ** 2 / factor
+    return taper * np.exp(1j * np.pi * (factor - 1) / size * offsets)
 
 
-# Short filters come up again and again. Long ones do not, and would hold on to much memory.
-_short_filter = lru_cache(maxsize=256)(_filter)
+_short_gains = lru_cache(maxsize=1024)(_gains)
 
 
 class Baseband(NamedTuple):
@@ -38,7 +35,7 @@ class Baseband(NamedTuple):
     is_real: bool  # whether the record is
 
     def between(self, start: float, end: float) -> "Baseband":
-        low, high = np.searchsorted(self.times, [start - 0.5, end - 0.5])
+        low, high = self.times.searchsorted((start - 0.5, end - 0.5)).tolist()
         part = slice(min(low, len(self.times) - 1), max(high, low + 1))
         return self._replace(
             times=self.times[part], values=self.values[part], weights=self.weights[part]
@@ -46,9 +43,9 @@ class Baseband(NamedTuple):
 
     def in_blocks(self, size: int) -> "Baseband":
         """The means of blocks. They leave a mode a mode and white noise white, even at the ends."""
-        count = len(self.values) // size
+        count, shares = len(self.values) // size, np.full(size, 1 / size)
         times, values, weights = (
-            each[: count * size].reshape(count, size).mean(axis=1)
+            each[: count * size].reshape(count, size) @ shares
             for each in (self.times, self.values, self.weights)
         )
         return Baseband(times, self.step * size, values, weights, self.length, self.is_real)
@@ -57,28 +54,37 @@ class Baseband(NamedTuple):
         """With that frequency of its own shifted to 0."""
         return self._replace(values=self.values * np.exp(-2j * np.pi * frequency * self.times))
 
-    def _low_pass(self, half_bandwidth: float) -> tuple[int, Array, Array]:
-        """The size of its transform, the points that the filter keeps, and their gains."""
+    def _low_passed(self, half_bandwidth: float) -> tuple[Array | None, float]:
+        """Return its transform after a low-pass, and by what factor that has been shortened.
+
+        There is no transform if the filter would pass everything.
+        """
         count = len(self.values)
         size = 2 * fast_length(count)
         half = round(max(half_bandwidth * self.step, NARROWEST_BINS / 2 / count) * size)
-        filter_of = _filter if size > BLOCK_SAMPLES // NARROWEST_BINS else _short_filter
-        return size, *filter_of(size, min(half, size))
+        kept = 2 * fast_length(OVERSAMPLED * min(half, size))
+        if kept >= size:
+            return None, 1.0
+        gains = (_short_gains if half < LONGEST_KEPT else _gains)(size, half, kept)
+        points, passed = np.fft.fft(self.values, size), np.zeros(kept, complex)
+        passed[: 2 * half] = points[: 2 * half] * gains
+        passed[: -2 * half : -1] = points[: -2 * half : -1] * gains[1:].conj()
+        return passed, size / kept
 
     def energy_within(self, half_bandwidth: float) -> float:
         """That of `narrowed`, for each sample of the record."""
-        size, offsets, gains = self._low_pass(half_bandwidth)
-        points = np.fft.fft(self.values, size)[offsets] * gains
-        return float(np.vdot(points, points).real) * self.step * size / len(offsets) ** 2
+        points, factor = self._low_passed(half_bandwidth)
+        if points is None:
+            return float(np.vdot(self.values, self.values).real) * self.step
+        return float(np.vdot(points, points).real) * self.step * factor / len(points)
 
     def narrowed(self, half_bandwidth: float) -> "Baseband":
         """Low-passed, and at a lower rate. The filter is flat as far as `half_bandwidth`."""
         count = len(self.values)
-        size, offsets, gains = self._low_pass(half_bandwidth)
-        if len(offsets) == size:
+        points, factor = self._low_passed(half_bandwidth)
+        if points is None:
             return self
-        factor = size / len(offsets)
-        values = np.fft.ifft(np.fft.fft(self.values, size)[offsets] * gains)
+        values = np.fft.ifft(points)
         kept = max(round(count / factor), 1)
         bounds = np.arange(kept + 1) * factor
         totals = np.interp(bounds, np.arange(1, count + 1), self.weights.cumsum(), left=0.0)

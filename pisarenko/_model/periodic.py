@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from .._kernels import fast_length
 from .levels import hann
 from .penalties import FEATURE
 from .thresholds import CLEARLY
@@ -53,14 +54,14 @@ def _exact_sine(rest: Array, roots: Array, line: Array, periods: float) -> _Sine
     return _Sine(float(periods), float(np.linalg.norm(parts[best])), float(share))
 
 
-def _loose_sine(heights: Array, to_variance: float) -> _Sine:
+def _loose_sine(heights: Array, per_period: float, to_variance: float) -> _Sine:
     """Return the sine that a band of a spectrum stands for, as that of a singer's vibrato does.
 
-    The heights are at quarters of a period. Slower changes do not count against the band, as long
-    as a valley parts them from it.
+    There are `per_period` heights to a period. Slower changes do not count against the band, as
+    long as a valley parts them from it.
     """
     totals = np.r_[0, heights.cumsum()]
-    middles = np.arange(4 * LOOSE_PERIODS, len(heights) / (1 + LOOSENESS))
+    middles = np.arange(per_period * LOOSE_PERIODS, len(heights) / (1 + LOOSENESS))
     if not len(middles):
         return NO_SINE
     edges = np.outer([1 - 3 * LOOSENESS, 1 - LOOSENESS, 1 + LOOSENESS], middles).astype(int)
@@ -69,7 +70,7 @@ def _loose_sine(heights: Array, to_variance: float) -> _Sine:
     start, low, high = edges[:, best]
     if not bands[best] > CLEARLY * valleys[best]:
         return NO_SINE
-    periods = np.average(np.arange(low, high), weights=heights[low:high]) / 4
+    periods = np.average(np.arange(low, high), weights=heights[low:high]) / per_period
     amplitude = math.sqrt(2 * bands[best] * to_variance)
     return _Sine(float(periods), amplitude, bands[best] / (totals[-1] - totals[start]))
 
@@ -77,16 +78,18 @@ def _loose_sine(heights: Array, to_variance: float) -> _Sine:
 def _best_sine(values: Array, weights: Array) -> _Sine:
     """Return the sine that the values follow on a straight line, exactly or else loosely."""
     times, roots = np.arange(len(values)) / len(values), np.sqrt(weights)
-    line, _ = np.linalg.qr(np.c_[roots, roots * times])
+    line = np.array([roots, roots * (times - times @ weights / weights.sum())]).T
+    line /= np.linalg.norm(line, axis=0) + 1e-300
     rest = values * roots - line @ (line.T @ (values * roots))
-    heights = np.abs(np.fft.rfft(rest * roots, 4 * len(values))) ** 2
-    periods = heights.argmax() / 4
+    size = fast_length(4 * len(values))
+    heights, per_period = np.abs(np.fft.rfft(rest * roots, size)) ** 2, size / len(values)
+    periods = heights.argmax() / per_period
     rough_share = 2 * heights.max() / (rest @ rest * weights.sum() + 1e-300)
     if periods > FEWEST_PERIODS - 0.5 and rough_share > LEAST_SHARE / 2:
         sine = _exact_sine(rest, roots, line, periods)
         if sine.share > LEAST_SHARE and sine.periods > FEWEST_PERIODS:
             return sine
-    sine = _loose_sine(heights, 1 / (2 * len(values) * (weights @ weights) + 1e-300))
+    sine = _loose_sine(heights, per_period, 2 / (size * (weights @ weights) + 1e-300))
     return sine if sine.share > LEAST_LOOSE_SHARE else NO_SINE
 
 

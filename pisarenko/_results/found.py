@@ -1,7 +1,7 @@
 """All that a search has found, and the doubts about it that become warnings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from .._checks import Array, Band
@@ -12,6 +12,10 @@ from .provenance import Units
 
 # A warning gives the times of so many glitches or clicks.
 NAMED_TIMES = 5
+
+# For each tick at which a record is cut, the onset that follows. A soft attack lies between them.
+Cuts = Mapping[float, int]
+NO_CUTS: Cuts = {}
 
 
 class Doubt(Protocol):
@@ -127,7 +131,7 @@ class Found(NamedTuple):
     variance: float  # of what the model leaves
     has_passing_tones: bool
     doubts: Sequence[Doubt]
-    cuts: Sequence[int] = ()  # the onsets at which the record has been cut
+    cuts: Cuts = NO_CUTS
 
     def warnings(self, units: Units) -> list[str]:
         advice = (

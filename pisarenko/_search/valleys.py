@@ -35,22 +35,28 @@ FAINTEST_SUMMIT = 0.03
 NARROWEST_PART = 2 * SLOW_MODULATION
 
 
-def _means(power: Array, size: int) -> Array:
-    totals = np.r_[0, power.cumsum()]
+def _means(totals: Array, size: int) -> Array:
+    """Return the running means of so many points, from their running sums."""
     return np.maximum(totals[size:] - totals[:-size], 1e-14 * totals[-1]) / size
 
 
-def _depths(power: Array, width: int, per_bin: float) -> Array:
+def _highest_beside(totals: Array, size: int, width: int) -> Array:
+    """Return the highest mean of `size` points below each valley of that width, and that above."""
+    means, count = _means(totals, size), len(totals) - width
+    highest = np.zeros((2, count))
+    highest[0, size:] = np.maximum.accumulate(means[: count - size])
+    highest[1, : count - size] = np.maximum.accumulate(means[: width - 1 : -1])[::-1]
+    return highest
+
+
+def _depths(totals: Array, width: int, per_bin: float) -> Array:
     """Return, for a valley of so many points at each place, the evidence of a peak on both its
     sides.
     """
-    valleys = _means(power, width)
+    valleys = _means(totals, width)
     sides = np.zeros((2, len(valleys)))
-    for size in (4**k for k in range(((len(power) - width).bit_length() + 1) // 2)):
-        means = _means(power, size)
-        below = np.r_[np.zeros(size), np.maximum.accumulate(means)][: len(valleys)]
-        above = np.r_[np.maximum.accumulate(means[::-1])[::-1], np.zeros(size)][width:]
-        ratios = np.array([below, above]) / valleys
+    for size in (4**k for k in range(((len(valleys) - 1).bit_length() + 1) // 2)):
+        ratios = _highest_beside(totals, size, width) / valleys
         if size == 1 and ratios.min(axis=0).max() < PROMINENT:  # as in any spectrum of noise
             break
         nats = evidence(ratios, max(size / per_bin, 1), width / per_bin)
@@ -93,8 +99,11 @@ def _evidence_of_valleys(peaks: _Peaks) -> Array:
     """Return the evidence of a valley at each point, in nats, for the width that gives the most."""
     nats, width = np.zeros(len(peaks.power)), peaks.narrowest
     power = peaks.power + DEPTH * peaks.power.mean() + 1e-300
+    totals = np.r_[0, power.cumsum()]
     while width < len(power) - 2:
-        depths = _depths(power, width, TAPERED_BINS * peaks.per_bin)
+        depths = _depths(totals, width, TAPERED_BINS * peaks.per_bin)
+        if not depths.any():  # a wider valley would be shallower still
+            break
         own = nats[width // 2 :][: len(depths)]
         np.maximum(own, depths, out=own)
         width *= 2

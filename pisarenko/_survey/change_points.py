@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array
 from .._model.penalties import FEATURE
+from .._model.thresholds import ROUGHNESS, VISIBLE
 
 # The order of the predictors, which follows a dozen tones.
 ORDER = 24
@@ -71,3 +72,19 @@ def change_point(channels: Array, near: int, size: int) -> int:
         nats += gains[low - first : high - first] - np.clip(middle, -MOST_BIAS, MOST_BIAS)
     totals = np.r_[0, nats.cumsum()]
     return low + int((totals < totals.min() + FEATURE).argmax())
+
+
+def foot_of(channels: Array, start: int, sample: int, stop: int) -> int:
+    """Return a sample in the silence before an onset's attack, or the onset if there is none.
+
+    The change point of a soft attack lies where it has risen to about a tenth. It has then begun
+    less long ago than it takes to reach half its power.
+    """
+    power = (np.abs(channels[:, start:stop]) ** 2).sum(axis=0)
+    before, after = power[: sample - start], power[sample - start :]
+    rise = min(int((after >= after.max() / 2).argmax()), len(before) // 2)
+    if rise < 4:
+        return sample
+    pause, foot = before[-2 * rise : -rise].mean(), before[-(rise // 4) :].mean()
+    is_soft = foot > ROUGHNESS * pause and after[: 2 * rise].mean() > VISIBLE * pause
+    return sample - rise * bool(is_soft)

@@ -9,7 +9,7 @@ no onsets, since long frames show them as a few steady harmonics.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from .._checks import Array, Band
 from .._kernels import transforms
 from .._lines.lines import in_band
 from .._model.thresholds import ROUGHNESS
-from .change_points import change_point, is_change
+from .change_points import change_point, foot_of, is_change
 from .spectrogram import Spectrogram, frame_sizes, in_single_precision, spectrogram
 
 # Samples. Shorter frames have too few bins to tell a tone from a click.
@@ -66,7 +66,7 @@ PREDICTED = 2048
 
 
 class Onsets(NamedTuple):
-    samples: list[int]
+    feet: dict[int, int]  # for the sample of each, one at which its attack has yet to begin
     clear: list[int]  # those that long spectra show too, and 0 if the record starts in a sound
     frame: int  # the length that suits the sound
 
@@ -78,7 +78,7 @@ class Onsets(NamedTuple):
     @property
     def are_mostly_clear(self) -> bool:
         """Among the many swells of a beat or of a noisy resonance, a few are clear by chance."""
-        return 3 * len(self.clear) > len(self.samples)
+        return 3 * len(self.clear) > len(self.feet)
 
 
 def _across_bins(power: Array) -> Array:
@@ -104,6 +104,23 @@ def _highest_before(power: Array) -> Array:
     for reach in (1, 2):
         highest[reach:] = np.maximum(highest[reach:], highest[:-reach])
     return highest[np.maximum(np.arange(len(power)) - HOPS, 0)]
+
+
+def _lowered_sums(cells: Array, frequency: float) -> Array:
+    """Return the sums of successive cells of samples, with that frequency shifted to 0."""
+    _, count, size = cells.shape
+    within, between = (
+        (2 * np.pi * (frequency * times % 1)).astype(np.float32)
+        for times in (np.arange(size), size * np.arange(count))
+    )
+    sums = cells @ np.cos(within) - 1j * (cells @ np.sin(within))
+    return sums * (np.cos(between) - 1j * np.sin(between))
+
+
+def _over_frames(join: np.ufunc, values: Array, count: int, stride: int) -> Array:
+    """Return each value joined with the next ones, so that there are `count` at that stride."""
+    length = values.shape[-1] - (count - 1) * stride
+    return reduce(join, (values[..., k * stride :][..., :length] for k in range(count)))
 
 
 def _are_even(samples: list[int]) -> bool:
@@ -164,12 +181,6 @@ class _Block:
         distances = np.abs(self.sparsest.frequencies - frames.frequencies[spread.argmax()])
         return float(self.sparsest.frequencies[(power * (distances * FITFUL_FRAME < 1)).argmax()])
 
-    @cached_property
-    def _lowered(self) -> Array:
-        """The channels with that frequency shifted to 0."""
-        angles = (2 * np.pi * (self.fitful_frequency * np.arange(self.length) % 1)).astype("f4")
-        return self.channels * (np.cos(angles) - 1j * np.sin(angles))
-
     def ends_of_pauses(self, size: int, *, is_narrow: bool) -> list[int]:
         """Return where some loud frames of that size follow as many silent ones.
 
@@ -177,21 +188,20 @@ class _Block:
         """
         hop = size // HOPS
         first = self.anchor % hop
-        values = self._lowered if is_narrow else self.channels
-        cells = sliding_window_view(values, hop, axis=1)[:, first::hop]
-        sums = sliding_window_view(cells.sum(axis=2), HOPS, axis=1).sum(axis=2)
+        cells = sliding_window_view(self.channels, hop, axis=1)[:, first::hop]
+        sums = (
+            _lowered_sums(cells, self.fitful_frequency) if is_narrow else cells @ np.ones(hop, "f4")
+        )
+        sums = _over_frames(np.add, sums, HOPS, 1)
         power = swings = (np.abs(sums) ** 2).sum(axis=0) / size
         if not is_narrow:
             of_cells = np.einsum("cfi,cfi->f", cells, cells.conj()).real
-            power = sliding_window_view(of_cells, HOPS).sum(axis=1)
+            power = _over_frames(np.add, of_cells, HOPS, 1)
             # A rumble pauses at each of its zeros, so a frame is loud only by what swings in it.
             swings = power - swings
-        before, after = (
-            sliding_window_view(each, (COMPARED_FRAMES - 1) * HOPS + 1)[:, ::HOPS]
-            for each in (power, swings)
-        )
         lag = (COMPARED_FRAMES + 1) * HOPS
-        before, after = before.max(axis=1)[:-lag], after.min(axis=1)[lag:]
+        before = _over_frames(np.maximum, power, COMPARED_FRAMES, HOPS)[:-lag]
+        after = _over_frames(np.minimum, swings, COMPARED_FRAMES, HOPS)[lag:]
         (firsts,) = np.nonzero(after > SILENCE * before + TAIL * power.max())
         # The silence of the last of each run reaches up to the onset.
         lasts = firsts[np.diff(firsts, append=np.inf) > HOPS]
@@ -328,16 +338,17 @@ class _Block:
         for size in _onset_frames(longest):
             if size <= self.length / 8:
                 samples = self._with_onsets(samples, self.proposals(size), size)
-        bounds, clear = [0, *samples, self.length], []
+        bounds, clear, feet = [0, *samples, self.length], [], {}
         for last, sample, following in zip(bounds, samples, bounds[2:], strict=False):
             start = max(min((last + sample) // 2, sample - longest // 8), 0)
             stop = min(following, sample + longest)
             if sample in keyed or self._is_clear(start, sample, stop):
                 clear.append(sample)
+            feet[sample] = foot_of(self.channels, max(last, sample - longest), sample, stop)
         opening = min(longest // 4, bounds[1])
         if self.spectrum(0, opening, opening).sum() > RISE * TAIL * self.loudest:
             clear.insert(0, 0)
-        return Onsets(samples, clear, longest)
+        return Onsets(feet, clear, longest)
 
 
 def onsets_in(channels: Array, counts: Array | None, band: Band | None) -> Onsets:
@@ -347,8 +358,8 @@ def onsets_in(channels: Array, counts: Array | None, band: Band | None) -> Onset
     """
     length = channels.shape[1]
     if length < 8 * SHORTEST_FRAME:
-        return Onsets([], [], length)
-    samples: list[int] = []
+        return Onsets({}, [], length)
+    feet: dict[int, int] = {}
     clear: list[int] = []
     loudest = 0.0
     bounds = np.linspace(0, length, max(round(length / BLOCK), 1) + 1).astype(int).tolist()
@@ -358,6 +369,10 @@ def onsets_in(channels: Array, counts: Array | None, band: Band | None) -> Onset
         present = None if counts is None else np.r_[0, counts[part].cumsum()]
         block = _Block(in_single_precision(channels[:, part]), present, band, loudest)
         found, loudest = block.onsets(), block.loudest
-        samples += [first + each for each in found.samples if start <= first + each < stop]
+        feet |= {
+            first + each: first + foot
+            for each, foot in found.feet.items()
+            if start <= first + each < stop
+        }
         clear += [first + each for each in found.clear if start <= first + each < stop]
-    return Onsets(samples, clear, found.frame)
+    return Onsets(feet, clear, found.frame)

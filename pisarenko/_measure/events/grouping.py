@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect, insort
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF, NEGLIGIBLE
 from ..._model.tone import Partial, Sounding
+from ..._results.found import Cuts
 from .soundings import sounding_of
 
 # Ticks: the most by which the soft edges of one event lie apart, which is 40 ms of audio.
@@ -42,7 +42,7 @@ def _leeway(sounding: Sounding, record: Record) -> float:
 
 
 def grouped(
-    soundings: dict[Member, Sounding], cuts: Sequence[int], record: Record
+    soundings: dict[Member, Sounding], cuts: Cuts, record: Record
 ) -> list[tuple[float, list[Member]]]:
     """With their starts, and in that order.
 
@@ -51,7 +51,6 @@ def grouped(
     sounds from the first sample or is over before the first event.
     """
     starts: list[float] = sorted(cuts)
-    anchors = frozenset(cuts)
     events: dict[float, list[Member]] = {}
     loud = NEGLIGIBLE * max((each.energy for each in soundings.values()), default=0.0)
 
@@ -68,8 +67,8 @@ def grouped(
             place = bisect(starts, own.onset)
             near = starts[max(place - 1, 0) : place + 1]
             start = min(near, key=lambda each: abs(each - own.onset), default=math.inf)
-            attack = min(BRIEF * own.duration, LONGEST_ATTACK) if start in anchors else 0.0
-            is_new = not -leeway <= own.onset - start <= leeway + attack
+            attack = min(BRIEF * own.duration, LONGEST_ATTACK) if start in cuts else 0.0
+            is_new = not start - leeway <= own.onset <= cuts.get(start, start) + leeway + attack
         else:
             place = bisect(starts, own.onset + (0 if cuts else BRIEF * own.duration))
             start = starts[max(place - 1, 0)] if starts else math.inf
@@ -80,12 +79,10 @@ def grouped(
         events.setdefault(start, []).append(member)
 
     def start_of(start: float) -> float:
-        """A cut is rough, so the surest tone tells it if all are exact."""
+        """The onset of a piece is rough, so the surest tone tells it if all are exact."""
         own = [soundings[member] for member in events[start]]
-        return (
-            own[0].onset
-            if start in anchors and all(e.figures.leaves_steady_noise for e in own)
-            else start
-        )
+        if start in cuts and all(each.figures.leaves_steady_noise for each in own):
+            return own[0].onset
+        return cuts.get(start, start)
 
     return sorted((start_of(start), sorted(members)) for start, members in events.items())

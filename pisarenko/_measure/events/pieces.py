@@ -18,6 +18,7 @@ from ..._model.record import Record
 from ..._model.thresholds import BRIEF, CLEARLY, DEPTH, MISFIT, NEAR_BINS, NEGLIGIBLE
 from ..._model.tone import Model, Sounding, Tone
 from ..._model.waves import joined
+from ..._results.found import NO_CUTS, Cuts
 from ..._search.channels.search import search_channels
 from ..._search.findings import EVERYTHING, Findings, Focus
 from ..._search.search import search
@@ -238,7 +239,7 @@ def _with_lasting_tones(task: Task, chains: list[Chain], faint: list[float]) -> 
 class Cut(NamedTuple):
     soundings: list[Versions]
     clicks: Array
-    cuts: Sequence[int] = ()
+    cuts: Cuts = NO_CUTS
 
 
 def _without_attacks(onsets: Sequence[int], length: int) -> list[int]:
@@ -277,7 +278,7 @@ def _searched(parts: Iterator[Part], count: int) -> Iterator[Iterator[Piece]]:
 def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     """None if the loudest pieces hold no pitch, as the syllables of speech do not."""
     record, pieces = task.records[0], []
-    cuts = _without_attacks(onsets.samples, record.length)
+    cuts = {onsets.feet[each]: each for each in _without_attacks([*onsets.feet], record.length)}
     spans = list(pairwise(sorted({0, *cuts, record.length})))
     probed = {span: _piece(_part(task, *span)) for span in _loudest(record, spans)}
     if 2 * sum(each.is_pitched for each in probed.values()) < len(probed):
@@ -294,4 +295,4 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     del residuals
     return_freed_memory()
     clicks = np.concatenate([each.clicks for each in pieces])
-    return Cut(_with_lasting_tones(task, chains, faint), clicks, cuts)
+    return Cut(_with_lasting_tones(task, chains, faint), clicks, dict(cuts.items()))

@@ -5,7 +5,7 @@ their onsets. Trains are also tried where the whole has imitated a tone that jum
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,8 +17,9 @@ from ..._model.envelopes.known import known_tone
 from ..._model.noise import noise_of
 from ..._model.profile import Pieces
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF, NEGLIGIBLE
+from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from ..._model.tone import Model, Partial, Sounding, apart
+from ..._results.found import NO_CUTS, Cuts
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.description import HIGHEST_NOISE_ORDER, SAMPLES_PER_COEFFICIENT
 from ..._search.findings import Findings
@@ -31,7 +32,7 @@ from ..partials import is_known
 from ..shared_partials import shared_partials
 from .pieces import Cut, Task, in_pieces
 from .pooling import by_peaks, row_of
-from .signs import hides_its_jumps, is_dense, may_come_again, onsets_of
+from .signs import has_pauses, hides_its_jumps, is_dense, may_come_again, onsets_of
 from .soundings import Versions, lead
 from .trains import in_trains
 
@@ -56,7 +57,7 @@ class Heard(NamedTuple):
     residual: Array
     clicks: Array  # the samples that have been left out
     findings: Findings  # of the record less the rows, if it has several events
-    cuts: Sequence[int] = ()  # the onsets at which it has been cut
+    cuts: Cuts = NO_CUTS
 
 
 def _as_a_whole(task: Task, findings: list[Findings], residuals: Sequence[Array]) -> list[Heard]:
@@ -147,27 +148,35 @@ def _in_trains(
     return _of_several(task, Cut(soundings, clicks)) if soundings else None
 
 
-def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Sequence[int]) -> bool:
+def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Cuts) -> bool:
     leads = [lead(each) for each in soundings]
-    pieces = np.searchsorted(cuts, [each.onset for each in leads], side="right")
+    pieces = np.searchsorted([*cuts], [each.onset for each in leads], side="right")
     powers = np.bincount(pieces, [each.level**2 for each in leads], minlength=1)
     return bool(np.count_nonzero(powers > DEPTH * powers.max()) > 1)
 
 
-def _is_plain(tone: Partial) -> bool:
-    """Whether it keeps its frequency. A shaped one may only have soft edges."""
-    return tone.shape in ("steady", "decaying") or isinstance(tone.members[0].profile, Pieces)
+def _share_of(cut: Cut, counts: Callable[[Partial], bool]) -> float:
+    """Return the share of the soundings' energy that lies in those which count."""
+    soundings = [lead(each) for each in cut.soundings]
+    energies = [each.energy + 1e-300 for each in soundings]
+    return float(np.average([counts(each.figures) for each in soundings], weights=energies))
+
+
+def _is_mode(tone: Partial) -> bool:
+    return tone.shape in ("steady", "decaying")
+
+
+def _keeps_its_frequency(tone: Partial) -> bool:
+    return _is_mode(tone) or isinstance(tone.members[0].profile, Pieces)
 
 
 def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:
-    """The rows, if they are a few plain tones. Trains then mend what the cuts have missed."""
+    """Return the rows, if they are a few tones that keep their frequencies, as trains do."""
     rows = [[lead(each) for each in row] for row in by_peaks(cut.soundings)]
-    soundings = [each for row in rows for each in row]
-    plain = [each for each in soundings if _is_plain(each.figures)]
-    is_plain = sum(each.energy for each in plain) > sum(each.energy for each in soundings) / 2
-    usual = np.median([each.duration for each in soundings])
+    usual = np.median([each.duration for row in rows for each in row])
     is_resolved = usual > CELLS_PER_SEGMENT / 4 * record.length / MOST_CELLS
-    return rows if len(rows) <= MOST_BRIEF and is_plain and is_resolved else []
+    are_plain = _share_of(cut, _keeps_its_frequency) > 0.5
+    return rows if len(rows) <= MOST_BRIEF and are_plain and is_resolved else []
 
 
 def _cut_at(task: Task, onsets: Onsets) -> Cut | None:
@@ -202,19 +211,36 @@ def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
     return sum(noise.cost for noise in noises) + penalty
 
 
-def _better(task: Task, whole: list[Heard], several: list[Heard] | None) -> list[Heard]:
-    """Return the one with the lower score. Neither has been fitted to the clicks of the whole.
+def _power_in(heard: Heard) -> float:
+    """Return the power of all its rows, on the scale of its residual's mean square."""
+    return sum(row.amplitude**2 for row in heard.rows) / 2
 
-    Enough lines imitate a tone that comes at an even pace, and do so exactly. So a description with
-    far fewer rows wins if it leaves next to nothing.
+
+def _is_imitated(several: Heard, whole: Heard) -> bool:
+    """Return whether the whole only imitates tones that come again, and so must not be scored.
+
+    A level with many knots follows such a tone through its silences. So do many lines, if it comes
+    at an even pace.
     """
+    again = sum(row.amplitude**2 for row in several.rows if len(row.soundings) > 1) / 2
+    is_flexible = not all(tone.is_rigid for tone in whole.model.tones)
+    most_rows = len(whole.rows) / (1 if is_flexible else LINES_PER_ROW)
+    allowed = ROUGHNESS * np.mean(whole.residual**2) + NEGLIGIBLE * _power_in(several)
+    is_close = np.mean(several.residual**2) < allowed
+    return bool(again > _power_in(several) / 2 and len(several.rows) <= most_rows and is_close)
+
+
+def _with_lowest_score(task: Task, rivals: Sequence[list[Heard]], clicks: Array) -> list[Heard]:
+    return min(rivals, key=lambda heard: _score(task, heard, clicks))
+
+
+def _better(task: Task, whole: list[Heard], several: list[Heard] | None) -> list[Heard]:
+    """Return the better of two. Neither has been fitted to the clicks of the whole."""
     if several is None:
         return whole
-    power = sum(row.amplitude**2 for row in several[0].rows) / 2
-    is_brief = LINES_PER_ROW * len(several[0].rows) < len(whole[0].rows)
-    if is_brief and np.mean(several[0].residual ** 2) < NEGLIGIBLE * power:
+    if _is_imitated(several[0], whole[0]):
         return several
-    return min(whole, several, key=lambda heard: _score(task, heard, whole[0].clicks))
+    return _with_lowest_score(task, [whole, several], whole[0].clicks)
 
 
 def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
@@ -261,8 +287,10 @@ def _of_long_record(task: Task, cut: Cut) -> list[Heard]:
     """A few plain tones that are no trains may be fades, which a search of the whole describes."""
     if not (seeds := _seeds_in(cut, task.records[0])):
         return _of_several(task, cut)
-    trains = _in_trains(task, cut.clicks, seeds)
-    return trains or _better(task, _whole(task), _of_several(task, cut))
+    pieces = _of_several(task, cut)
+    if _share_of(cut, _is_mode) > 0.5 and (trains := _in_trains(task, cut.clicks, seeds)):
+        return _with_lowest_score(task, [trains, pieces], cut.clicks)
+    return _better(task, _whole(task), pieces)
 
 
 def _of_short_record(task: Task, onsets: Onsets) -> list[Heard]:
@@ -271,9 +299,15 @@ def _of_short_record(task: Task, onsets: Onsets) -> list[Heard]:
     if _is_modes(whole[0]):
         return whole
     best = _better(task, whole, _trains_beside(task, whole))
-    if best is whole and not _leaves_only_noise(whole[0]) and (cut := _cut_at(task, onsets)):
+    if best is whole:
+        is_done = _leaves_only_noise(whole[0]) and not any(map(has_pauses, whole[0].rows))
+    else:  # a train follows a soft edge in steps
+        is_done = all(len(e.figures.members) == 1 for row in best[0].rows for e in row.soundings)
+    if is_done or not (cut := _cut_at(task, onsets)):
+        return best
+    if best is whole:
         return _better(task, whole, _of_several(task, cut))
-    return best
+    return _with_lowest_score(task, [best, _of_several(task, cut)], whole[0].clicks)
 
 
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:

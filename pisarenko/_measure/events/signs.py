@@ -8,7 +8,7 @@ from ..._checks import Array, Band
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
-from ..._model.tone import Tone, energy_of
+from ..._model.tone import Partial, Tone, energy_of
 from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
 from ..._search.findings import Findings
@@ -26,6 +26,8 @@ FEWEST_CYCLES = 8
 EDGE_SHARE = 0.01
 # Only so many of the strongest sums are tested for jumps, which bounds the time.
 TESTED_SUMS = 3
+# A tremolo of full depth is 20 dB under its peak for a fifth of the time, which is less than this.
+TROUGH_SHARE = 0.25
 
 
 def is_dense(record: Record) -> bool:
@@ -65,6 +67,13 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
     usual = np.vdot(values[:-1], values[1:]) / (np.vdot(values[:-1], values[:-1]) + 1e-300)
     steps = np.sort(np.abs(values[1:] - usual * values[:-1]) ** 2)
     return bool(steps[int((1 - BRIEF) * len(steps)) :].sum() > JUMPY * steps.sum() > 0)
+
+
+def has_pauses(row: Partial) -> bool:
+    """Return whether a row falls silent and comes back, for longer than a deep tremolo does."""
+    powers = np.abs(envelope_of(row.members).values) ** 2
+    (loud,) = np.nonzero(powers >= NEGLIGIBLE * powers.max())
+    return bool(len(loud) < (1 - TROUGH_SHARE) * (loud[-1] + 1 - loud[0]))
 
 
 def _has_brief_tone(record: Record, residual: Array) -> bool:
