@@ -11,7 +11,7 @@ from .._checks import Array
 from .._fit.fit import Fit
 from .._fit.subband import FLAT
 from .._model.envelopes.steady import steady_tone
-from .._model.thresholds import SLOW_MODULATION, VISIBLE
+from .._model.thresholds import ROUGHNESS, SLOW_MODULATION, VISIBLE
 from .description import Description
 from .moves.lines import MOST_LINES
 from .region import Region
@@ -75,6 +75,8 @@ def with_series(description: Description) -> Description:
         return description
     numbers = np.arange(1, min(int(FLAT * subband.bins / cycles), MOST_LINES) + 1)
     cycles, fit = _with_best_fundamental(left, cycles, numbers)
+    if fit.energies.sum() > ROUGHNESS * left.energy:  # they cancel, as they can across a long gap
+        return description
     # What lies between the harmonics is all the noise there is, and a bin is as much as one takes.
     beside = [
         fit.spectrum.between(
