@@ -88,6 +88,11 @@ class Pieces:
         pitches = np.gradient(self.phases(times), times) / (2 * np.pi)
         return float(np.abs(pitches * np.sqrt(self.levels(times))).max()) if self.bends else 0.0
 
+    @property
+    def drift(self) -> float:
+        """That of the straight sweep which is nearest to its own."""
+        return 6 * sum(self.bends[:1]) / (np.pi * float(self.breaks[-1] - self.breaks[0]) ** 2)
+
     def levels(self, times: Array) -> Array:
         return piecewise(self.breaks, self.polynomials, times).clip(0, CEILING)
 

@@ -11,6 +11,7 @@ from .choice import Choice, choose
 from .colour import as_crowd, by_score, hides_its_floor, in_its_noise
 from .description import Description, lead_of
 from .moves.alias import at_best_aliases
+from .moves.rigid import without_needless_profiles
 from .moves.shared_edge import without_false_edges
 from .moves.trend import with_best_trend
 from .moves.wander import covering, is_too_broad, widened
@@ -136,6 +137,8 @@ def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     """
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
+    if description.subband.is_whole or description.subband.is_steady:
+        description = without_needless_profiles(description)
     description = without_false_edges(description)
     if description.subband.has_trend:
         description = with_best_trend(description)

@@ -74,11 +74,6 @@ class Region:
         return gap <= min(self.width, other.width) / 2
 
     @property
-    def may_change(self) -> bool:
-        """Whether a true map of the noise may change its description."""
-        return bool(self.tones) and self.is_rigid
-
-    @property
     def is_precise(self) -> bool:
         """Whether its tones can be trusted to their last digits, which more passes may yet mend."""
         return self.leaves_steady_noise or (

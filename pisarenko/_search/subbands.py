@@ -55,11 +55,11 @@ def _is_due(group: Group, mapped: MappedResidual) -> bool:
     is_second = mapped.number == 1
     if group.has_trend and (mapped.is_clearer or is_second):
         return True
-    may_change = is_second and any(region.may_change for region in group.regions)
-    if may_change and mapped.noise.is_even_at(group.frequency):
+    has_tones = any(region.tones for region in group.regions)
+    if is_second and has_tones and mapped.noise.is_even_at(group.frequency):
         return True
     # While the residual falls, it is mostly truncation error, which lies outside the regions.
-    if mapped.number > 1 and mapped.is_falling and any(region.tones for region in group.regions):
+    if mapped.number > 1 and mapped.is_falling and has_tones:
         return True
     return not all(_is_at_rest(region, mapped) for region in group.regions)
 
