@@ -211,23 +211,19 @@ def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
     return sum(noise.cost for noise in noises) + penalty
 
 
-def _power_in(heard: Heard) -> float:
-    """Return the power of all its rows, on the scale of its residual's mean square."""
-    return sum(row.amplitude**2 for row in heard.rows) / 2
-
-
 def _is_imitated(several: Heard, whole: Heard) -> bool:
     """Return whether the whole only imitates tones that come again, and so must not be scored.
 
     A level with many knots follows such a tone through its silences. So do many lines, if it comes
     at an even pace.
     """
-    again = sum(row.amplitude**2 for row in several.rows if len(row.soundings) > 1) / 2
+    powers = np.array([row.amplitude**2 for row in several.rows])
+    again = powers @ [len(row.soundings) > 1 for row in several.rows]
     is_flexible = not all(tone.is_rigid for tone in whole.model.tones)
     most_rows = len(whole.rows) / (1 if is_flexible else LINES_PER_ROW)
-    allowed = ROUGHNESS * np.mean(whole.residual**2) + NEGLIGIBLE * _power_in(several)
-    is_close = np.mean(several.residual**2) < allowed
-    return bool(again > _power_in(several) / 2 and len(several.rows) <= most_rows and is_close)
+    is_brief = np.count_nonzero(powers > NEGLIGIBLE * powers.sum()) <= most_rows
+    allowed = ROUGHNESS * np.mean(whole.residual**2) + NEGLIGIBLE * powers.sum() / 2
+    return bool(again > powers.sum() / 2 and is_brief and np.mean(several.residual**2) < allowed)
 
 
 def _with_lowest_score(task: Task, rivals: Sequence[list[Heard]], clicks: Array) -> list[Heard]:
