@@ -27,8 +27,10 @@ log = logging.getLogger("pisarenko")
 MOST_REVIEWS = 3
 # A sound with more regions in doubt is a real one, whose partials no review makes exact.
 MOST_DOUBTFUL = 12
-# The misfit of tones hardly ever makes the map of the noise louder than this on average. The
-# attack of a real note makes it 500 or more.
+# Coefficients. A spline that stands for a few close tones has fewer, so a longer one does wander.
+LONGEST_IMITATION = 200
+# The misfit of tones hardly ever raises the noise by more than this, on average over time and
+# frequency. The attack and the timbre of a real note raise it by 500 or more.
 LOUDEST_MISFIT = 100.0
 
 
@@ -41,8 +43,9 @@ def _in_shared_peaks(tones: Sequence[Tone]) -> set[int]:
 def _certain_and_doubtful(findings: Findings) -> tuple[list[Region], list[Region]]:
     """Return the regions that are beyond doubt, and the others that have tones.
 
-    A region is beyond doubt if its tones are exact and simple, or if no other is near enough to
-    have misled it. Where the noise seemed to change, only steady lines are proved by an exact fit.
+    A region is beyond doubt if its tones are exact and simple, if it wanders far, or if no other is
+    near enough to have misled it. Where the noise seemed to change, only steady lines are proved by
+    an exact fit.
     """
     length = findings.record.length
     sounding = [region for region in findings.regions if region.tones]
@@ -64,20 +67,28 @@ def _certain_and_doubtful(findings: Findings) -> tuple[list[Region], list[Region
     def is_certain(region: Region) -> bool:
         is_proven = region.was_steady or all(t.is_plain and t.span == length for t in region.tones)
         is_plain = region.is_exact and is_proven and is_simple(region)
-        return region.is_known or is_plain or is_far(region)
+        wanders = any(len(tone.coefficients) > LONGEST_IMITATION for tone in region.tones)
+        return region.is_known or is_plain or wanders or is_far(region)
 
     return list(filter(is_certain, sounding)), list(filterfalse(is_certain, sounding))
 
 
-def _start_of_review(findings: Findings) -> Findings | None:
-    """Return the findings without what is in doubt, or None if a review could not do better."""
+def _may_be_misfit(findings: Findings, left: Residual) -> bool:
+    """Return whether a residual is near enough to steady, white noise to be that and a misfit."""
+    whole = findings.as_whole(left.rows)
+    colour = left.energy / whole.subband.present / (whole.noise.variance + 1e-300)
     # The frames of a short record have too few bins to show the noise between its tones.
-    may_be_steady = findings.is_one_subband or findings.loudness < LOUDEST_MISFIT
-    if findings.record.is_long or not may_be_steady:  # a long one has no room for two searches
+    return colour * (1.0 if findings.is_one_subband else findings.loudness) < LOUDEST_MISFIT
+
+
+def _start_of_review(findings: Findings, left: Residual) -> Findings | None:
+    """Return the findings without what is in doubt, or None if a review could not do better."""
+    if findings.record.is_long:  # it has no room for two searches
         return None
     certain, doubtful = _certain_and_doubtful(findings)
     starts_otherwise = certain or not all(region.was_steady for region in doubtful)
-    if not (0 < len(doubtful) <= MOST_DOUBTFUL and starts_otherwise):
+    is_due = 0 < len(doubtful) <= MOST_DOUBTFUL and starts_otherwise
+    if not (is_due and _may_be_misfit(findings, left)):
         return None
     return replace(findings, regions=tuple(certain), has_steady_noise=True)
 
@@ -102,7 +113,7 @@ def _is_better(new: Findings, rest: Residual, old: Findings, left: Residual) -> 
 def reviewed(record: Record, findings: Findings, left: Residual) -> tuple[Findings, Residual]:
     """Return the findings and their residual after the reviews that are better."""
     for _ in range(MOST_REVIEWS):
-        if not (start := _start_of_review(findings)):
+        if not (start := _start_of_review(findings, left)):
             break
         again, rest = settled(record, start)
         again = replace(again, loudness=mapped_for_pass(rest, 1).noise.mean_loudness)

@@ -38,6 +38,8 @@ def _with_best_swing(fit: Fit, tone: Tone) -> Tone | None:
     since, swing = (sound.times - tone.origin) / tone.span, swing.delayed(-tone.origin)
     offset, periods, index = 0.0, swing.rate * tone.span, swing.index
     for _ in range(TRIAL_STEPS):
+        if not FEWEST_PERIODS / 2 < periods < 2 * SLOW_MODULATION:  # no steps would bring it back
+            return None
         turns = np.exp(2j * np.pi * periods * since)
         values = sound.values * np.exp(-1j * ((index * turns).real + offset * since))
         size = values @ sound.weights / (sound.weights.sum() + 1e-300) + 1e-150
