@@ -49,6 +49,7 @@ def test_python_examples(path):
 
 
 @having(PAGES, "\n$ pisarenko ")
+@pytest.mark.slow
 def test_shell_examples(path, command):
     for line, shown in re.findall(
         r"^\$ pisarenko (.*)\n((?:(?!\$ |```).*\n)*)", text_of(path), re.MULTILINE

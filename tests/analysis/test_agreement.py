@@ -74,6 +74,7 @@ def one_shaped_tone(rng, level, bend):
 
 
 @pytest.mark.parametrize("name", LEVELS)
+@pytest.mark.slow
 def test_a_tone_is_one_row_whatever_its_level_does(name):
     assert share_right(lambda rng: one_shaped_tone(rng, LEVELS[name], np.zeros_like)) >= 0.9
 
@@ -85,6 +86,7 @@ def test_a_tone_is_one_row_whatever_its_pitch_does(name, level):
     assert share_right(lambda rng: one_shaped_tone(rng, level, BENDS[name])) >= 0.85
 
 
+@pytest.mark.slow
 def test_a_faded_tone_is_as_sure_as_the_bound_allows():
     """With a real envelope, known or not, the bound goes by the spread of its power in time."""
     time = np.arange(2000)
@@ -120,6 +122,7 @@ def test_two_equal_tones_are_no_fade(bins):
     assert share_right(scene, 60) >= 0.95
 
 
+@pytest.mark.slow
 def test_a_pair_whose_levels_vary_is_two_rows():
     def scene(rng):
         time, frequencies = np.arange(5000), np.array([200, 205]) / 5000
@@ -183,6 +186,7 @@ def test_one_wild_sample_is_left_out(wild):
     assert lists(found, [0.11], 1e-5) and "1 sample" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_lost_frames_leave_a_wavering_tone_its_level():
     def scene(rng):
         turns = np.cumsum(0.15 * (1 + 0.01 * carrier(rng, np.arange(12000) / 5000)))
@@ -343,6 +347,7 @@ def test_a_window_has_a_fast_sweep_and_a_slow_vibrato_as_one_row_each():
     assert share_right(scene, 10) >= 0.9
 
 
+@pytest.mark.slow
 def test_the_lines_of_a_multiplet_are_rows_though_their_decay_is_not_exponential():
     def scene(rng):
         time, lines = np.arange(4096) / 2500, 300 + rng.uniform(2.8, 3.4) * np.arange(4)
@@ -414,6 +419,7 @@ def test_a_wandering_tone_beside_half_the_rate_is_no_larger_than_the_samples():
     assert share_right(scene, 10) == 1
 
 
+@pytest.mark.slow
 def test_a_spline_in_a_codecs_empty_band_is_no_larger_than_the_samples():
     """Beside half the rate, its mirror image could cancel a spline of any size."""
     bell, ring = (
@@ -422,3 +428,34 @@ def test_a_spline_in_a_codecs_empty_band_is_no_larger_than_the_samples():
     )
     samples = np.r_[bell[::5][614:868], ring[::2][31672:32782]]
     assert analyze(samples).amplitudes.max() < 3 * np.abs(samples).max()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", ["decaying", "drifting"])
+def test_many_rigid_tones_in_a_short_record_keep_their_shape(shape):
+    """Each is the others' noise at first, and so takes a profile that it must give up again."""
+
+    def scene(rng):
+        time = np.arange(600) / 600
+        places = 30 * np.arange(1, 10) + rng.uniform(-5, 5, 9)
+        rates = rng.uniform(2, 8, 9)[:, None] * time
+        if shape == "decaying":
+            waves = np.exp(-rates) * np.cos(TAU * (places[:, None] * time + rng.random((9, 1))))
+        else:
+            turns = (places[:, None] + rates / 2 - rates[:, -1:] / 2) * time + rng.random((9, 1))
+            waves = np.cos(TAU * turns)
+        found = analyze(noisy(rng, 10 ** rng.uniform(0.7, 2.5, 9) @ waves, 1.0))
+        return lists(found, places / 600, 0.5 / 600) and "wandering" not in found.shapes
+
+    assert share_right(scene) >= 0.9
+
+
+def test_a_tone_with_long_gaps_is_no_series_of_harmonics_that_cancel():
+    def scene(rng):
+        time = np.arange(460) / 460
+        samples = noisy(rng, 200 * carrier(rng, 7.8 * time) + 50 * carrier(rng, 103 * time), 1.0)
+        for start in rng.integers(1, 370, 2):
+            samples[start : start + 90] = np.nan
+        return lists(analyze(samples), [7.8 / 460, 103 / 460], 1e-4)
+
+    assert share_right(scene) >= 0.95

@@ -53,6 +53,7 @@ def test_random_noise_free_tones(length, seed, count, is_complex):
 @pytest.mark.parametrize(
     ("length", "count"), [(40, 2), (40, 4), (64, 5), (200, 8), (4096, 10), (20000, 10)]
 )
+@pytest.mark.slow
 def test_tones_a_few_bins_apart(length, count, deviation, wave):
     for seed in range(4):
         rng = np.random.default_rng(seed)
@@ -251,6 +252,7 @@ def test_classic_is_the_textbook():
     st.sampled_from([None, None, (0.0, 0.01), (0.2, 0.5)]),
     st.sampled_from([1, 1, 1j]),
 )
+@pytest.mark.slow
 def test_any_samples_give_finite_tones_or_a_reason(values, repeats, tones, band, unit):
     try:
         found = analyze(np.tile(values, repeats) * unit, tones=tones, band=band)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from common import cosine, outside, white
 from numpy.testing import assert_allclose as close
+from scipy.signal.windows import tukey
 
 from pisarenko import analyze, analyze_channels, harmonics
 from pisarenko._measure.parallel import using_cores
@@ -122,6 +123,7 @@ def test_a_beat_a_tremolo_and_a_vibrato_start_no_event(seed):
         assert starts_of(analyze(samples + white(length, 0.01, seed))).tolist() == [0]
 
 
+@pytest.mark.slow
 def test_a_tone_that_is_keyed_in_phase_has_no_sidebands():
     gate = np.arange(6000) % 1000 < 400
     results = [analyze(gate * cosine(0.2, 6000) + white(6000, 0.03, seed)) for seed in SEEDS]
@@ -171,6 +173,7 @@ def test_the_command_shows_writes_and_draws_the_events(command, tmp_path):
     assert command("analyze", path, path, "--events", tmp_path / "events.txt").status == 2
 
 
+@pytest.mark.slow
 def test_real_morse_is_one_row_with_its_elements():
     found = analyze(outside("field/recordings/morse.wav"))
     assert len(found) <= 3 and abs(len(found.events) - 163) <= 3
@@ -200,6 +203,7 @@ def test_hum_under_a_long_record_of_notes_keeps_its_precision():
 
 
 @pytest.mark.parametrize(("hum", "noise"), [(0, 0.01), (0.3, 0.01), (0, 0.3)])
+@pytest.mark.slow
 def test_a_beeper_at_an_even_pace_is_one_row_with_an_event_for_each_beep(hum, noise):
     def is_right(seed):
         rng = np.random.default_rng(seed)
@@ -213,8 +217,39 @@ def test_a_beeper_at_an_even_pace_is_one_row_with_an_event_for_each_beep(hum, no
     assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8
 
 
+@pytest.mark.slow
 def test_the_even_pulses_of_a_buzzer_are_the_harmonics_of_one_sound():
     since = np.arange(40000) % 400
     found = analyze(np.exp(-since / 15) * np.sin(0.4 * since) + white(40000, 1e-3))
     assert len(found.events) == 1
     close(found.frequencies * 400, np.rint(found.frequencies * 400), atol=0.01)
+
+
+def soft_beeps(seed, taper, is_in_phase):
+    """A dozen beeps at 0.2 cycles a sample, with their starts."""
+    rng = np.random.default_rng(seed)
+    size, pause = rng.integers(600, 1600, 2)
+    starts = 800 + (size + pause) * np.arange(12)
+    samples = white(starts[-1] + size + pause, 10 ** rng.uniform(-3, -1.5), seed)
+    for start in starts:
+        turns = 0.2 * np.arange(start, start + size) + (0 if is_in_phase else rng.random())
+        samples[start : start + size] += tukey(size, taper) * np.cos(2 * np.pi * turns)
+    return samples, starts, taper * size / 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("taper", "is_in_phase"), [(0.3, False), (0.3, True), (1.0, True)])
+def test_beeps_with_soft_edges_are_one_row_with_an_event_for_each(taper, is_in_phase):
+    def is_right(seed):
+        samples, starts, attack = soft_beeps(seed, taper, is_in_phase)
+        found = analyze(samples)
+        is_listed = len(found) == 1 and abs(found.frequencies[0] - 0.2) < 1e-5
+        return is_listed and begins_at(found, starts, attack / 2)
+
+    assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8
+
+
+def test_a_tremolo_of_full_depth_is_one_event():
+    levels = 1 - np.cos(2 * np.pi * 6.3 * np.arange(12000) / 12000)
+    found = analyze(levels * cosine(0.2, 12000) + white(12000, 0.01))
+    assert len(found) == len(found.events) == 1

@@ -94,6 +94,7 @@ def test_a_window_has_its_pitch_even_if_it_keeps_one_tone():
     close([frame.pitch for frame in frames], 200, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_the_notes_and_a_format_gets_every_window(command, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     summary = command("track", DATA / "melody.wav", "--jobs", 1).out

@@ -101,6 +101,7 @@ def test_silence_and_switching_are_left_out(name):
 
 
 @pytest.mark.parametrize("kind", ["click", "noise", "pip", "ping at its pitch"])
+@pytest.mark.slow
 def test_clicks_and_bursts_count(kind):
     extra, burst = np.zeros(8000), slice(4000, 4080)
     extra[burst] = {

@@ -56,6 +56,7 @@ def test_a_known_tone_keeps_its_decay_and_its_onset():
     assert found.frequencies.tolist() == [0.05, 0.2] and found.onsets.tolist() == [0, 400]
 
 
+@pytest.mark.slow
 def test_the_pulses_of_known_harmonics_are_no_clicks():
     known = np.arange(1, 41) / 500
     found = analyze(sum(cosine(each, 5000) for each in known) + white(5000, 0.01), known=known)

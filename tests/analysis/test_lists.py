@@ -83,6 +83,7 @@ def test_partials_that_sound_from_the_first_sample_have_no_onsets():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_hum_shows_in_the_pauses_of_a_voice(seed):
     time, hum = np.arange(48000), [0.0125, 0.025, 0.0375, 0.0625]
     pitch = 0.031 * (1 + 0.2 * np.sin(time / 830 + seed) * np.sin(time / 2900))
@@ -186,6 +187,7 @@ def test_thumps_and_gusts_are_no_tones(length):
     assert false <= 1
 
 
+@pytest.mark.slow
 def test_a_tune_gets_its_notes_and_no_advice_to_track_them():
     pitches = 0.03 * 2 ** (np.array([0, 4, 7, 12, 9, 5, 2, 11, 14, 16]) / 12)
     notes = [mode(pitch, 6000, 1, 2) * np.hanning(6000) ** 0.25 for pitch in pitches]
@@ -253,6 +255,7 @@ def test_a_hum_beside_a_floor_that_is_struck_again_and_again(hum):
     close(analyze(samples, 100).frequencies, [hum, 17.4], atol=0.02)
 
 
+@pytest.mark.slow
 def test_a_rumble_of_a_few_cycles_is_no_trend_with_a_tone_beside_it():
     sections = scipy.signal.butter(4, 0.07, output="sos")
     rumbles = (scipy.signal.sosfilt(sections, white(768, 1, seed))[-128:] for seed in range(60))
@@ -266,6 +269,7 @@ def test_a_tone_is_not_given_up_for_a_richer_noise():
     close(found.amplitudes, [0.1, 0.1, 1, 1], rtol=0.05)
 
 
+@pytest.mark.slow
 def test_strong_and_faint_tones_beside_a_band_of_noise():
     rng, taps = np.random.default_rng(1), np.arange(-6, 7)
     band_pass = np.hanning(13) * np.sinc(0.18 * taps) * np.cos(2 * np.pi * 0.35 * taps)

@@ -56,6 +56,7 @@ def test_two_notes_that_follow_one_another_in_one_peak_are_two_rows():
     assert share_right(scene, 8) == 1
 
 
+@pytest.mark.slow
 def test_a_slow_mode_that_is_struck_again_is_found_beside_a_louder_one():
     """Short frames hold under one of its cycles, and show it at 0."""
 

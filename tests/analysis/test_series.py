@@ -43,6 +43,7 @@ def test_a_buzz_under_a_test_tone_is_not_its_fundamental(tone, mains, level):
     assert found.fundamental == pytest.approx(tone, abs=1e-3) and found.test_tone
 
 
+@pytest.mark.slow
 def test_a_phrase_gets_no_invented_fundamental():
     pitches = 240, 300, 360, 480
     phrase = sum(note(f, [1, 0.4, 0.2], 16000, 4000 * i, 6) for i, f in enumerate(pitches))
@@ -78,6 +79,7 @@ def test_only_a_harmonic_beyond_half_the_rate_is_aliased():
 
 @pytest.mark.parametrize("start", [0.1, 1.0])
 @pytest.mark.parametrize(("depth", "turn"), [(0.28, 0), (0.5, 0.3)])
+@pytest.mark.slow
 def test_a_sag_costs_no_more_than_it_does_a_plain_sine(start, depth, turn):
     time = np.arange(13000) / 5760
     angle, is_low = 2 * np.pi * 60.01 * time, (time > start) & (time < start + 4 / 60)

@@ -154,6 +154,7 @@ def test_each_partial_of_the_flute_is_one_track():
         assert len(set(own)) == 1 and len(own) >= 38
 
 
+@pytest.mark.slow
 def test_a_window_with_very_many_tones_lists_them_all():
     count = 2100
     bins = 20 + 7 * np.arange(count) + np.random.default_rng(1).uniform(-1, 1, count)

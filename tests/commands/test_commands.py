@@ -166,6 +166,7 @@ def test_synth(command, tmp_path, suffix):
     assert 10 * np.log10(0.125 / found.noise_variance) == pytest.approx(30, abs=0.2)
 
 
+@pytest.mark.slow
 def test_demo(command, tmp_path):
     lines = [line.split() for line in command("demo").out.splitlines() if "±" in line]
     assert len(lines) == 10 and (tmp_path / "pisarenko-demo.png").exists()

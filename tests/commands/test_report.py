@@ -48,6 +48,7 @@ def report(browser, command, tmp_path):
     assert not faults
 
 
+@pytest.mark.slow
 def test_a_chord_can_be_explored_and_heard(report):
     page = report("analyze", DATA / "chord.wav")
     rows = page.locator("tbody tr")
@@ -72,12 +73,14 @@ def test_a_chord_can_be_explored_and_heard(report):
 @pytest.mark.parametrize(
     "arguments", [("analyze", DATA / "chord.wav"), ("track", DATA / "glide.wav")]
 )
+@pytest.mark.slow
 def test_no_button_sends_the_data_away(report, arguments):
     buttons = report(*arguments).locator(".modebar-btn").all()
     titles = {button.get_attribute("data-title").split()[0] for button in buttons}
     assert titles == {"Download", "Zoom", "Pan", "Autoscale", "Reset"}
 
 
+@pytest.mark.slow
 def test_tracks_can_be_explored_and_heard(report):
     page = report("track", DATA / "glide.wav", "--jobs", 1)
     assert page.locator("#tracks .hm").count() == 1 and page.locator("audio").count() == 3
@@ -86,6 +89,7 @@ def test_tracks_can_be_explored_and_heard(report):
     assert page.evaluate("document.getElementById('tracks').layout.yaxis.range") != before
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(report, tmp_path):
     dates = pd.date_range("2024-01-01", periods=600, freq="h")
     path = tmp_path / "<i>tide.csv"
@@ -166,6 +170,7 @@ def assert_framed(page, plot):
     ("arguments", "plot"),
     [(("analyze", DATA / "chord.wav"), "spectrum-1"), (("track", DATA / "melody.wav"), "tracks")],
 )
+@pytest.mark.slow
 def test_a_row_is_framed_and_marked_after_any_zoom(report, arguments, plot):
     page = report(*arguments, "--frequency-axis", "linear")
     whole, _ = ranges_of(page, plot)
@@ -181,6 +186,7 @@ def test_a_row_is_framed_and_marked_after_any_zoom(report, arguments, plot):
     assert np.ptp(ranges_of(page, plot)[0]) < np.ptp(whole) / 2
 
 
+@pytest.mark.slow
 def test_rows_are_reached_by_keyboard(report):
     page = report("analyze", DATA / "chord.wav")
     page.locator("th button").last.focus()
@@ -189,6 +195,7 @@ def test_rows_are_reached_by_keyboard(report):
     assert mark_of(page, "spectrum-1")[0] == pytest.approx([440.8], abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_click_on_an_event_plays_it_and_lists_its_tones(report):
     page = report("analyze", DATA / "melody.wav")
     page.wait_for_function("document.querySelector('audio').duration > 0")
@@ -206,6 +213,7 @@ def test_a_click_on_an_event_plays_it_and_lists_its_tones(report):
     assert 0.8 < page.evaluate("document.querySelector('audio').currentTime") < 1.6
 
 
+@pytest.mark.slow
 def test_a_long_table_says_that_it_scrolls_and_is_printed_whole(report, tmp_path):
     lines = sum(cosine(0.01 + 0.0091 * k, 4000, 1, k * k) for k in range(50))
     np.save(path := tmp_path / "lines.npy", lines + white(4000, 0.01))
@@ -215,6 +223,7 @@ def test_a_long_table_says_that_it_scrolls_and_is_printed_whole(report, tmp_path
     assert page.locator(".rows").evaluate("box => box.scrollHeight <= box.clientHeight + 1")
 
 
+@pytest.mark.slow
 def test_joint_channels_lead_with_their_shapes_and_a_test_tone_with_its_thd(report):
     page = report("analyze", DATA / "beam.csv", "--joint")
     assert page.locator("h2").first.inner_text() == "Shapes" and not page.locator("pre").count()
@@ -224,6 +233,7 @@ def test_joint_channels_lead_with_their_shapes_and_a_test_tone_with_its_thd(repo
     assert all(each in page.locator("#spectrum-1").text_content() for each in ("H3", "worst spur"))
 
 
+@pytest.mark.slow
 def test_a_phone_scrolls_and_keeps_the_legend_and_the_frequencies_in_sight(report):
     page = report("analyze", DATA / "ringdown.wav")
     page.set_viewport_size({"width": 390, "height": 800})
@@ -240,6 +250,7 @@ def test_a_phone_scrolls_and_keeps_the_legend_and_the_frequencies_in_sight(repor
     assert rows.locator("td").first.bounding_box()["x"] >= rows.bounding_box()["x"]
 
 
+@pytest.mark.slow
 def test_the_loudest_channels_are_shown_and_the_page_says_so(report, tmp_path):
     channels = [cosine(0.03 * k, 1000, 0.05 * k) + white(1000, 1e-3, k) for k in range(1, 11)]
     soundfile.write(path := tmp_path / "ten.wav", np.transpose(channels), 8000)
@@ -249,6 +260,7 @@ def test_the_loudest_channels_are_shown_and_the_page_says_so(report, tmp_path):
     assert "channel 10" in headings[headings.index("Listen") - 1]
 
 
+@pytest.mark.slow
 def test_a_page_of_tracks_names_notes_sorts_times_and_plays_to_the_end(report):
     page = report("track", DATA / "melody.wav", "--window", "450ms", "--hop", "60ms")
     page.wait_for_function("document.querySelector('audio').duration > 0")

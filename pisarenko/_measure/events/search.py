@@ -32,7 +32,7 @@ from ..partials import is_known
 from ..shared_partials import shared_partials
 from .pieces import Cut, Task, in_pieces
 from .pooling import by_peaks, row_of
-from .signs import has_pauses, hides_its_jumps, is_dense, may_come_again, onsets_of
+from .signs import LINES_PER_ROW, has_pauses, hides_its_jumps, is_dense, may_come_again, onsets_of
 from .soundings import Versions, lead
 from .trains import in_trains
 
@@ -45,8 +45,6 @@ MOST_TRIED = 24
 LONGEST_IN_TRAINS = 2**21
 # Trains that need more segments than this for each row of the whole only imitate it.
 SEGMENTS_PER_ROW = 12
-# A whole that has so many rows for each of another description lists the sidebands of those.
-LINES_PER_ROW = 6
 
 
 class Heard(NamedTuple):
@@ -296,7 +294,7 @@ def _of_short_record(task: Task, onsets: Onsets) -> list[Heard]:
         return whole
     best = _better(task, whole, _trains_beside(task, whole))
     if best is whole:
-        is_done = _leaves_only_noise(whole[0]) and not any(map(has_pauses, whole[0].rows))
+        is_done = _leaves_only_noise(whole[0]) and not has_pauses(whole[0].rows)
     else:  # a train follows a soft edge in steps
         is_done = all(len(e.figures.members) == 1 for row in best[0].rows for e in row.soundings)
     if is_done or not (cut := _cut_at(task, onsets)):
@@ -306,6 +304,16 @@ def _of_short_record(task: Task, onsets: Onsets) -> list[Heard]:
     return _with_lowest_score(task, [best, _of_several(task, cut)], whole[0].clicks)
 
 
+def _of_lines(task: Task, lines: list[Heard]) -> list[Heard]:
+    """Return steady lines, unless they are the sidebands of beeps that repeat exactly."""
+    if not (
+        has_pauses(lines[0].rows) and (onsets := onsets_of(task.records, task.band)).are_several
+    ):
+        return lines
+    cut = _cut_at(task, onsets)
+    return _better(task, lines, cut and _of_several(task, cut))
+
+
 def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
     """For each channel."""
     record, *others = task.records
@@ -313,9 +321,11 @@ def heard_in(task: Task, *, may_have_events: bool = True) -> list[Heard]:
         tame = task._replace(records=[each.without(wild) for each in task.records])
         heard = heard_in(tame, may_have_events=may_have_events)
         return [each._replace(clicks=np.union1d(each.clicks, wild)) for each in heard]
+    may_have_events = may_have_events and is_dense(record)
     if not others and (plain := at_once(record, task.band, task.most_order)):
-        return _as_a_whole(task, [plain[0]], [plain[1]])
-    if not (may_have_events and is_dense(record)):
+        lines = _as_a_whole(task, [plain[0]], [plain[1]])
+        return _of_lines(task, lines) if may_have_events else lines
+    if not may_have_events:
         return _whole(task)
     onsets = onsets_of(task.records, task.band)
     if onsets.are_several and record.length <= LONGEST_TRIED and len(onsets.clear) <= MOST_TRIED:

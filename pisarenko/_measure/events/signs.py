@@ -1,20 +1,22 @@
 """Whether a record holds several events: by its onsets, or by what one search has made of it."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from ..._checks import Array, Band
+from ..._model.course import WANDERING_SHAPE
 from ..._model.penalties import FEATURE
 from ..._model.record import Record
-from ..._model.thresholds import BRIEF, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
+from ..._model.thresholds import BRIEF, CLEARLY, MOST_BRIEF, NEGLIGIBLE, SLOW_MODULATION
 from ..._model.tone import Partial, Tone, energy_of
 from ..._model.waves import envelope_of, joined
 from ..._search.again.peaks import View
 from ..._search.findings import Findings
 from ..._search.stand_in import on_ticks
 from ..._survey.floor import is_uneven_in_time
-from ..._survey.onsets import Onsets, onsets_in
+from ..._survey.onsets import BEEP_CYCLES, Onsets, onsets_in
 
 # With fewer samples than this for each tick, no frame has a spectrum to speak of.
 SPARSEST = 0.25
@@ -26,6 +28,10 @@ FEWEST_CYCLES = 8
 EDGE_SHARE = 0.01
 # Only so many of the strongest sums are tested for jumps, which bounds the time.
 TESTED_SUMS = 3
+# So many of a family's strongest lines show its pauses, for the same reason.
+TESTED_LINES = 24
+# A list that has so many lines for each row of another may be the sidebands of those.
+LINES_PER_ROW = 6
 # A tremolo of full depth is 20 dB under its peak for a fifth of the time, which is less than this.
 TROUGH_SHARE = 0.25
 
@@ -69,11 +75,32 @@ def _jumps_again(tones: Sequence[Tone]) -> bool:
     return bool(steps[int((1 - BRIEF) * len(steps)) :].sum() > JUMPY * steps.sum() > 0)
 
 
-def has_pauses(row: Partial) -> bool:
-    """Return whether a row falls silent and comes back, for longer than a deep tremolo does."""
-    powers = np.abs(envelope_of(row.members).values) ** 2
+def _falls_silent(tones: Sequence[Tone]) -> bool:
+    """Return whether their sum falls silent and comes back, for longer than a deep tremolo does."""
+    powers = np.abs(envelope_of(tones).values) ** 2
     (loud,) = np.nonzero(powers >= NEGLIGIBLE * powers.max())
     return bool(len(loud) < (1 - TROUGH_SHARE) * (loud[-1] + 1 - loud[0]))
+
+
+def _families(lines: Sequence[Tone]) -> Iterator[list[Tone]]:
+    """Yield the strongest lines of each run that may be the sidebands of beeps at an even pace.
+
+    Those fall away from their carrier. The lines of a multitone signal have one level.
+    """
+    places = np.array([tone.frequency for tone in lines])
+    order = places.argsort()
+    is_far = np.diff(places[order]) * BEEP_CYCLES > np.abs(places[order][1:])
+    for run in np.split(order, np.flatnonzero(is_far) + 1):
+        sizes = np.array([abs(lines[index].coefficients[0]) for index in run])
+        if len(run) >= LINES_PER_ROW and sizes.max() ** 2 > CLEARLY * np.median(sizes) ** 2:
+            yield [lines[index] for index in run[np.argsort(-sizes)[:TESTED_LINES]]]
+
+
+def has_pauses(rows: Sequence[Partial]) -> bool:
+    """Return whether a row, or a family of lines, imitates a tone that stops and comes again."""
+    lines = [row.members[0] for row in rows if row.shape == "steady"]
+    others = (row.members for row in rows if row.shape == WANDERING_SHAPE)
+    return any(map(_falls_silent, chain(others, _families(lines))))
 
 
 def _has_brief_tone(record: Record, residual: Array) -> bool:
