@@ -274,8 +274,13 @@ class _Block:
             new / (after[is_peak | (is_heard & (after > 10 * np.median(after)))].sum() + 1e-300)
         )
 
-    def _with_onsets(self, samples: list[int], proposals: Iterable[int], size: int) -> list[int]:
-        """With those of the proposals that stand, which frames of that size have made."""
+    def _with_onsets(
+        self, samples: list[int], proposals: Iterable[int], size: int, least: float = NEW_SHARE
+    ) -> list[int]:
+        """Return the onsets with each proposal after which the `least` share of the power is new.
+
+        `size` is that of the frames which have made the proposals.
+        """
         samples, reach = [*samples], COMPARED_FRAMES * size
         for middle in proposals:
             if any(abs(middle - other) <= size for other in samples):
@@ -283,7 +288,7 @@ class _Block:
             sample = change_point(self.channels, middle, size)
             is_apart = all(abs(sample - other) > reach / 2 for other in samples)
             span = max(sample - reach, 0), sample, min(sample + reach, self.length)
-            if is_apart and self.new_share(*span) > NEW_SHARE:
+            if is_apart and self.new_share(*span) > least:
                 samples.append(sample)
         return sorted(samples)
 
@@ -291,26 +296,28 @@ class _Block:
         samples: list[int] = []
         for size in frame_sizes(SHORTEST_FRAME, self.sparsest.size / 64):
             proposals = self.ends_of_pauses(size, is_narrow=is_narrow)
-            samples = self._with_onsets(samples, proposals, size)
+            # Any one bin of a noise pauses now and then.
+            least = CLEAR_SHARE if is_narrow else NEW_SHARE
+            samples = self._with_onsets(samples, proposals, size, least)
         return samples
 
     def _are_beeps(self, samples: list[int]) -> bool:
-        """Return whether those onsets come at an even pace, with many cycles between two."""
-        if not _are_even(samples):
-            return False
-        return bool(abs(self.fitful_frequency) * np.median(np.diff(samples)) > BEEP_CYCLES)
+        """Return whether there are three onsets or more, with many cycles between two."""
+        gap = np.median(np.diff(samples)) if len(samples) > 2 else 0
+        return bool(abs(self.fitful_frequency) * gap > BEEP_CYCLES)
 
     def _keyed(self) -> list[int]:
         """A tone that is keyed is sparse in long frames too, so short ones look for its pauses.
 
         Pulses at an even pace are the periods of one sound, unless they are beeps. Those are sought
-        at their own frequency too, since another sound may fill their pauses.
+        at their own frequency too, since hum or another key's tone may fill their pauses.
         """
         samples = self._after_pauses(is_narrow=False)
         if len(samples) > 2:
             return samples if self._are_beeps(samples) or not _are_even(samples) else []
         samples = self._after_pauses(is_narrow=True)
-        return samples if self._are_beeps(samples) else []
+        is_fast = self._are_beeps(samples) and np.diff(samples).min() < self.sparsest.size
+        return samples if is_fast else []  # the usual frames see slower keys better
 
     def _leaps_at(self, sample: int, size: int) -> bool:
         """Whether all the power does, or that of the high partials, as when a bell rings on."""

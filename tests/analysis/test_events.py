@@ -253,3 +253,17 @@ def test_a_tremolo_of_full_depth_is_one_event():
     levels = 1 - np.cos(2 * np.pi * 6.3 * np.arange(12000) / 12000)
     found = analyze(levels * cosine(0.2, 12000) + white(12000, 0.01))
     assert len(found) == len(found.events) == 1
+
+
+@pytest.mark.slow
+def test_a_tone_that_hops_between_two_frequencies_is_two_rows_with_an_event_for_each_hop():
+    def is_right(seed):
+        rng = np.random.default_rng(seed)
+        keys, size = np.r_[0, 1, rng.integers(0, 2, 60)], rng.integers(200, 600)
+        pitches = np.array([rng.uniform(0.11, 0.16), rng.uniform(0.2, 0.29)])
+        turns = np.repeat(pitches[keys], size).cumsum()
+        found = analyze(np.cos(2 * np.pi * turns) + white(len(turns), 0.02, seed))
+        is_listed = len(found) == 2 and np.allclose(found.frequencies, pitches, atol=1e-5)
+        return is_listed and begins_at(found, size * np.flatnonzero(np.diff(keys, prepend=2)), 10)
+
+    assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8

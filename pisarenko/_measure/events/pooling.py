@@ -97,7 +97,8 @@ def _rates_of(soundings: Sequence[Sounding]) -> dict[str, float]:
 def _shape_of(soundings: Sequence[Sounding], rates: dict[str, float]) -> str:
     if max(soundings, key=lambda each: each.energy).figures.shape == "wandering":
         return "wandering"
-    return "drifting" if rates["drift"] else "decaying" if rates["decay"] else "steady"
+    drifts, decays = (abs(rates[name]) > 2 * rates[f"{name}_error"] for name in ("drift", "decay"))
+    return "drifting" if drifts else "decaying" if decays else "steady"
 
 
 def _row_in_channel(

@@ -5,7 +5,7 @@ their onsets. Trains are also tried where the whole has imitated a tone that jum
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -153,28 +153,20 @@ def _start_in_several_pieces(soundings: Sequence[Versions], cuts: Cuts) -> bool:
     return bool(np.count_nonzero(powers > DEPTH * powers.max()) > 1)
 
 
-def _share_of(cut: Cut, counts: Callable[[Partial], bool]) -> float:
-    """Return the share of the soundings' energy that lies in those which count."""
-    soundings = [lead(each) for each in cut.soundings]
-    energies = [each.energy + 1e-300 for each in soundings]
-    return float(np.average([counts(each.figures) for each in soundings], weights=energies))
-
-
-def _is_mode(tone: Partial) -> bool:
-    return tone.shape in ("steady", "decaying")
-
-
-def _keeps_its_frequency(tone: Partial) -> bool:
-    return _is_mode(tone) or isinstance(tone.members[0].profile, Pieces)
+def _is_plain(tone: Partial) -> bool:
+    """Whether it keeps its frequency. A shaped one may only have soft edges."""
+    return tone.shape in ("steady", "decaying") or isinstance(tone.members[0].profile, Pieces)
 
 
 def _seeds_in(cut: Cut, record: Record) -> list[list[Sounding]]:
-    """Return the rows, if they are a few tones that keep their frequencies, as trains do."""
+    """The rows, if they are a few plain tones. Trains then mend what the cuts have missed."""
     rows = [[lead(each) for each in row] for row in by_peaks(cut.soundings)]
-    usual = np.median([each.duration for row in rows for each in row])
+    soundings = [each for row in rows for each in row]
+    plain = [each for each in soundings if _is_plain(each.figures)]
+    is_plain = sum(each.energy for each in plain) > sum(each.energy for each in soundings) / 2
+    usual = np.median([each.duration for each in soundings])
     is_resolved = usual > CELLS_PER_SEGMENT / 4 * record.length / MOST_CELLS
-    are_plain = _share_of(cut, _keeps_its_frequency) > 0.5
-    return rows if len(rows) <= MOST_BRIEF and are_plain and is_resolved else []
+    return rows if len(rows) <= MOST_BRIEF and is_plain and is_resolved else []
 
 
 def _cut_at(task: Task, onsets: Onsets) -> Cut | None:
@@ -282,7 +274,7 @@ def _of_long_record(task: Task, cut: Cut) -> list[Heard]:
     if not (seeds := _seeds_in(cut, task.records[0])):
         return _of_several(task, cut)
     pieces = _of_several(task, cut)
-    if _share_of(cut, _is_mode) > 0.5 and (trains := _in_trains(task, cut.clicks, seeds)):
+    if trains := _in_trains(task, cut.clicks, seeds):
         return _with_lowest_score(task, [trains, pieces], cut.clicks)
     return _better(task, _whole(task), pieces)
 
@@ -306,11 +298,8 @@ def _of_short_record(task: Task, onsets: Onsets) -> list[Heard]:
 
 def _of_lines(task: Task, lines: list[Heard]) -> list[Heard]:
     """Return steady lines, unless they are the sidebands of beeps that repeat exactly."""
-    if not (
-        has_pauses(lines[0].rows) and (onsets := onsets_of(task.records, task.band)).are_several
-    ):
-        return lines
-    cut = _cut_at(task, onsets)
+    onsets = has_pauses(lines[0].rows) and onsets_of(task.records, task.band)
+    cut = _cut_at(task, onsets) if onsets and onsets.are_several else None
     return _better(task, lines, cut and _of_several(task, cut))
 
 
