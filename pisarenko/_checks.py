@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._errors import InputError, ParameterError
 
 Array = NDArray[Any]
+Numbers = Any  # a float, or an array of them
 Band = tuple[float, float]
 
 MAX_SAMPLES = 2**28  # 93 minutes at 48 kHz

@@ -37,6 +37,10 @@ class Penalties(NamedTuple):
 
         return float(gammainccinv(channels, math.exp(-self.tone)))
 
+    def of_channels(self, channels: int) -> float:
+        """What a tone pays more for having an amplitude in each of so many channels."""
+        return self.of_shared_tone(channels) - self.tone if channels > 1 else 0.0
+
     def of_onsets(self, tone: Tone) -> dict[int, float]:
         """Those that cost otherwise than an edge. After a strike, a mode starts with it."""
         if self.strikes and tone.decay > 0:

@@ -23,6 +23,10 @@ class Focus(NamedTuple):
     frequencies: tuple[float, ...] = ()  # all peaks but those at these, if there are any
     passes: int = MOST_PASSES  # all that only further passes would find
 
+    @property
+    def is_everything(self) -> bool:
+        return self == Focus()
+
 
 EVERYTHING = Focus()
 

@@ -46,8 +46,9 @@ def improved(scorer: RegionScorer, fit: Fit, *, may_add: bool) -> Fit:
         better = scorer.best([fit, *_offers(scorer, fit, may_add=may_add)])
         if better is fit or not better:
             break
-        if not is_progress(scorer, fit, better) and size_of(scorer, better) >= size_of(scorer, fit):
-            return better if size_of(scorer, better) == size_of(scorer, fit) else fit
+        growth = size_of(scorer, better) - size_of(scorer, fit)
+        if growth >= 0 and not is_progress(scorer, fit, better):
+            return fit if growth else better
         fit = better
     return fit
 

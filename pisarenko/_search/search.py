@@ -79,7 +79,7 @@ def in_passes(
     findings, left = settled(record, replace(findings, focus=focus))
     if is_misled(record, findings, left):
         return in_passes(without_stand_in(record), band, most_order, focus)
-    if focus is EVERYTHING:
+    if focus.is_everything:
         findings, left = reviewed(record, findings, left)
     regions = [one_row_a_peak(region, record.length) for region in findings.regions]
     findings = replace(findings, regions=with_modulated_tones(regions))
@@ -107,5 +107,5 @@ def search(
 ) -> Outcome:
     """Return the trend and all tones that stand out of the noise, and what they leave."""
     # What is searched in a focus is a note or a part of a sound, and seldom only steady lines.
-    plain = at_once(record, band, most_order) if focus is EVERYTHING else None
+    plain = at_once(record, band, most_order) if focus.is_everything else None
     return plain or in_passes(record, band, most_order, focus)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, Band
+from .._checks import Array, Band, Numbers
 from .._kernels import compilable, compiled
 from .._lines.spectrum import Spectrum
 from .._model.levels import quantile
@@ -19,8 +19,6 @@ CLIPPED_MEAN = 0.97
 MOST_PAIRS = 256
 # A floor needs at least so many bins, which fix it to a third.
 FEWEST_BESIDE = 8
-
-Numbers = Any  # a float, or an array of them
 
 
 class Floor(NamedTuple):

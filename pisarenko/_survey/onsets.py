@@ -21,6 +21,7 @@ from .._kernels import transforms
 from .._lines.lines import in_band
 from .._model.thresholds import ROUGHNESS
 from .change_points import change_point, foot_of, is_change
+from .slurs import slurs_in
 from .spectrogram import Spectrogram, frame_sizes, in_single_precision, spectrogram
 
 # Samples. Shorter frames have too few bins to tell a tone from a click.
@@ -338,6 +339,16 @@ class _Block:
         near = max(start, sample - PREDICTED), sample, min(stop, sample + PREDICTED)
         return (any(leaps) or all(are_new)) and is_change(self.channels, *near)
 
+    def _with_slurs(self, samples: list[int]) -> list[int]:
+        """Return the onsets of a phrase with those of the notes that follow on without a break."""
+        size = max(self.sparsest.size // 16, SHORTEST_FRAME)
+        slurs = (
+            change_point(self.channels, start + middle, size)
+            for start, stop in pairwise([*samples, self.length])
+            for middle in slurs_in(self.channels[:, start:stop], size, TAIL * self.loudest)
+        )
+        return sorted({*samples, *slurs})
+
     def onsets(self) -> Onsets:
         """The shorter frames go first, since they place an onset better."""
         longest = self.sparsest.size
@@ -345,6 +356,8 @@ class _Block:
         for size in _onset_frames(longest):
             if size <= self.length / 8:
                 samples = self._with_onsets(samples, self.proposals(size), size)
+        if len(samples) > 1 and self.band is None and self.present is None:
+            samples = self._with_slurs(samples)
         bounds, clear, feet = [0, *samples, self.length], [], {}
         for last, sample, following in zip(bounds, samples, bounds[2:], strict=False):
             start = max(min((last + sample) // 2, sample - longest // 8), 0)

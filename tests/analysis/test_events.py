@@ -267,3 +267,21 @@ def test_a_tone_that_hops_between_two_frequencies_is_two_rows_with_an_event_for_
         return is_listed and begins_at(found, size * np.flatnonzero(np.diff(keys, prepend=2)), 10)
 
     assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8
+
+
+@pytest.mark.slow
+def test_a_note_that_is_played_again_without_a_break_is_an_event():
+    """The third note repeats the second at its level, and comes in as that one fades out."""
+
+    def is_right(seed):
+        rng, time = np.random.default_rng(seed), np.arange(9000)
+        levels = np.minimum(time / 40, 1) * np.minimum(time[::-1] / 600, 1)
+        starts, samples = [1000, 12000, 20700, 32000], white(44000, 1e-3, seed)
+        phases = [0, 0, -0.009 * 8700 + rng.uniform(0.25, 0.75), 0]
+        for start, pitch, phase in zip(starts, [0.012, 0.009, 0.009, 0.014], phases, strict=True):
+            turns = pitch * time - phase + 0.05 * np.sin(time / 700 + rng.uniform(0, 7))
+            note = sum(np.cos(2 * np.pi * k * turns) / k**2 for k in (1, 2, 3))
+            samples[start : start + 9000] += levels * note
+        return begins_at(analyze(samples), starts, 300)
+
+    assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8

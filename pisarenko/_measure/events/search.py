@@ -201,6 +201,10 @@ def _score(task: Task, heard: list[Heard], clicks: Array) -> float:
     return sum(noise.cost for noise in noises) + penalty
 
 
+def _loudest(channels: list[Heard]) -> int:
+    return int(np.argmax([sum(row.amplitude**2 for row in each.rows) for each in channels]))
+
+
 def _is_imitated(several: Heard, whole: Heard) -> bool:
     """Return whether the whole only imitates tones that come again, and so must not be scored.
 
@@ -224,7 +228,7 @@ def _better(task: Task, whole: list[Heard], several: list[Heard] | None) -> list
     """Return the better of two. Neither has been fitted to the clicks of the whole."""
     if several is None:
         return whole
-    if _is_imitated(several[0], whole[0]):
+    if _is_imitated(several[channel := _loudest(whole)], whole[channel]):
         return several
     return _with_lowest_score(task, [whole, several], whole[0].clicks)
 
@@ -244,7 +248,7 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
     """Trains, if they have a tone that comes again, or a brief one that the whole has missed."""
     record = task.records[0]
-    loudest = max(whole, key=lambda each: sum(tone.amplitude**2 for tone in each.rows))
+    loudest = whole[_loudest(whole)]
     if record.length > LONGEST_IN_TRAINS or not may_come_again(loudest.findings, loudest.residual):
         return None
     if not (several := _trains_beside(task, whole)):

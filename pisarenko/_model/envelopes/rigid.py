@@ -2,18 +2,16 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Array
+from ..._checks import Array, Numbers
 from ..._kernels import LARGEST_EXPONENT
 from ..tone import Envelope, Partial, Tone
 
 # The RMS error of an edge is the time in which its tone gathers so many nats.
 EDGE_NATS = 2.5
-
-Numbers = Any  # a float, or an array of them
 
 
 class Moments(NamedTuple):

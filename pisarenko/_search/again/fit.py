@@ -39,8 +39,8 @@ class Costs(NamedTuple):
 
 
 def costs_for(residual: Residual) -> Costs:
-    penalties, channels = residual.record.penalties, len(residual.rows)
-    more = penalties.of_shared_tone(channels) - penalties.tone if channels > 1 else 0.0
+    penalties = residual.record.penalties
+    more = penalties.of_channels(len(residual.rows))
     return Costs(max(EDGE, penalties.hopeful) + more, FEATURE + more)
 
 

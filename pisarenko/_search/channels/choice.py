@@ -106,9 +106,10 @@ def _are_distinct(fit: JointFit) -> bool:
 def _lowest_score(fits: Sequence[JointFit], level: float, rank: int) -> JointFit:
     def score(fit: JointFit) -> float:
         penalties = fit.subband.record.penalties
-        of_channels = penalties.of_shared_tone(rank) - penalties.tone
         nats = fit.energy * fit.subband.parts / 2 / level
-        return nats + sum(penalties.of_tone(tone) + of_channels for tone in fit.starts)
+        return nats + sum(
+            penalties.of_tone(tone) + penalties.of_channels(rank) for tone in fit.starts
+        )
 
     return min(fits, key=score)
 
