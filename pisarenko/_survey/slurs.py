@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._checks import Array
 from .._kernels import transforms
 from .._model.levels import hann, quantile
-from .._model.thresholds import LOBE_BINS, VISIBLE
+from .._model.thresholds import LOBE_BINS, ROUGHNESS, VISIBLE
 
 # A jump leaves at least this share of a frame unforeseen, as one of 40° does.
 LEAST_SURPRISE = 0.2
@@ -37,10 +37,17 @@ def _surprises(channels: Array, size: int, quiet: float) -> Array:
     misses = np.abs(turns[:, 2:] - turns[:, 1:-1] ** 2 * turns[:, :-2].conj()) ** 2
     later = np.roll(sizes, -SPOILT_FRAMES, axis=1)
     lasting = np.minimum(sizes[:, :-2], later[:, 2:]) ** 2
-    # A slow beat flips its phase too, but only where it is far under its level on both sides.
-    usual = np.minimum(*(np.roll(sizes[:, 2:], k, axis=1) for k in (FAR_FRAMES, -FAR_FRAMES))) ** 2
+    # A phase also jumps in the null of a beat, but there the level is far under the usual one.
+    usual = np.maximum(*(np.roll(sizes[:, 2:], k, axis=1) for k in (FAR_FRAMES, -FAR_FRAMES))) ** 2
     whole = np.maximum(lasting, usual).sum(axis=(0, 2))
     return (lasting * misses).sum(axis=(0, 2)) / (whole + quiet * size)
+
+
+def _holds_its_level(channels: Array, sample: int, span: int) -> bool:
+    """Return whether the sound goes on after a sample, and is no echo that dies away."""
+    starts = max(sample - span, 0), sample, sample + span
+    before, soon, later = (np.linalg.norm(channels[:, each : each + span]) ** 2 for each in starts)
+    return bool(VISIBLE * later > before and ROUGHNESS * later > soon)
 
 
 def slurs_in(channels: Array, size: int, quiet: float) -> list[int]:
@@ -52,4 +59,5 @@ def slurs_in(channels: Array, size: int, quiet: float) -> list[int]:
     least = max(VISIBLE * quantile(surprises, CALM_SHARE), LEAST_SURPRISE)
     around = sliding_window_view(surprises, 2 * reach + 1)
     is_jump = around[:, reach] >= np.maximum(around.max(axis=1), least)
-    return ((np.flatnonzero(is_jump) + reach + 2) * (size // 2)).tolist()
+    middles = ((np.flatnonzero(is_jump) + reach + 2) * (size // 2)).tolist()
+    return [each for each in middles if _holds_its_level(channels, each, FAR_FRAMES * size // 2)]

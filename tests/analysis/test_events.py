@@ -285,3 +285,11 @@ def test_a_note_that_is_played_again_without_a_break_is_an_event():
         return begins_at(analyze(samples), starts, 300)
 
     assert np.mean([is_right(seed) for seed in SEEDS]) >= 0.8
+
+
+def test_tides_that_beat_are_no_tones_that_come_again():
+    """One faint tide of this month fades, which must not put the strong ones in doubt."""
+    month = np.load(outside("field/recordings/honolulu_2010_mm.npy"))[3600:4320].astype(float)
+    found = analyze(month, known=1 / np.array([26.868, 25.819, 23.934, 12.658, 12.4206, 12.0]))
+    lunar = np.abs(found.frequencies - 1 / 12.4206).argmin()
+    assert found.amplitudes[lunar] == pytest.approx(175, abs=15)

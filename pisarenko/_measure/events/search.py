@@ -5,7 +5,7 @@ their onsets. Trains are also tried where the whole has imitated a tone that jum
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._checks import Array
 from ..._kernels import BLOCK_SAMPLES
+from ..._model.course import WANDERING_SHAPE
 from ..._model.envelopes.known import known_tone
 from ..._model.noise import noise_of
 from ..._model.profile import Pieces
@@ -30,7 +31,7 @@ from ..._survey.floor import is_uneven_in_time
 from ..._survey.onsets import Onsets
 from ..partials import is_known
 from ..shared_partials import shared_partials
-from .pieces import Cut, Task, in_pieces
+from .pieces import PULSE_CYCLES, Cut, Task, in_pieces
 from .pooling import by_peaks, row_of
 from .signs import LINES_PER_ROW, has_pauses, hides_its_jumps, is_dense, may_come_again, onsets_of
 from .soundings import Versions, lead
@@ -205,6 +206,17 @@ def _loudest(channels: list[Heard]) -> int:
     return int(np.argmax([sum(row.amplitude**2 for row in each.rows) for each in channels]))
 
 
+def _are_mostly(rows: Sequence[Partial], counts: Callable[[Partial], bool]) -> bool:
+    """Return whether the rows that count hold most of the power."""
+    return sum(row.amplitude**2 * (1 if counts(row) else -1) for row in rows) > 0
+
+
+def _comes_again(row: Partial) -> bool:
+    """Return whether a row sounds several times, and for longer than the pulses of a waveform."""
+    longest = max((each.duration for each in row.soundings), default=0.0)
+    return len(row.soundings) > 1 and abs(row.frequency) * longest > PULSE_CYCLES
+
+
 def _is_imitated(several: Heard, whole: Heard) -> bool:
     """Return whether the whole only imitates tones that come again, and so must not be scored.
 
@@ -212,12 +224,12 @@ def _is_imitated(several: Heard, whole: Heard) -> bool:
     at an even pace.
     """
     powers = np.array([row.amplitude**2 for row in several.rows])
-    again = powers @ [len(row.soundings) > 1 for row in several.rows]
-    is_flexible = not all(tone.is_rigid for tone in whole.model.tones)
+    is_flexible = _are_mostly(whole.rows, lambda row: row.shape == WANDERING_SHAPE)
     most_rows = len(whole.rows) / (1 if is_flexible else LINES_PER_ROW)
     is_brief = np.count_nonzero(powers > NEGLIGIBLE * powers.sum()) <= most_rows
     allowed = ROUGHNESS * np.mean(whole.residual**2) + NEGLIGIBLE * powers.sum() / 2
-    return bool(again > powers.sum() / 2 and is_brief and np.mean(several.residual**2) < allowed)
+    is_close = bool(is_brief and np.mean(several.residual**2) < allowed)
+    return is_close and _are_mostly(several.rows, _comes_again)
 
 
 def _with_lowest_score(task: Task, rivals: Sequence[list[Heard]], clicks: Array) -> list[Heard]:

@@ -107,9 +107,8 @@ def _lowest_score(fits: Sequence[JointFit], level: float, rank: int) -> JointFit
     def score(fit: JointFit) -> float:
         penalties = fit.subband.record.penalties
         nats = fit.energy * fit.subband.parts / 2 / level
-        return nats + sum(
-            penalties.of_tone(tone) + penalties.of_channels(rank) for tone in fit.starts
-        )
+        of_channels = len(fit.starts) * penalties.of_channels(rank)
+        return nats + of_channels + sum(map(penalties.of_tone, fit.starts))
 
     return min(fits, key=score)
 
