@@ -342,11 +342,13 @@ class _Block:
     def _with_slurs(self, samples: list[int]) -> list[int]:
         """Return the onsets of a phrase with those of the notes that follow on without a break."""
         size = max(self.sparsest.size // 16, SHORTEST_FRAME)
-        slurs = (
-            change_point(self.channels, start + middle, size)
-            for start, stop in pairwise([*samples, self.length])
-            for middle in slurs_in(self.channels[:, start:stop], size, TAIL * self.loudest)
-        )
+        slurs = []
+        for start, stop in pairwise([*samples, self.length]):
+            for middle in slurs_in(self.channels[:, start:stop], size, TAIL * self.loudest):
+                sample = change_point(self.channels, start + middle, size)
+                reach = min(PREDICTED, 2 * COMPARED_FRAMES * size, sample - start, stop - sample)
+                if is_change(self.channels, sample - reach, sample, sample + reach):
+                    slurs.append(sample)
         return sorted({*samples, *slurs})
 
     def onsets(self) -> Onsets:

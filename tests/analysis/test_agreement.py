@@ -459,3 +459,15 @@ def test_a_tone_with_long_gaps_is_no_series_of_harmonics_that_cancel():
         return lists(analyze(samples), [7.8 / 460, 103 / 460], 1e-4)
 
     assert share_right(scene) >= 0.95
+
+
+def test_a_brief_mode_beside_longer_ones_has_no_drift():
+    """Their leakage bends its phase until they have been taken out."""
+
+    def scene(rng):
+        since = (np.arange(7500) - 1638.4).clip(0) / 4096
+        modes = [(48.3, 6.1, 0.2), (131.7, 9.9, 0.15), (257, 12.9, 0.1), (612.5, 38, 0.08)]
+        samples = sum(a * np.exp(-d * since) * np.sin(TAU * f * since) for f, d, a in modes)
+        return not analyze(noisy(rng, samples, 5e-4), 4096).drifts.any()
+
+    assert share_right(scene, 10) >= 0.9
