@@ -109,13 +109,13 @@ def _main_term(terms: Sequence[Tone], record: Record) -> int | None:
 
 
 def _with_their_sidebands(rows: list[Row], length: int) -> list[Row]:
-    """Join the faint rows within a few bins of a wandering one to it, if they are its sidebands."""
+    """Join the fainter rows near a wandering one to it, if they are its sidebands."""
     places = np.array([row.tones[-1].frequency for row in rows])
     energies = np.array([sum(map(energy_of, row.tones)) for row in rows])
     kept = dict(enumerate(rows))
     for index, row in [each for each in kept.items() if each[1].is_wandering]:
         is_near = np.abs(places - places[index]) * length < SLOW_MODULATION
-        near = np.flatnonzero(is_near & (energies < MISFIT * energies[index])).tolist()
+        near = np.flatnonzero(is_near & (energies < energies[index])).tolist()
         if index in kept and (near := [each for each in near if each in kept]):
             parts = [tone for each in near for tone in kept[each].tones]
             if are_sidebands_of(parts, row.tones):

@@ -10,7 +10,7 @@ from .._checks import Array
 from .._model.modulation import modulation_of
 from .._model.penalties import FEATURE
 from .._model.thresholds import CLEARLY, SLOW_MODULATION
-from .._model.tone import Tone
+from .._model.tone import Tone, energy_of
 from .._model.waves import envelope_of
 from .region import Region
 
@@ -96,7 +96,8 @@ def _unevenness(tones: Sequence[Tone]) -> float:
 def are_sidebands_of(parts: Sequence[Tone], main: Sequence[Tone]) -> bool:
     """Return whether some tones are slow sidebands that a wandering tone has left out.
 
-    A tone whose pitch moves has a ripple in its level without them. A tone of its own would only
-    add a beat to it.
+    A tone of its own would add a beat to the level, whose variance is half its share of the power.
+    Sidebands add none, and may even take a ripple away.
     """
-    return CLEARLY * _unevenness([*main, *parts]) < _unevenness(main)
+    share = sum(map(energy_of, parts)) / sum(map(energy_of, [*main, *parts]))
+    return CLEARLY * _unevenness([*main, *parts]) < _unevenness(main) + share / 2

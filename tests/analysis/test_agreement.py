@@ -471,3 +471,14 @@ def test_a_brief_mode_beside_longer_ones_has_no_drift():
         return not analyze(noisy(rng, samples, 5e-4), 4096).drifts.any()
 
     assert share_right(scene, 10) >= 0.9
+
+
+@pytest.mark.slow
+def test_a_tone_whose_pitch_wavers_by_several_bins_has_no_row_beside_it():
+    """Its profile runs out of bends, and a line beside it makes up the rest."""
+
+    def scene(rng):
+        turns = np.cumsum(0.065 * (1 + 8e-4 * wavering(rng, 56000, 5)))
+        return lists(analyze(noisy(rng, 0.024 * carrier(rng, turns), 0.05)), [0.065], 1e-4)
+
+    assert share_right(scene, 30) >= 0.93
