@@ -224,7 +224,8 @@ def _is_imitated(several: Heard, whole: Heard) -> bool:
     at an even pace.
     """
     powers = np.array([row.amplitude**2 for row in several.rows])
-    is_flexible = _are_mostly(whole.rows, lambda row: row.shape == WANDERING_SHAPE)
+    is_in_doubt = not whole.findings.is_exact or has_pauses(whole.rows)  # as a plain fade is not
+    is_flexible = is_in_doubt and _are_mostly(whole.rows, lambda row: row.shape == WANDERING_SHAPE)
     most_rows = len(whole.rows) / (1 if is_flexible else LINES_PER_ROW)
     is_brief = np.count_nonzero(powers > NEGLIGIBLE * powers.sum()) <= most_rows
     allowed = ROUGHNESS * np.mean(whole.residual**2) + NEGLIGIBLE * powers.sum() / 2

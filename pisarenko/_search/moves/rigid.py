@@ -50,4 +50,8 @@ def without_needless_profiles(description: Description) -> Description:
     if offer is description:
         return description
     offer = without_false_edges(offer.jointly())
+    # What a rigid tone leaves of a wandering one could pass for coloured noise, and then hide it.
+    before, after = (sum(tone.is_spline for tone in each.tones) for each in (description, offer))
+    if after < before and not offer.noise.is_white:
+        return description
     return offer if lead_of(offer, description) > 0 else description
