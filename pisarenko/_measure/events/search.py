@@ -259,16 +259,12 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
 
 
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
-    """Trains, if they have a tone that comes again, or a brief one that the whole has missed."""
+    """Return the trains, if the whole shows signs of tones that jump."""
     record = task.records[0]
     loudest = whole[_loudest(whole)]
     if record.length > LONGEST_IN_TRAINS or not may_come_again(loudest.findings, loudest.residual):
         return None
-    if not (several := _trains_beside(task, whole)):
-        return None
-    is_again = any(len(row.soundings) > 1 for row in several[0].rows)
-    is_missed = loudest.findings.is_exact and len(several[0].rows) > len(loudest.rows)
-    return several if is_missed or is_again else None
+    return _trains_beside(task, whole)
 
 
 def _is_modes(whole: Heard) -> bool:
