@@ -35,6 +35,8 @@ def _is_worth_another_choice(region: Region, scorer: RegionScorer) -> bool:
         return not (is_reopened and scorer.is_exact(scorer.current))
     if region.is_rigid and not region.is_exact and scorer.is_exact(scorer.current):
         return True  # its misfit was the leakage of tones that are out by now
+    if scorer.subband.is_steady and not region.was_steady:
+        return not all(tone.is_plain for tone in region.tones)  # it had taken leakage for noise
     if CLEARLY * scorer.level_in_record(scorer.current) > region.chosen_at:
         return False
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.
@@ -137,9 +139,7 @@ def _as_a_whole(description: Description, *, is_calm: bool) -> Description:
     """
     if not description.subband.record.is_even:
         description = at_best_aliases(description)
-    if description.subband.is_whole or description.subband.is_steady:
-        description = without_needless_profiles(description)
-    description = without_false_edges(description)
+    description = without_false_edges(without_needless_profiles(description))
     if description.subband.has_trend:
         description = with_best_trend(description)
     is_ready = is_calm or not description.subband.is_whole or hides_its_floor(description)

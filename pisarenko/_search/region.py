@@ -9,7 +9,7 @@ from itertools import pairwise
 from .._checks import Array, Band
 from .._model.envelopes.known import KNOWN
 from .._model.record import Record
-from .._model.thresholds import CLEARLY, ROUGHNESS, SLOW_MODULATION, VISIBLE
+from .._model.thresholds import ROUGHNESS, SLOW_MODULATION, VISIBLE
 from .._model.tone import Tone, energy_of
 from .._survey.peaks import Peak
 
@@ -201,11 +201,10 @@ def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | No
             continue
         if peak.width < OTHER_SCALE * region.width:
             return region
-        # A broad peak around a tone is its skirt if it is weaker, and clearly so for an exact one.
-        power = sum(map(energy_of, region.tones)) * record.to_power
-        is_weaker = peak.power < (power / CLEARLY if region.is_exact else power)
+        # A broad peak around a tone is its skirt if it is weaker. An exact tone leaves none.
+        is_weaker = peak.power < sum(map(energy_of, region.tones)) * record.to_power
         is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
-        if is_central and is_weaker and not peak.is_masked:
+        if is_central and is_weaker and not (peak.is_masked or region.is_exact):
             return region
     return None
 

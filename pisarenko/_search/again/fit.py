@@ -150,6 +150,39 @@ def _segmented(cells: Cells, rate: complex, prices: Prices) -> Array:
     return best_segments(sums, cells.weights, falls, prices)
 
 
+def _in_turns(cells: Cells, match: Match, prices: Prices) -> Match | None:
+    """Fit the segments and the rates in turn. Return None if no segment is worth its price."""
+    for _ in range(TURNS):
+        segments = _segmented(cells, match.rate, prices)
+        if not segments.size:
+            return None
+        if np.array_equal(segments, match.segments):
+            break
+        match = _with_decay_if_shown(cells, matched(cells, segments, match.rate))
+    return match
+
+
+def _other_start(cells: Cells, match: Match) -> Match:
+    """Return a mode as a steady tone, or a steady tone's abutting segments as single modes.
+
+    A mode can imitate a tone that ends, and steps can imitate a mode. Neither turns into the other
+    while segments and rates are fitted in turn.
+    """
+    if match.rate.real:
+        return matched(cells, match.segments, 1j * match.rate.imag)
+    starts, stops = match.segments
+    is_apart = starts[1:] > stops[:-1]
+    joined = np.array([starts[np.r_[True, is_apart]], stops[np.r_[is_apart, True]]])
+    return _with_best_rate(cells, matched(cells, joined, match.rate), may_decay=True)
+
+
+def _net_nats(match: Match, prices: Prices) -> float:
+    """Return what a match explains, less the prices of its edges and of its decay."""
+    starts, stops = match.segments
+    edges = prices.starts[starts].sum() + prices.ends[np.setdiff1d(stops, starts)].sum()
+    return match.nats - edges - FEATURE * bool(match.rate.real)
+
+
 def refitted(
     residual: Residual, train: Train, levels: Array, costs: Costs, shared: Array
 ) -> tuple[Train, Array]:
@@ -162,13 +195,10 @@ def refitted(
     segments = np.searchsorted(cells.borders, [train.starts, train.stops])
     match = _with_decay_if_shown(cells, matched(cells, segments, complex(-train.decay)))
     prices = _prices(residual, train, cells, costs, shared)
-    for _ in range(TURNS):
-        segments = _segmented(cells, match.rate, prices)
-        if not segments.size:
-            return train.only(np.zeros(len(train.starts), bool)), np.empty(0)
-        if np.array_equal(segments, match.segments):
-            break
-        match = _with_decay_if_shown(cells, matched(cells, segments, match.rate))
+    offers = [match] if costs.brevity else [match, _other_start(cells, match)]
+    if not (fits := list(filter(None, (_in_turns(cells, each, prices) for each in offers)))):
+        return train.only(np.zeros(len(train.starts), bool)), np.empty(0)
+    match = max(fits, key=lambda each: _net_nats(each, prices))
     starts, stops = cells.borders[match.segments]
     firsts = residual.times[starts]
     turns = np.exp(match.rate * (firsts - cells.times[match.segments[0]]))

@@ -22,9 +22,11 @@ from .shared_edge import without_false_edges
 def _rigid_for(scorer: RegionScorer) -> Tone | None:
     """Return the rigid tone that explains nearly all of the scorer's one tone, if there is one."""
     (tone,), (one, _) = scorer.current.tones, one_tone(scorer)
-    if isinstance(tone.profile, Pieces) and tone.profile.bends:
-        sweep = tone.as_kind(DRIFTING, drift=tone.profile.drift)
-        one = scorer.best([one, scorer.trial([sweep], TRIAL_STEPS)]) or one
+    if isinstance(tone.profile, Pieces):  # whose edges may have been moved to their very samples
+        starts = [each.gated(tone.onset, tone.end) for each in one.tones]
+        if tone.profile.bends:
+            starts.append(tone.as_kind(DRIFTING, drift=tone.profile.drift))
+        one = scorer.best([one, *(scorer.trial([each], TRIAL_STEPS) for each in starts)]) or one
     is_near = one.tones and scorer.holds(one.tones[0]) and scorer.left_by(one) < MISFIT
     return one.tones[0] if is_near else None
 
@@ -39,9 +41,10 @@ def _rigid_tones(scorer: RegionScorer) -> Iterator[Tone]:
 
 def without_needless_profiles(description: Description) -> Description:
     """Return the description with rigid tones for the others, if that lowers its score."""
-    offer = description
+    offer, subband = description, description.subband
     for index, region in enumerate(description.regions):
-        if all(tone.is_rigid for tone in region.tones):
+        may_be_exact = region.is_exact or subband.is_whole or subband.is_steady
+        if not may_be_exact or all(tone.is_rigid for tone in region.tones):
             continue
         tones = list(_rigid_tones(description.scorer(index)))
         if any(new is not old for new, old in zip(tones, region.tones, strict=True)):
