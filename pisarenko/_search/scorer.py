@@ -260,9 +260,12 @@ class RegionScorer:
 
         # An edge is as broad as the subband, so all that is left in it counts as an edge's noise.
         excess = max(closest.energy / subband.present / level - 1, 0)
+        # Noise that is loud for a moment can imitate any gain but that of lines which last.
+        are_lines = all(t.is_plain and t.span == subband.record.length for t in closest.tones)
+        duty = 1.0 if are_lines else subband.duty
 
         def score(fit: Fit) -> float:
-            nats = self.in_nats(fit.energy - closest.energy, closest) * subband.duty
+            nats = self.in_nats(fit.energy - closest.energy, closest) * duty
             nats += excess * penalties.of_edges(fit.tones, self.edges)
             penalty = penalties.of_model(fit.tones, len(fit.trend), self.edges, subband.reals)
             return bins * math.log1p(nats / bins) + share * penalty
