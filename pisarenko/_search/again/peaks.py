@@ -16,6 +16,8 @@ from .train import Peak
 # A floor is the median of at least so many bins, which fix it to 18 %, and there are at most so
 # many floors, which follow any slope that real noise has.
 FLOOR_BINS, MOST_FLOORS = 64, 64
+# The power of the frequency with which brown noise rises towards 0.
+STEEPEST_RUMBLE = 2.0
 # The order of the autocovariance around a peak, which is a few bins wide.
 ROOT_ORDER = 16
 # Samples. A shorter sound is a click.
@@ -41,9 +43,19 @@ class View:
         self._middles = (np.arange(count) + 0.5) * width / self._whole[0].size
 
     def levels(self, frequencies: Array | float) -> Array:
-        """Of the noise, by channel."""
+        """Return the level of the noise at those frequencies, by channel.
+
+        Rumble rises too steeply for the lowest floor to show it. So under the middle of that floor,
+        real noise goes on rising by the power of the frequency that the lowest two floors give.
+        """
         places = np.mod(frequencies, 1) if self._record.is_complex else np.abs(frequencies)
-        return np.array([np.interp(places, self._middles, floors) for floors in self._floors])
+        levels = np.array([np.interp(places, self._middles, floors) for floors in self._floors])
+        if self._record.is_complex or len(self._middles) < 2:
+            return levels
+        lowest, second = self._middles[:2]
+        slopes = np.log(self._floors[:, 0] / self._floors[:, 1]) / np.log(second / lowest)
+        ratios = lowest / np.clip(places, 1 / self._record.length, lowest)
+        return levels * np.power.outer(ratios, slopes.clip(0, STEEPEST_RUMBLE)).T
 
     @property
     def usual_levels(self) -> Array:
