@@ -20,6 +20,7 @@ from ..._model.profile import Pieces
 from ..._model.record import Record
 from ..._model.thresholds import BRIEF_MISFIT, DEPTH, MOST_BRIEF, NEGLIGIBLE, ROUGHNESS
 from ..._model.tone import Model, Partial, Sounding, apart
+from ..._model.trend import trend_rows
 from ..._results.found import NO_CUTS, Cuts
 from ..._search.again.fit import CELLS_PER_SEGMENT, MOST_CELLS
 from ..._search.description import HIGHEST_NOISE_ORDER, SAMPLES_PER_COEFFICIENT
@@ -97,21 +98,23 @@ def _with_known(task: Task, rows: list[list[Partial]], rest: Task) -> list[list[
 
 
 def _trend_in(record: Record, residual: Array) -> Array:
-    """The straight line, since the pieces have each had a trend of their own."""
+    """Return one trend for the record, since the pieces have each had a trend of their own.
+
+    It goes up to the last term that explains as much as a tone must.
+    """
     if record.is_complex:
         return np.empty(0)
     step = 1 + record.count // BLOCK_SAMPLES
-    times = (
-        np.arange(0, record.count, step)
-        if record.is_even
-        else record.grid.centres(record.count)[::step]
-    )
-    since, values = (2 * times + 1) / record.length - 1, residual[0, ::step]
-    offset, slope = np.polynomial.polynomial.polyfit(
-        since, values, 1, w=record.weights[::step] ** 0.5
-    )
-    is_sloped = slope**2 * len(values) / 3 > 2 * record.penalties.tone * values.var()
-    return np.array([offset, slope] if is_sloped else [record.mean_in(residual)])
+    samples = np.arange(0, record.count, step)
+    times = samples if record.grid.times is None else record.grid.times[samples]
+    roots = np.sqrt(record.weights[::step])
+    basis, triangle = np.linalg.qr((trend_rows(times, record.length) * roots).T)
+    parts = (values := residual[0, ::step] * roots) @ basis
+    variance = np.mean((values - basis @ parts) ** 2)
+    terms = 1 + np.flatnonzero(parts**2 > 2 * record.penalties.tone * variance).max(initial=0)
+    if terms == 1:
+        return np.array([record.mean_in(residual)])
+    return np.linalg.solve(triangle[:terms, :terms], parts[:terms])
 
 
 def _inside_events(cut: Cut, record: Record) -> Array:
@@ -140,10 +143,22 @@ def _of_several(task: Task, cut: Cut) -> list[Heard]:
 
 
 def _in_trains(
-    task: Task, clicks: Array, seeds: Sequence[Sequence[Sounding]] = (), most: float = math.inf
+    task: Task,
+    rival: list[Heard],
+    clicks: Array,
+    seeds: Sequence[Sequence[Sounding]] = (),
+    most: float = math.inf,
 ) -> list[Heard] | None:
-    """With at most so many segments, and without the clicks that another search has found."""
-    soundings = in_trains([each.without(clicks) for each in task.records], seeds, most)
+    """Return trains with at most so many segments, or None if there are none.
+
+    They have no trend and no clicks of their own, so they take those of another search.
+    """
+    pairs = zip(task.records, rival, strict=True)
+    level = (own.holding(own.residual_of(Model((), each.model.trend))) for own, each in pairs)
+    soundings = in_trains([each.without(clicks) for each in level], seeds, most) or []
+    # Each term of the trend follows half a cycle, so what is slower is more of the same.
+    slowest = len(rival[0].model.trend) / 2 / task.records[0].length
+    soundings = [each for each in soundings if abs(lead(each).figures.frequency) >= slowest]
     return _of_several(task, Cut(soundings, clicks)) if soundings else None
 
 
@@ -255,7 +270,7 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
         most = SEGMENTS_PER_ROW + sum(tone.parameters for tone in findings.tones)
     else:
         most = SEGMENTS_PER_ROW * (1 + rows)
-    return _in_trains(task, whole[0].clicks, most=most)
+    return _in_trains(task, whole, whole[0].clicks, most=most)
 
 
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
@@ -287,7 +302,7 @@ def _of_long_record(task: Task, cut: Cut) -> list[Heard]:
     if not (seeds := _seeds_in(cut, task.records[0])):
         return _of_several(task, cut)
     pieces = _of_several(task, cut)
-    if trains := _in_trains(task, cut.clicks, seeds):
+    if trains := _in_trains(task, pieces, cut.clicks, seeds):
         return _with_lowest_score(task, [trains, pieces], cut.clicks)
     return _better(task, _whole(task), pieces)
 

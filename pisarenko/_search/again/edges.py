@@ -72,7 +72,9 @@ def _moved(residual: Residual, train: Train, old: Array, new: Array) -> Train:
     since = residual.times[starts] - residual.times[train.starts]
     turns = np.exp((2j * np.pi * train.frequency - train.decay) * since)
     moved = train._replace(starts=starts, stops=stops, amplitudes=train.amplitudes * turns)
-    return residual.exchange(train, moved)
+    is_changed = (starts != train.starts) | (stops != train.stops)
+    residual.exchange(train.only(is_changed), moved.only(is_changed))
+    return moved
 
 
 def sharpened(residual: Residual, train: Train, levels: Array, shared: Array) -> Train:

@@ -46,8 +46,11 @@ MOST_NEIGHBOURS = 3
 class Trains:
     """The trains that have been found so far, with their residual."""
 
-    def __init__(self, records: Sequence[Record], seeds: Sequence[Sequence[Sounding]]) -> None:
+    def __init__(
+        self, records: Sequence[Record], seeds: Sequence[Sequence[Sounding]], most_segments: float
+    ) -> None:
         self.residual = Residual(records)
+        self._most_segments = most_segments
         self.trains: list[Train] = []
         # Until all are found, a brief segment may only take up what another's edge has left.
         self.costs = costs_for(self.residual)._replace(brevity=BREVITY)
@@ -76,6 +79,12 @@ class Trains:
     @property
     def is_last_stage(self) -> bool:
         return not self.costs.brevity
+
+    def are_too_many(self) -> bool:
+        """Return whether the trains, their segments or their fits are too many to be the truth."""
+        segments = sum(len(each.starts) for each in self.trains)
+        has_too_many = len(self.trains) > MOST_TRAINS or segments > self._most_segments
+        return has_too_many or self.fits > MOST_FITS
 
     def mapped(self) -> None:
         self.view = View(self.residual.record, self.residual.values)
@@ -127,6 +136,8 @@ class Trains:
             self.trains = [each for each in self.trains if each is not train]
             parts = self._parted(new, own_nats) if len(new.starts) else []
             self.trains += [each for each in parts if len(each.starts)]
+            if self.are_too_many():
+                return
         self.trains = gathered(self.residual, self.trains, self.view.usual_levels)
         self.residual.center()
 
@@ -137,7 +148,9 @@ class Trains:
             before = self.residual.energies
             self._sweep()
             gain = (before - self.residual.energies).sum() / self.residual.gain
-            if gain < least or self.fits > MOST_FITS:
+            if self.are_too_many():
+                return
+            if gain < least:
                 break
         for weak in self._by_height()[::-1]:
             if any(each is weak for each in self.trains):
@@ -282,14 +295,11 @@ def find_trains(
     The records are channels with independent noise. Each seed is the soundings of a tone that is
     known roughly.
     """
-    found = Trains(records, seeds)
+    found = Trains(records, seeds, most_segments)
     doubts, energy = 0, sum(np.nansum((e.rows / e.scale) ** 2 * e.weights) for e in records)
     for _ in range(MOST_LOOKS):
         has_diverged = found.residual.energies.sum() > ROUGHNESS * energy
-        if has_diverged or len(found.trains) > MOST_TRAINS:
-            return None
-        segments = sum(len(each.starts) for each in found.trains)
-        if segments > most_segments or found.fits > MOST_FITS or found.are_a_crowd():
+        if has_diverged or found.are_too_many() or found.are_a_crowd():
             return None
         if found.grow():
             continue
