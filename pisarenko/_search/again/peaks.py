@@ -16,8 +16,8 @@ from .train import Peak
 # A floor is the median of at least so many bins, which fix it to 18 %, and there are at most so
 # many floors, which follow any slope that real noise has.
 FLOOR_BINS, MOST_FLOORS = 64, 64
-# The power of the frequency with which brown noise rises towards 0.
-STEEPEST_RUMBLE = 2.0
+# Rumble is taken to rise no faster than pink noise, since a low tone's skirts raise a floor too.
+STEEPEST_RUMBLE = 1.0
 # The order of the autocovariance around a peak, which is a few bins wide.
 ROOT_ORDER = 16
 # Samples. A shorter sound is a click.
