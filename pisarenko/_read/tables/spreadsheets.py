@@ -17,7 +17,7 @@ def read(source: Source, options: ReadOptions) -> Table:
             require_small_sheets(source)
         book = calamine.CalamineWorkbook.from_filelike(file)
         for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=False)
             require_few_cells(sheet.total_height + 1, sheet.total_width + 1, source)
             sheets[name] = lines_of_sheet(sheet.to_python(skip_empty_area=False), source)
     return first_table(sheets, options)
