@@ -35,8 +35,9 @@ def _is_worth_another_choice(region: Region, scorer: RegionScorer) -> bool:
         return not (is_reopened and scorer.is_exact(scorer.current))
     if region.is_rigid and not region.is_exact and scorer.is_exact(scorer.current):
         return True  # its misfit was the leakage of tones that are out by now
-    if scorer.subband.is_steady and not region.was_steady:
-        return not all(tone.is_plain for tone in region.tones)  # it had taken leakage for noise
+    has_shapes = not all(tone.is_plain for tone in region.tones)
+    if has_shapes and scorer.subband.is_steady and not region.was_steady:
+        return True  # it had taken leakage for noise that changes
     if CLEARLY * scorer.level_in_record(scorer.current) > region.chosen_at:
         return False
     # A lower floor alone makes no misfit exact. Weights may, and so may the end of some leakage.

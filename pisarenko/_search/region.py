@@ -201,10 +201,12 @@ def _owner(peak: Peak, touched: Sequence[Region], record: Record) -> Region | No
             continue
         if peak.width < OTHER_SCALE * region.width:
             return region
-        # A broad peak around a tone is its skirt if it is weaker. An exact tone leaves none.
+        # A broad peak around a tone is its skirt if it is weaker. One that reaches 0 is the band of
+        # the noise, under the edge of a filter.
         is_weaker = peak.power < sum(map(energy_of, region.tones)) * record.to_power
         is_central = abs(region.middle - peak.frequency) < peak.width / OTHER_SCALE
-        if is_central and is_weaker and not (peak.is_masked or region.is_exact):
+        is_noise = peak.is_masked or (region.is_exact and peak.width > abs(peak.frequency))
+        if is_central and is_weaker and not is_noise:
             return region
     return None
 

@@ -482,3 +482,51 @@ def test_a_tone_whose_pitch_wavers_by_several_bins_has_no_row_beside_it():
         return lists(analyze(noisy(rng, 0.024 * carrier(rng, turns), 0.05)), [0.065], 1e-4)
 
     assert share_right(scene, 30) >= 0.93
+
+
+def filtered_noise(rng, length):
+    """Of level 1 in the lower half of the band, as after resampling or lossy coding."""
+    lower = scipy.signal.resample_poly(rng.standard_normal(length // 2 + 41), 2, 1)[40:][:length]
+    return noisy(rng, lower / np.sqrt(2), 1e-3)
+
+
+def amplitude_for(decibels, length):
+    """That of a steady tone whose peak stands so far over noise of level 1."""
+    return 2 * 10 ** (decibels / 20) / np.sqrt(length)
+
+
+def test_a_faint_line_beside_a_strong_one_is_a_row_in_filtered_noise():
+    def scene(rng):
+        length = rng.integers(2500, 15000)
+        strong, time = rng.uniform(0.05, 0.2), np.arange(length)
+        faint = strong + rng.choice([-1, 1]) * rng.uniform(8, 24) / length
+        samples = amplitude_for(rng.uniform(55, 70), length) * carrier(rng, strong * time)
+        samples += amplitude_for(rng.uniform(20, 28), length) * carrier(rng, faint * time)
+        found = analyze(samples + filtered_noise(rng, length))
+        return lists(found, sorted([strong, faint]), 0.2 / length) and found.steady.all()
+
+    assert share_right(scene, 40) >= 0.9
+
+
+def test_a_faint_burst_is_steady_and_ends():
+    def scene(rng):
+        time, onset = np.arange(8000), rng.integers(200, 2500)
+        end = onset + rng.integers(2000, 3000)
+        burst = 0.35 * carrier(rng, 0.21 * time) * (onset <= time) * (time < end)
+        found = analyze(noisy(rng, burst, 1))
+        return lists(found, [0.21], 1e-4) and not found.decays[0] and found.ends[0] < end + 200
+
+    assert share_right(scene, 40) >= 0.9
+
+
+@pytest.mark.slow
+def test_strong_bursts_that_overlap_in_time_are_steady():
+    def scene(rng):
+        time, frequencies = np.arange(12000), np.array([0.08, 0.17, 0.26, 0.35])
+        onsets = rng.integers(100, 5000, (4, 1))
+        gates = (onsets <= time) & (time < onsets + rng.integers(3000, 6000, (4, 1)))
+        bursts = gates * np.array([carrier(rng, each * time) for each in frequencies])
+        found = analyze(noisy(rng, rng.uniform(5, 50, 4) @ bursts, 1))
+        return lists(found, frequencies, 1e-6) and (found.shapes == "steady").all()
+
+    assert share_right(scene) >= 0.85

@@ -293,3 +293,19 @@ def test_tides_that_beat_are_no_tones_that_come_again():
     found = analyze(month, known=1 / np.array([26.868, 25.819, 23.934, 12.658, 12.4206, 12.0]))
     lunar = np.abs(found.frequencies - 1 / 12.4206).argmin()
     assert found.amplitudes[lunar] == pytest.approx(175, abs=15)
+
+
+def background(kind, length, seed):
+    """Noise whose level is 1 at a tenth of the rate, with what a real recording has near 0."""
+    noise = white(4 * length, seed=seed)
+    if kind == "settling":
+        return noise[:length] + 200 * np.exp(-8 * np.arange(length) / length)
+    gains = (0.1 / np.maximum(np.fft.rfftfreq(4 * length), 0.25 / length)) ** 0.5
+    return np.fft.irfft(np.fft.rfft(noise) * gains)[:length]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["pink", "settling"])
+def test_what_lies_under_strikes_is_no_row(kind):
+    results = (analyze(30 * hits().sum(axis=0) + background(kind, 28000, s)) for s in range(12))
+    assert np.mean([len(found) == 3 and begins_at(found, HITS, 10) for found in results]) > 0.9

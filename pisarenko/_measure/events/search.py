@@ -274,12 +274,14 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
 
 
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
-    """Return the trains, if the whole shows signs of tones that jump."""
+    """Return the trains, if the whole shows signs of jumps, and is inexact or has missed some."""
     record = task.records[0]
     loudest = whole[_loudest(whole)]
     if record.length > LONGEST_IN_TRAINS or not may_come_again(loudest.findings, loudest.residual):
         return None
-    return _trains_beside(task, whole)
+    several = _trains_beside(task, whole)
+    soundings = sum(len(row.soundings) for row in several[0].rows) if several else 0
+    return several if soundings > len(loudest.rows) or not loudest.findings.is_exact else None
 
 
 def _is_modes(whole: Heard) -> bool:
