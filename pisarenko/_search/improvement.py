@@ -6,7 +6,7 @@ from .._model.penalties import FEATURE
 from .._model.thresholds import CLEARLY, MISFIT
 from .gates import inner_gate
 from .moves import Offers
-from .moves.edge import as_burst, move_edges
+from .moves.edge import move_edges
 from .moves.lines import add_lines, strongest_line
 from .moves.shape import reshape, richest, simplify
 from .region import CLOSE
@@ -27,8 +27,6 @@ def _offers(scorer: RegionScorer, fit: Fit, *, may_add: bool) -> Offers:
     if scorer.is_exact(fit):
         if len(fit.tones) == 1 and fit.tones[0].is_plain:
             yield from reshape(scorer, fit, 0)
-        elif len(fit.tones) == 1:
-            yield from as_burst(scorer, fit)
     elif may_add:
         if len(fit.tones) <= MOST_RESHAPED:
             for index in range(len(fit.tones)):

@@ -8,7 +8,6 @@ import numpy as np
 from .._checks import Array
 from .._fit.fit import fit_of
 from .._kernels import ROUNDING
-from .._model.envelopes import DECAYING, DRIFTING_AND_DECAYING
 from .._model.penalties import FEATURE, WEAK_EVIDENCE
 from .._model.thresholds import CLEARLY, LOBE_BINS, NEAR_BINS, ROUGHNESS
 from .._model.tone import Tone
@@ -191,26 +190,12 @@ def _wild_splines(description: Description) -> list[Tone]:
     return [t for t in description.tones if t.is_spline and energy_at_samples(t) > most]
 
 
-def _has_lost_its_drift(tone: Tone) -> bool:
-    """Return whether a mode's drift was only the leakage of tones that are out by now."""
-    if tone.envelope is not DRIFTING_AND_DECAYING or tone.row:
-        return False
-    return tone.drift**2 < 2 * WEAK_EVIDENCE * tone.variance_of("drift")
-
-
-def _as_modes(description: Description, tones: Sequence[Tone]) -> Description:
-    modes = [tone.as_kind(DECAYING, decay=tone.decay) for tone in tones]
-    return description.with_tones(tones, description.without(tones).left.refitted(modes, steps=0))
-
-
 def confirmed(description: Description) -> Description:
     """Return the description without the tones that do not stand out, and with the
     others' errors."""
     if not description.tones:
         return description
     described, floors = measured(description)
-    if modes := list(filter(_has_lost_its_drift, described.tones)):
-        described, floors = measured(_as_modes(described, modes))
     failing = _wild_splines(described) or list(_failing(described, floors))
     if not failing:  # tones that only imitate one another go one at a time: the last may be real
         is_complex = description.subband.record.is_complex

@@ -22,6 +22,11 @@ FAR_FRAMES = 9
 CALM_SHARE = 0.85
 
 
+def _shifted(sizes: Array, frames: int) -> Array:
+    """Return the spectra so many frames later. Past an end, the nearest one stands in."""
+    return sizes.take(np.arange(sizes.shape[1]) + frames, axis=1, mode="clip")
+
+
 def _surprises(channels: Array, size: int, quiet: float) -> Array:
     """Return, for each frame from the third on, how far its lasting partials are out of phase.
 
@@ -35,10 +40,9 @@ def _surprises(channels: Array, size: int, quiet: float) -> Array:
     sizes = np.abs(points) + 1e-30
     turns = points / sizes
     misses = np.abs(turns[:, 2:] - turns[:, 1:-1] ** 2 * turns[:, :-2].conj()) ** 2
-    later = np.roll(sizes, -SPOILT_FRAMES, axis=1)
-    lasting = np.minimum(sizes[:, :-2], later[:, 2:]) ** 2
+    lasting = np.minimum(sizes[:, :-2], _shifted(sizes[:, 2:], SPOILT_FRAMES)) ** 2
     # A phase also jumps in the null of a beat, but there the level is far under the usual one.
-    usual = np.maximum(*(np.roll(sizes[:, 2:], k, axis=1) for k in (FAR_FRAMES, -FAR_FRAMES))) ** 2
+    usual = np.maximum(*(_shifted(sizes[:, 2:], k) for k in (FAR_FRAMES, -FAR_FRAMES))) ** 2
     whole = np.maximum(lasting, usual).sum(axis=(0, 2))
     return (lasting * misses).sum(axis=(0, 2)) / (whole + quiet * size)
 

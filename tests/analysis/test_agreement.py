@@ -508,17 +508,6 @@ def test_a_faint_line_beside_a_strong_one_is_a_row_in_filtered_noise():
     assert share_right(scene, 40) >= 0.9
 
 
-def test_a_faint_burst_is_steady_and_ends():
-    def scene(rng):
-        time, onset = np.arange(8000), rng.integers(200, 2500)
-        end = onset + rng.integers(2000, 3000)
-        burst = 0.35 * carrier(rng, 0.21 * time) * (onset <= time) * (time < end)
-        found = analyze(noisy(rng, burst, 1))
-        return lists(found, [0.21], 1e-4) and not found.decays[0] and found.ends[0] < end + 200
-
-    assert share_right(scene, 40) >= 0.9
-
-
 @pytest.mark.slow
 def test_strong_bursts_that_overlap_in_time_are_steady():
     def scene(rng):

@@ -295,4 +295,4 @@ def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     del residuals
     return_freed_memory()
     clicks = np.concatenate([each.clicks for each in pieces])
-    return Cut(_with_lasting_tones(task, chains, faint), clicks, dict(cuts.items()))
+    return Cut(_with_lasting_tones(task, chains, faint), clicks, cuts)

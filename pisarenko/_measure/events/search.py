@@ -274,14 +274,18 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
 
 
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
-    """Return the trains, if the whole shows signs of jumps, and is inexact or has missed some."""
+    """Return the trains, if the whole shows signs of jumps, and they may do better.
+
+    They cannot if the whole is exact with rigid tones, unless they find more soundings than it has.
+    """
     record = task.records[0]
     loudest = whole[_loudest(whole)]
     if record.length > LONGEST_IN_TRAINS or not may_come_again(loudest.findings, loudest.residual):
         return None
     several = _trains_beside(task, whole)
     soundings = sum(len(row.soundings) for row in several[0].rows) if several else 0
-    return several if soundings > len(loudest.rows) or not loudest.findings.is_exact else None
+    is_plain = loudest.findings.is_exact and all(tone.is_rigid for tone in loudest.model.tones)
+    return None if is_plain and soundings <= len(loudest.rows) else several
 
 
 def _is_modes(whole: Heard) -> bool:

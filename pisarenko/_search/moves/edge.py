@@ -8,7 +8,6 @@ import numpy as np
 from ..._checks import Array
 from ..._fit.fit import STEPS, Fit
 from ..._fit.subband import Subband
-from ..._model.envelopes import STEADY
 from ..._model.penalties import EDGE, WEAK_EVIDENCE
 from ..._model.tone import Tone
 from ..._model.waves import add_tones
@@ -17,10 +16,6 @@ from . import Offers
 
 # Samples at each end of a subband in which no edge is sought: leakage and clicks gather there.
 END_SAMPLES = 2
-# The mode that is most like a steady burst dies away by so much while the burst lasts.
-BURST_NEPERS = 1.26
-# What that mode leaves of the burst stands out unless it has under so many times a tone's penalty.
-FAINT = 30.0
 
 
 def _places(scorer: RegionScorer, known: Collection[int], tone: Tone) -> tuple[Array, Array]:
@@ -113,16 +108,3 @@ def with_edges(scorer: RegionScorer, tones: Sequence[Tone], steps: int = STEPS) 
         gate = best_gate(scorer, rough, rough.tones)
         tones = [tone.gated(*gate) for tone in tones]
     return scorer.trial(tones, steps)
-
-
-def as_burst(scorer: RegionScorer, fit: Fit) -> Offers:
-    """Offer a faint mode as a steady tone that ends. No edge would help the mode itself.
-
-    A mode explains four fifths of such a tone, so one that is exact and strong is none.
-    """
-    (tone,) = fit.tones
-    nats = scorer.in_nats(float(fit.weighted_energies[0]), fit)
-    is_faint = scorer.subband.is_steady and nats < FAINT * scorer.tone_penalty
-    if is_faint and tone.is_rigid and tone.decay * tone.span > 1:
-        end = round(tone.onset + BURST_NEPERS / tone.decay)
-        yield with_edges(scorer, [tone.as_kind(STEADY).gated(tone.onset, min(end, tone.end))])

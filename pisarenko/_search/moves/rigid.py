@@ -14,7 +14,7 @@ from ..._model.profile import Pieces
 from ..._model.thresholds import MISFIT
 from ..._model.tone import Tone
 from ..description import Description, lead_of
-from ..improvement import one_tone
+from ..improvement import improved, one_tone
 from ..scorer import RegionScorer
 from .shared_edge import without_false_edges
 
@@ -28,7 +28,7 @@ def _rigid_for(scorer: RegionScorer) -> Tone | None:
             starts.append(tone.as_kind(DRIFTING, drift=tone.profile.drift))
         one = scorer.best([one, *(scorer.trial([each], TRIAL_STEPS) for each in starts)]) or one
     is_near = one.tones and scorer.holds(one.tones[0]) and scorer.left_by(one) < MISFIT
-    return one.tones[0] if is_near else None
+    return improved(scorer, one, may_add=False).tones[0] if is_near else None
 
 
 def _rigid_tones(scorer: RegionScorer) -> Iterator[Tone]:
