@@ -14,7 +14,7 @@ from .provenance import Units
 NAMED_TIMES = 5
 
 # For each tick at which a record is cut, the onset that follows. A soft attack lies between them.
-Cuts = Mapping[int, int]
+Cuts = Mapping[float, int]
 NO_CUTS: Cuts = {}
 
 

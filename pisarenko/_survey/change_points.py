@@ -11,6 +11,8 @@ from .._model.thresholds import ROUGHNESS, VISIBLE
 ORDER = 24
 # Nats a sample. More would put the change inside a slow attack.
 MOST_BIAS = 0.5
+# A soft attack shows in the time before its change point, for this share of the time of its rise.
+FOOT_SHARE = 0.25
 
 
 def _lagged(values: Array, order: int) -> Array:
@@ -83,8 +85,8 @@ def foot_of(channels: Array, start: int, sample: int, stop: int) -> int:
     power = (np.abs(channels[:, start:stop]) ** 2).sum(axis=0)
     before, after = power[: sample - start], power[sample - start :]
     rise = min(int((after >= after.max() / 2).argmax()), len(before) // 2)
-    if rise < 4:
+    if not (foot_length := int(FOOT_SHARE * rise)):
         return sample
-    pause, foot = before[-2 * rise : -rise].mean(), before[-(rise // 4) :].mean()
+    pause, foot = before[-2 * rise : -rise].mean(), before[-foot_length:].mean()
     is_soft = foot > ROUGHNESS * pause and after[: 2 * rise].mean() > VISIBLE * pause
     return sample - rise * bool(is_soft)

@@ -278,8 +278,9 @@ def _searched(parts: Iterator[Part], count: int) -> Iterator[Iterator[Piece]]:
 def in_pieces(task: Task, onsets: Onsets) -> Cut | None:
     """None if the loudest pieces hold no pitch, as the syllables of speech do not."""
     record, pieces = task.records[0], []
-    cuts = {onsets.feet[each]: each for each in _without_attacks([*onsets.feet], record.length)}
-    spans = list(pairwise(sorted({0, *cuts, record.length})))
+    starts = _without_attacks([*onsets.feet], record.length)
+    cuts: Cuts = {onsets.feet[each]: each for each in starts}
+    spans = list(pairwise(sorted({0, *(onsets.feet[each] for each in starts), record.length})))
     probed = {span: _piece(_part(task, *span)) for span in _loudest(record, spans)}
     if 2 * sum(each.is_pitched for each in probed.values()) < len(probed):
         return None
