@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse
+
+import numpy as np
 
 from .._checks import Array, Band
 from .._fit.fit import TRIAL_STEPS, Fit, fit_of
 from .._fit.subband import Subband
 from .._model.noise import NO_FILTER, Noise, noise_of
-from .._model.thresholds import ROUGHNESS
+from .._model.thresholds import NEGLIGIBLE, ROUGHNESS
 from .._model.tone import Tone
 from .admission import admits
 from .region import Region, regions_for, trusted_edges
@@ -164,6 +167,8 @@ class Description:
         homes = {id(t): (each.low, each.high) for each in self.regions for t in each.tones}
         described = self
         for tones in self.batches():
+            if len(filters) > 1:
+                tones = list(filterfalse(self._has_exposed_edges, tones))
             for _ in range(2):
                 start = fit_of(self.subband, tones, described.trend, described.residual)
                 fit = start.refitted(tones, terms=terms, filters=filters, steps=TRIAL_STEPS)
@@ -179,6 +184,17 @@ class Description:
                     break
                 tones = staying
         return described
+
+    def _has_exposed_edges(self, tone: Tone) -> bool:
+        """Return whether a tone's edges or kinks would rule a fit that whitens the noise.
+
+        They spread over all frequencies, and no model of them holds where the noise is far fainter.
+        """
+        if tone.is_rigid and tone.span == self.subband.record.length:
+            return False
+        cycles = np.r_[self.subband.cycles(tone.frequency), np.linspace(-0.5, 0.5, 65)]
+        own, *others = self.noise.colour(cycles)
+        return bool(min(others) < NEGLIGIBLE * own)
 
     def _stays(self, old: Tone, new: Tone, home: Band) -> bool:
         """Return whether a tone is still in its region, and has not grown by cancelling another."""
