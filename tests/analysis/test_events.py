@@ -309,3 +309,18 @@ def background(kind, length, seed):
 def test_what_lies_under_strikes_is_no_row(kind):
     results = (analyze(30 * hits().sum(axis=0) + background(kind, 28000, s)) for s in range(12))
     assert np.mean([len(found) == 3 and begins_at(found, HITS, 10) for found in results]) > 0.9
+
+
+@pytest.mark.slow
+def test_a_hammer_that_bounces_makes_no_comb_of_modes():
+    """The second strike comes so soon that a few close modes can imitate it."""
+    modes = {0.0082: (4.1e-4, 1.0), 0.0514: (1.6e-3, 1.5), 0.14375: (3.6e-3, 1.2)}
+
+    def strike(onset):
+        return sum(size * ring(f, decay, onset, 15360) for f, (decay, size) in modes.items())
+
+    def is_right(delay):
+        found = analyze(strike(512) + 0.45 * strike(512 + delay) + white(15360, 0.003, delay))
+        return len(found) == 3 and begins_at(found, [512, 512 + delay], 10)
+
+    assert np.mean([is_right(delay) for delay in range(294, 320)]) > 0.95

@@ -22,6 +22,8 @@ from ..._survey.onsets import BEEP_CYCLES, Onsets, onsets_in
 SPARSEST = 0.25
 # The steps of an envelope have this share of their power in its brief jumps. A beat has 0.2 there.
 JUMPY = 0.5
+# So many close modes can imitate a second strike, and smooth its jump away.
+FEWEST_IMITATORS = 4
 # A brief peak of fewer cycles may be a gust of noise that rises towards 0.
 FEWEST_CYCLES = 8
 # So much of an envelope at each end is its own onset or end, which is no second jump.
@@ -130,7 +132,9 @@ def may_come_again(findings: Findings, residual: Array) -> bool:
     if sum(bool(each.tones) for each in findings.regions) > MOST_BRIEF:
         return False
     sums.sort(key=lambda each: -sum(map(energy_of, each)))
-    if any(map(_jumps_again, sums[:TESTED_SUMS])):
+    modes = max((sum(tone.decay > 0 for tone in each) for each in sums), default=0)
+    is_crowded = modes >= FEWEST_IMITATORS and not findings.is_one_subband
+    if is_crowded or any(map(_jumps_again, sums[:TESTED_SUMS])):
         return True
     if findings.tones and hides_its_jumps(findings, residual):
         return True
