@@ -519,3 +519,17 @@ def test_strong_bursts_that_overlap_in_time_are_steady():
         return lists(found, frequencies, 1e-6) and (found.shapes == "steady").all()
 
     assert share_right(scene) >= 0.85
+
+
+@pytest.mark.slow
+def test_a_faint_note_in_a_short_piece_of_filtered_noise_is_listed():
+    def scene(rng):
+        time, frequency = np.arange(1800), rng.uniform(0.05, 0.2)
+        knots = rng.integers(100, 700) + np.array([0, 40, 150, 600, 750])
+        level = np.interp(time, knots, [0, 1, 0.6, 0.6, 0])
+        samples = 2 * level * carrier(rng, frequency * time) + filtered_noise(rng, 1800)
+        found = analyze(samples)
+        height = 2 * np.sqrt(np.mean(level**2))
+        return lists(found, [frequency], 2e-4) and abs(found.amplitudes[0] / height - 1) < 0.2
+
+    assert share_right(scene) >= 0.9
