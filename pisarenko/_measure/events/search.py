@@ -276,7 +276,7 @@ def _trains_beside(task: Task, whole: list[Heard]) -> list[Heard] | None:
 def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
     """Return the trains, if the whole shows signs of jumps, and they may do better.
 
-    They cannot if the whole is exact with rigid tones, unless they find more soundings than it has.
+    Beside an exact whole they must find more soundings, since steps can also follow a clatter.
     """
     record = task.records[0]
     loudest = whole[_loudest(whole)]
@@ -284,8 +284,7 @@ def _with_jumps(task: Task, whole: list[Heard]) -> list[Heard] | None:
         return None
     several = _trains_beside(task, whole)
     soundings = sum(len(row.soundings) for row in several[0].rows) if several else 0
-    is_plain = loudest.findings.is_exact and all(tone.is_rigid for tone in loudest.model.tones)
-    return None if is_plain and soundings <= len(loudest.rows) else several
+    return None if loudest.findings.is_exact and soundings <= len(loudest.rows) else several
 
 
 def _is_modes(whole: Heard) -> bool:
